@@ -1,0 +1,68 @@
+"""Compare unit-commitment solvers head to head. The names here are the whole public API."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from ucbench.api import check as check
+    from ucbench.api import compare as compare
+    from ucbench.api import dispatch as dispatch
+    from ucbench.api import make_report as make_report
+    from ucbench.api import solve as solve
+    from ucbench.errors import InfeasibleCase as InfeasibleCase
+    from ucbench.errors import InputError as InputError
+    from ucbench.errors import Unsupported as Unsupported
+    from ucbench.evaluation.compiler import jit as jit
+    from ucbench.evaluation.evaluator import Evaluation as Evaluation
+    from ucbench.evaluation.referee import Verdict as Verdict
+    from ucbench.evaluation.referee import Violation as Violation
+    from ucbench.formats.cases import load_case as load_case
+    from ucbench.formats.cases import save_case as save_case
+    from ucbench.formats.synthetic import generate as generate
+    from ucbench.harness.result import Result as Result
+    from ucbench.plugin.run import Run as Run
+    from ucbench.plugin.solver import Solver as Solver
+    from ucbench.plugin.solver import solver as solver
+    from ucbench.problem.problem import Problem as Problem
+    from ucbench.problem.schedule import Schedule as Schedule
+    from ucbench.report.comparison import Comparison as Comparison
+
+# Imported on first use, so that `--help` and `check` never wait for Numba or pandas.
+_HOMES = {
+    "check": "api",
+    "compare": "api",
+    "dispatch": "api",
+    "make_report": "api",
+    "solve": "api",
+    "InfeasibleCase": "errors",
+    "InputError": "errors",
+    "Unsupported": "errors",
+    "jit": "evaluation.compiler",
+    "Evaluation": "evaluation.evaluator",
+    "Verdict": "evaluation.referee",
+    "Violation": "evaluation.referee",
+    "load_case": "formats.cases",
+    "save_case": "formats.cases",
+    "generate": "formats.synthetic",
+    "Result": "harness.result",
+    "Run": "plugin.run",
+    "Solver": "plugin.solver",
+    "solver": "plugin.solver",
+    "Problem": "problem.problem",
+    "Schedule": "problem.schedule",
+    "Comparison": "report.comparison",
+}
+
+if not TYPE_CHECKING:
+    __all__ = sorted(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'ucbench' has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f"ucbench.{_HOMES[name]}"), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,3 @@
+from ucbench.cli.app import main
+
+main()

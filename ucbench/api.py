@@ -1,0 +1,156 @@
+"""The commands, as Python functions. Each imports what it needs, so that a quick one stays quick."""
+
+import json
+import math
+import os
+import tempfile
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ucbench.errors import InputError
+from ucbench.evaluation.referee import TOLERANCE, Verdict, judge
+from ucbench.formats.cases import CaseLike, load_case
+from ucbench.formats.files import read_json, require_writable, write_atomically
+from ucbench.formats.schedule_json import schedule_from_json
+from ucbench.problem.schedule import Schedule, as_commitment, make_schedule
+
+if TYPE_CHECKING:
+    from ucbench.harness.result import Result
+    from ucbench.plugin.discovery import SolverLike
+    from ucbench.report.comparison import Comparison
+
+PathLike = str | os.PathLike[str]
+
+
+def check(
+    case: CaseLike, schedule: PathLike | Mapping[str, Any] | Schedule, *, tolerance: float = TOLERANCE
+) -> Verdict:
+    """The referee's verdict on a schedule: a file, a dict laid out as one, or a `Schedule`."""
+    problem = load_case(case)
+    if not 0 <= tolerance < math.inf:
+        raise InputError(f"The tolerance must be a number of MW, 0 or more, not {tolerance}.")
+    if isinstance(schedule, Schedule):
+        checked = make_schedule(problem, schedule.commitment, schedule.power, schedule.renewable)
+    elif isinstance(schedule, Mapping):
+        checked = schedule_from_json(problem, dict(schedule), "schedule")
+    else:
+        checked = schedule_from_json(problem, read_json(Path(schedule)), schedule)
+    return judge(problem, checked, tolerance)
+
+
+def dispatch(case: CaseLike, commitment: ArrayLike) -> Schedule:
+    """The cheapest outputs for a (units, periods) commitment. `check` tells whether they are feasible."""
+    from ucbench.evaluation.evaluator import Evaluator
+
+    problem = load_case(case)
+    return Evaluator(problem).optimal_schedule(as_commitment(problem, commitment))
+
+
+def solve(
+    case: CaseLike,
+    solver: "SolverLike",
+    *,
+    settings: Mapping[str, Any] | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    max_evals: int | None = None,
+    out: PathLike | None = None,
+    isolated: bool = True,
+) -> "Result":
+    """One run. A seed from runs.csv repeats that run.
+
+    With `isolated=False` the solver runs in this process, where a debugger reaches it, its exceptions
+    are raised, and nothing can kill it.
+    """
+    from ucbench.harness.result import result_of, run_file
+    from ucbench.harness.single import make_task, run_once
+    from ucbench.plugin.discovery import find_plugin
+
+    problem, plugin = load_case(case), find_plugin(solver)
+    task = make_task(problem, plugin, settings or {}, *map(_plain, (seed, time_limit, max_evals)))
+    if out is not None:
+        require_writable(Path(out))
+    outcome = run_once(task, plugin, isolated)
+    result = result_of(task, outcome)
+    if out is not None and result.cost is not None:
+        write_atomically(Path(out), json.dumps(run_file(task, result, outcome.environment)))
+    return result
+
+
+def compare(
+    cases: CaseLike | Iterable[CaseLike] = (),
+    solvers: "SolverLike | Iterable[SolverLike | Mapping[str, Any]]" = (),
+    *,
+    settings: Mapping[str, Any] | None = None,
+    runs: int | None = None,
+    seed: int | None = None,
+    time_limit: float | None = None,
+    max_evals: int | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    study: PathLike | None = None,
+    out: PathLike | None = None,
+    report: bool = True,
+    retry_failed: bool = False,
+) -> "Comparison":
+    """Run solvers on cases, as `ucbench compare` does.
+
+    Args:
+        solvers: names, files, `Solver` objects, or dicts like a study's `[[solvers]]` tables.
+        settings: values by "solver.setting"; a list is swept.
+        out: the results folder. Runs that it holds already are not repeated.
+        report: also write the HTML, Markdown and LaTeX reports into `out`.
+    """
+    from ucbench.harness.archive import archive
+    from ucbench.harness.folder import Folder
+    from ucbench.harness.plan import make_plan
+    from ucbench.harness.progress import progress_bar
+    from ucbench.harness.runner import require_jobs, run_plan
+    from ucbench.harness.study import Study, read_study
+    from ucbench.report.comparison import Comparison
+    from ucbench.report.results import Results
+    from ucbench.report.write import write_report
+
+    limits = {"runs": runs, "seed": seed, "time_limit": time_limit, "max_evals": max_evals}
+    given = {name: _plain(value) for name, value in limits.items() if value is not None}
+    whole = (Study() if study is None else read_study(Path(study))).extended(_listed(cases), _listed(solvers), given)
+    plan = make_plan(whole, settings or {})
+    jobs = require_jobs(jobs)
+
+    temporary = tempfile.TemporaryDirectory(prefix="ucbench-") if out is None else None
+    folder = Folder(Path(temporary.name if temporary else str(out)))
+    manifest = archive(plan, folder)
+    with progress_bar() as progress:
+        run_plan(plan, folder, jobs, scheduler, retry_failed, progress)
+    if out is not None:
+        write_report(folder, out=folder.path, pages=report)
+    return Comparison(Results([(folder, [manifest])]), folder.path, keep_alive=temporary)
+
+
+def make_report(
+    folders: PathLike | Sequence[PathLike], *, out: PathLike | None = None, superseded: bool = False
+) -> "Comparison":
+    """Rebuild the reports from stored runs, in `out` or else in the first folder.
+
+    With `superseded`, rows that a later edit of a plugin, case, setting or budget replaced are shown too.
+    """
+    from ucbench.harness.folder import open_folder
+    from ucbench.report.comparison import Comparison
+    from ucbench.report.write import write_report
+
+    if not (opened := [open_folder(Path(folder)) for folder in _listed(folders)]):
+        raise InputError("Name at least one results folder.")
+    home = opened[0].path if out is None else Path(out)
+    return Comparison(write_report(*opened, out=home, superseded=superseded), home)
+
+
+def _listed(values: Any) -> list[Any]:
+    return [values] if isinstance(values, str | Mapping) or not isinstance(values, Iterable) else list(values)
+
+
+def _plain(value: Any) -> Any:
+    return value.item() if isinstance(value, np.generic) else value

@@ -1,0 +1,26 @@
+"""The errors that users see as one plain message."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A file, name or setting is wrong. The message says which, and why."""
+
+
+class InfeasibleCase(InputError):
+    """A well-formed case that no schedule can satisfy."""
+
+
+class Unsupported(Exception):
+    """Raised by a solver that finds it cannot take this case. The row gives the reason."""
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """The sentence that follows a complaint about an unknown name."""
+    by_folded = {option.casefold(): option for option in known}
+    if close := get_close_matches(name.casefold(), by_folded, n=1):
+        return f" Did you mean {by_folded[close[0]]!r}?"
+    if 0 < len(by_folded) <= 20:
+        return f" Known: {', '.join(by_folded.values())}."
+    return ""
