@@ -1,0 +1,1 @@
+"""Data that ships with ucbench. Each file names its source."""

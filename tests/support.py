@@ -1,0 +1,134 @@
+"""Cases, schedules and known answers that several tests use."""
+
+import numpy as np
+
+import ucbench
+
+# Proved with a separate referee and MILP: standard rule, short rule.
+OPTIMA = {
+    10: (563_937.69, 565_827.69),
+    20: (1_123_297.43, 1_125_997.43),
+    40: (2_242_575.50, 2_248_284.79),
+    60: (3_359_955.01, 3_368_949.86),
+    80: (4_480_324.00, 4_492_173.33),
+    100: (5_597_770.34, 5_612_686.43),
+}
+KAZARLIS = {
+    f"kazarlis{size}{suffix}": cost
+    for size, costs in OPTIMA.items()
+    for suffix, cost in zip(("", "-short"), costs, strict=True)
+}
+
+# The commitment of Fig. 1 in Ting, Rao and Loo (2006), as the hours in which each unit runs.
+FIG1_HOURS = [
+    [(1, 24)],
+    [(1, 24)],
+    [(6, 21)],
+    [(5, 21)],
+    [(3, 22)],
+    [(9, 14), (20, 23)],
+    [(9, 14), (20, 22)],
+    [(10, 13), (20, 20)],
+    [(11, 12)],
+    [(12, 12)],
+]
+
+
+def fig1_commitment():
+    return np.array([[any(a <= hour <= b for a, b in runs) for hour in range(1, 25)] for runs in FIG1_HOURS])
+
+
+def unit(**changes):
+    """A plain unit of 10 to 100 MW at 5 $/h and 2 $/MWh, which has been on for long."""
+    return {
+        "power_output_minimum": 10,
+        "power_output_maximum": 100,
+        "time_up_minimum": 1,
+        "time_down_minimum": 1,
+        "unit_on_t0": 1,
+        "time_up_t0": 9 if changes.get("unit_on_t0", 1) else 0,
+        "time_down_t0": 0 if changes.get("unit_on_t0", 1) else 9,
+        "startup": [{"lag": 1, "cost": 0}],
+        **({} if "piecewise_production" in changes else {"quadratic_production": quadratic(5, 2, 0)}),
+        **changes,
+    }
+
+
+def quadratic(constant, linear, square):
+    return {"constant": constant, "linear": linear, "quadratic": square}
+
+
+def case(demand, reserves=None, renewables=None, **units):
+    return {
+        "time_periods": len(demand),
+        "demand": list(demand),
+        "reserves": list(reserves or [0] * len(demand)),
+        "thermal_generators": units or {"A": unit()},
+        "renewable_generators": renewables or {},
+    }
+
+
+def random_case(seed, units=3, periods=4, ramps=False, twins=False):
+    """A small, awkward case that uses the whole model. It may well be infeasible."""
+    rng = np.random.default_rng(seed)
+    fleet = {f"U{i}": _random_unit(rng, ramps) for i in range(units)}
+    if twins:
+        fleet["U1"] = fleet["U0"]
+    capacity = sum(unit["power_output_maximum"] for unit in fleet.values())
+    demand = (capacity * rng.uniform(0.15, 0.5 if ramps else 0.75, periods)).round(1)
+    renewables = {}
+    if rng.random() < 0.5:
+        high = (demand * rng.uniform(0, 0.7, periods)).round(1)
+        low = (high * rng.choice([0, 0.3])).round(1)
+        renewables["wind"] = {"power_output_minimum": low.tolist(), "power_output_maximum": high.tolist()}
+    return case(demand.tolist(), (demand * rng.choice([0, 0.1, 0.2])).tolist(), renewables, **fleet)
+
+
+def _random_unit(rng, ramps):
+    low = float(rng.choice([0, 5, 10, 20]))
+    high = low + float(rng.choice([0, 20, 40, 60], p=[0.05, 0.3, 0.35, 0.3]))
+    on, spell = int(rng.random() < 0.6), int(rng.integers(1, 5))
+    lags = np.cumsum(rng.integers(1, 3, rng.integers(1, 4)))
+    costs = rng.integers(0, 120, len(lags))
+    price = float(rng.choice([-3, 5, 10, 10, 14]))
+    changes = {
+        "power_output_minimum": low,
+        "power_output_maximum": high,
+        "time_up_minimum": int(rng.integers(1, 4)),
+        "time_down_minimum": int(rng.integers(1, 4)),
+        "unit_on_t0": on,
+        "time_up_t0": spell * on,
+        "time_down_t0": spell * (1 - on),
+        "must_run": int(on and rng.random() < 0.1),
+        "shutdown_cost": float(rng.choice([0, 0, 25])),
+        "startup": [
+            {"lag": int(lag), "cost": float(cost)}
+            for lag, cost in zip(lags, np.sort(costs) if rng.random() < 0.6 else costs, strict=True)
+        ],
+    }
+    if rng.random() < 0.5:
+        changes["quadratic_production"] = quadratic(
+            float(rng.integers(0, 90)), price, float(rng.choice([0, 0.01, 0.1]))
+        )
+    else:
+        mw = np.unique(np.linspace(low, high, rng.integers(2, 5)))
+        slopes = price + np.cumsum(rng.integers(0, 4, len(mw) - 1))
+        dollars = rng.integers(0, 200) + np.append(0, np.cumsum(slopes * np.diff(mw)))
+        changes["piecewise_production"] = [
+            {"mw": m, "cost": c} for m, c in zip(mw.tolist(), dollars.tolist(), strict=True)
+        ]
+    if ramps:
+        limits = {
+            "ramp_up_limit": rng.choice([8, 15, 30, 99]),
+            "ramp_down_limit": rng.choice([8, 15, 30, 99]),
+            "ramp_startup_limit": low + rng.choice([0, 7, 25]),
+            "ramp_shutdown_limit": low + rng.choice([0, 7, 25]),
+            "power_output_t0": on * round(rng.uniform(low, (low + high) / 2), 1),
+        }
+        changes |= {key: float(value) for key, value in limits.items() if rng.random() < 0.7}
+    return unit(**changes)
+
+
+def solve_here(case, solver, **options):
+    """A run in this process, which spares the test a worker's start."""
+    return ucbench.solve(case, solver, isolated=False, **options)

@@ -1,0 +1,111 @@
+"""Between a case file's JSON and a `Problem`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from ucbench.formats.case_schema import CASE_FORMAT, Case, Point, Quadratic
+from ucbench.formats.validation import require_format, validate
+from ucbench.problem.problem import Problem
+
+_NO_QUADRATIC = Quadratic.model_construct(constant=0.0, linear=0.0, quadratic=0.0)
+_NO_CURVE = [Point.model_construct(mw=0.0, cost=0.0)]
+_RAMPS = ("ramp_up", "ramp_down", "ramp_startup", "ramp_shutdown")
+
+
+def case_from_json(data: Any, name: str, source: object = None) -> Problem:
+    """The problem in parsed JSON. Errors begin with `source`, or else with `name`."""
+    require_format(data, CASE_FORMAT, source or name)
+    case = validate(Case, data, source or name)
+    units = list(case.thermal_generators.values())
+    renewables = case.renewable_generators.values()
+    quadratics = [unit.quadratic_production or _NO_QUADRATIC for unit in units]
+    curves = [unit.piecewise_production or _NO_CURVE for unit in units]
+
+    def column(key: str, dtype: DTypeLike = np.float64, absent: float = np.inf) -> NDArray[Any]:
+        return np.array([absent if (value := getattr(unit, key)) is None else value for unit in units], dtype)
+
+    def series(key: str) -> NDArray[Any]:
+        return np.array([getattr(plant, key) for plant in renewables], float).reshape(-1, case.time_periods)
+
+    initially_on = column("unit_on_t0", bool)
+    return Problem(
+        name=case.name or name,
+        description=case.description,
+        demand=np.array(case.demand, float),
+        reserve=np.array(case.reserves, float),
+        units=tuple(case.thermal_generators),
+        p_min=column("power_output_minimum"),
+        p_max=column("power_output_maximum"),
+        # No run or gap is shorter than a period, so 0 and 1 mean the same.
+        min_up=np.maximum(column("time_up_minimum", np.int64), 1),
+        min_down=np.maximum(column("time_down_minimum", np.int64), 1),
+        must_run=column("must_run", bool),
+        initially_on=initially_on,
+        initial_periods=column("time_up_t0", np.int64) + column("time_down_t0", np.int64),
+        initial_power=np.where(initially_on, column("power_output_t0", absent=np.nan), 0.0),
+        **{ramp: column(f"{ramp}_limit") for ramp in _RAMPS},
+        fuel_constant=np.array([terms.constant for terms in quadratics], float),
+        fuel_linear=np.array([terms.linear for terms in quadratics], float),
+        fuel_quadratic=np.array([terms.quadratic for terms in quadratics], float),
+        curve_points=np.array([len(unit.piecewise_production or []) for unit in units], np.int64),
+        curve_mw=_padded(curves, "mw", float, at_least=2),
+        curve_cost=_padded(curves, "cost", float, at_least=2),
+        startup_lags=_padded([unit.startup for unit in units], "lag", np.int64),
+        startup_costs=_padded([unit.startup for unit in units], "cost", float),
+        shutdown_cost=column("shutdown_cost"),
+        renewables=tuple(case.renewable_generators),
+        renewable_min=series("power_output_minimum"),
+        renewable_max=series("power_output_maximum"),
+    )
+
+
+def _padded(rows: Sequence[Sequence[object]], key: str, dtype: DTypeLike, at_least: int = 1) -> NDArray[Any]:
+    width = max(at_least, *map(len, rows))
+    return np.array([[getattr(row[min(k, len(row) - 1)], key) for k in range(width)] for row in rows], dtype)
+
+
+def case_to_json(problem: Problem) -> dict[str, Any]:
+    """JSON that loads to the same problem."""
+    series = zip(problem.renewables, problem.renewable_min, problem.renewable_max, strict=True)
+    return {
+        "format": CASE_FORMAT,
+        **({"description": problem.description} if problem.description else {}),
+        "time_periods": problem.shape[1],
+        "demand": problem.demand.tolist(),
+        "reserves": problem.reserve.tolist(),
+        "thermal_generators": {name: _unit_to_json(problem, i) for i, name in enumerate(problem.units)},
+        "renewable_generators": {
+            name: {"power_output_minimum": low.tolist(), "power_output_maximum": high.tolist()}
+            for name, low, high in series
+        },
+    }
+
+
+def _unit_to_json(problem: Problem, i: int) -> dict[str, Any]:
+    on, periods = bool(problem.initially_on[i]), int(problem.initial_periods[i])
+    startups = dict(zip(problem.startup_lags[i].tolist(), problem.startup_costs[i].tolist(), strict=True))
+    unit = {
+        "power_output_minimum": float(problem.p_min[i]),
+        "power_output_maximum": float(problem.p_max[i]),
+        "time_up_minimum": int(problem.min_up[i]),
+        "time_down_minimum": int(problem.min_down[i]),
+        "unit_on_t0": int(on),
+        "time_up_t0": periods if on else 0,
+        "time_down_t0": 0 if on else periods,
+        "startup": [{"lag": lag, "cost": cost} for lag, cost in startups.items()],
+    }
+    optional = {f"{ramp}_limit": getattr(problem, ramp)[i] for ramp in _RAMPS}
+    optional["power_output_t0"] = problem.initial_power[i] if on else np.nan
+    unit |= {key: float(value) for key, value in optional.items() if np.isfinite(value)}
+    if problem.must_run[i]:
+        unit["must_run"] = 1
+    if problem.shutdown_cost[i]:
+        unit["shutdown_cost"] = float(problem.shutdown_cost[i])
+    if count := problem.curve_points[i]:
+        points = zip(problem.curve_mw[i, :count].tolist(), problem.curve_cost[i, :count].tolist(), strict=True)
+        return unit | {"piecewise_production": [{"mw": mw, "cost": cost} for mw, cost in points]}
+    terms = {term: float(getattr(problem, f"fuel_{term}")[i]) for term in ("constant", "linear", "quadratic")}
+    return unit | {"quadratic_production": terms}

@@ -1,0 +1,136 @@
+"""The case file, key by key: PGLib-UC's JSON with ucbench's extensions (docs/formats.md)."""
+
+from itertools import pairwise
+from math import isclose
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from ucbench.formats.validation import Bit, Count, NonNegative, Number, Schema
+
+CASE_FORMAT = 1
+_SAME_MW = 1e-6
+
+
+class Startup(Schema):
+    lag: Count
+    cost: NonNegative
+
+
+class Point(Schema):
+    mw: NonNegative
+    cost: Number
+
+
+class Quadratic(Schema):
+    constant: Number
+    linear: Number
+    quadratic: Number
+
+    @model_validator(mode="after")
+    def _convex(self) -> Self:
+        if self.quadratic < 0:
+            raise ValueError(f"the curve is not convex: quadratic is negative ({self.quadratic:g})")
+        return self
+
+
+class Thermal(Schema):
+    name: str | None = None
+    power_output_minimum: NonNegative
+    power_output_maximum: NonNegative
+    time_up_minimum: Count
+    time_down_minimum: Count
+    unit_on_t0: Bit
+    time_up_t0: Count
+    time_down_t0: Count
+    power_output_t0: NonNegative | None = None
+    must_run: Bit = 0
+    ramp_up_limit: NonNegative | None = None
+    ramp_down_limit: NonNegative | None = None
+    ramp_startup_limit: NonNegative | None = None
+    ramp_shutdown_limit: NonNegative | None = None
+    startup: Annotated[list[Startup], Field(min_length=1)]
+    shutdown_cost: NonNegative = 0.0
+    quadratic_production: Quadratic | None = None
+    piecewise_production: Annotated[list[Point], Field(min_length=1)] | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        low, high = self.power_output_minimum, self.power_output_maximum
+        if low > high:
+            raise ValueError(f"power_output_minimum ({low:g}) is above power_output_maximum ({high:g})")
+        if (self.quadratic_production is None) == (self.piecewise_production is None):
+            raise ValueError("give exactly one of piecewise_production and quadratic_production")
+        if self.piecewise_production:
+            _check_curve(self.piecewise_production, low, high)
+        for first, second in pairwise(self.startup):
+            if first.lag >= second.lag and first != second:
+                raise ValueError(f"startup: lag must rise from entry to entry, not go {first.lag}, {second.lag}")
+        self.startup = list({entry.lag: entry for entry in self.startup}.values())
+        self._check_initial_state()
+        return self
+
+    def _check_initial_state(self) -> None:
+        other = "time_down_t0" if self.unit_on_t0 else "time_up_t0"
+        if getattr(self, other):
+            raise ValueError(f"{other} must be 0 when unit_on_t0 is {self.unit_on_t0}")
+        if (power := self.power_output_t0) is None:
+            return
+        if not self.unit_on_t0 and power > _SAME_MW:
+            raise ValueError(f"power_output_t0 is {power:g}, but unit_on_t0 is 0")
+        low, high = self.power_output_minimum, self.power_output_maximum
+        if self.unit_on_t0 and not low - _SAME_MW <= power <= high + _SAME_MW:
+            raise ValueError(f"power_output_t0 ({power:g}) lies outside the unit's range, {low:g} to {high:g}")
+
+
+def _check_curve(points: list[Point], low: float, high: float) -> None:
+    first, last = points[0].mw, points[-1].mw
+    if any(left.mw >= right.mw and left != right for left, right in pairwise(points)):
+        raise ValueError("piecewise_production: mw must rise from each point to the next")
+    if not (isclose(first, low, abs_tol=_SAME_MW) and isclose(last, high, abs_tol=_SAME_MW)):
+        raise ValueError(
+            f"piecewise_production runs from {first:g} to {last:g} MW, but must run from "
+            f"power_output_minimum to power_output_maximum, {low:g} to {high:g}"
+        )
+    distinct = list({point.mw: point for point in points}.values())
+    for left, middle, right in zip(distinct, distinct[1:], distinct[2:], strict=False):
+        chord = left.cost + (right.cost - left.cost) * (middle.mw - left.mw) / (right.mw - left.mw)
+        if middle.cost > chord + 1e-9 * max(1, abs(chord)):
+            raise ValueError(f"piecewise_production is not convex: the slope falls at {middle.mw:g} MW")
+
+
+class Renewable(Schema):
+    name: str | None = None
+    power_output_minimum: list[NonNegative]
+    power_output_maximum: list[NonNegative]
+
+
+class Case(Schema):
+    format: Literal[1] = 1
+    name: str | None = None
+    description: str = ""
+    time_periods: Annotated[Count, Field(ge=1)]
+    demand: list[NonNegative]
+    reserves: list[NonNegative]
+    thermal_generators: Annotated[dict[str, Thermal], Field(min_length=1)]
+    renewable_generators: dict[str, Renewable] = {}
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        self._check_length("demand", self.demand)
+        self._check_length("reserves", self.reserves)
+        for name, renewable in self.renewable_generators.items():
+            lows, highs = renewable.power_output_minimum, renewable.power_output_maximum
+            self._check_length(f"renewable {name!r}, power_output_minimum", lows)
+            self._check_length(f"renewable {name!r}, power_output_maximum", highs)
+            for period, (low, high) in enumerate(zip(lows, highs, strict=True), start=1):
+                if low > high:
+                    raise ValueError(
+                        f"renewable {name!r}, period {period}: power_output_minimum ({low:g}) "
+                        f"is above power_output_maximum ({high:g})"
+                    )
+        return self
+
+    def _check_length(self, what: str, series: list[float]) -> None:
+        if len(series) != self.time_periods:
+            raise ValueError(f"{what}: has {len(series)} values, but time_periods is {self.time_periods}")

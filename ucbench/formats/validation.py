@@ -1,0 +1,87 @@
+"""Checking a parsed file against its schema, and saying plainly what is wrong."""
+
+import reprlib
+from collections.abc import Iterator, Sequence
+from typing import Annotated, Any, ClassVar, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+
+from ucbench.errors import InputError, suggestion
+
+
+def _whole(value: Any) -> Any:
+    """Programs that know only floats write 8 as 8.0."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _bit(value: Any) -> Any:
+    return int(value) if isinstance(value, bool) else _whole(value)
+
+
+# Beyond 1e15 a float cannot hold cents, and sums of such numbers can overflow.
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=-1e15, lt=1e15)]
+NonNegative = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, lt=1e15)]
+Count = Annotated[int, Field(strict=True, ge=0, le=10**9), BeforeValidator(_whole)]
+Bit = Annotated[int, Field(strict=True, ge=0, le=1), BeforeValidator(_bit)]
+
+_NAMED_ENTRIES = {"thermal_generators": "unit", "renewable_generators": "renewable"}
+_SERIES = {"demand", "reserves", "power_output_minimum", "power_output_maximum"}
+_SCHEDULE_PARTS = {"commitment", "power", "renewable"}
+
+
+class Schema(BaseModel):
+    """A part of a file. A misspelt key is an error, because ignoring it would change the meaning."""
+
+    model_config = ConfigDict(defer_build=True)
+    open_to_other_keys: ClassVar[bool] = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        if isinstance(data, dict) and not cls.open_to_other_keys:
+            for key in data:
+                if key not in cls.model_fields:
+                    raise ValueError(f"unknown field {key!r}.{suggestion(str(key), cls.model_fields)}")
+        return data
+
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+def validate(schema: type[Model], data: Any, source: object) -> Model:
+    """`data` as a `schema`, or an `InputError` about its first fault that begins with `source`."""
+    try:
+        return schema.model_validate(data)
+    except ValidationError as error:
+        fault = error.errors(include_url=False)[0]
+    if fault["type"] == "missing":
+        complaint = "is missing"
+    elif fault["type"] == "value_error":
+        complaint = str(fault["ctx"]["error"])
+    else:
+        expected = "should be an object of keys and values" if fault["type"] == "model_type" else fault["msg"]
+        complaint = f"{expected.removeprefix('Input ')}, not {reprlib.repr(fault['input'])}"
+        complaint = complaint[0].lower() + complaint[1:]
+    parts = filter(None, [str(source), ", ".join(_place(fault["loc"])), complaint])
+    message = ": ".join(parts)
+    raise InputError(message if message.endswith((".", "?")) else f"{message}.")
+
+
+def require_format(data: Any, newest: int, source: object) -> None:
+    """Refuse a file from a later release before its contents can be misread."""
+    version = data.get("format", 1) if isinstance(data, dict) else 1
+    if isinstance(version, int) and version > newest:
+        raise InputError(f"{source}: has format {version}, and this ucbench reads up to {newest}. Upgrade it.")
+
+
+def _place(location: Sequence[int | str]) -> Iterator[str]:
+    """A path into a file in the user's terms, counting from 1."""
+    if len(location) > 1 and location[0] in _NAMED_ENTRIES:
+        yield f"{_NAMED_ENTRIES[str(location[0])]} {location[1]!r}"
+        location = location[2:]
+    by_period = bool(location) and location[0] in _SERIES | _SCHEDULE_PARTS
+    for position, step in enumerate(location):
+        if isinstance(step, int):
+            yield f"{'period' if by_period else 'entry'} {step + 1}"
+        else:
+            yield f"unit {step!r}" if position == 1 and location[0] in _SCHEDULE_PARTS else step

@@ -1,0 +1,1 @@
+"""The unit-commitment model and its solutions, as immutable NumPy arrays."""

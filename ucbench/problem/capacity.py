@@ -1,0 +1,52 @@
+"""Quick proofs that a case has no feasible schedule."""
+
+import numpy as np
+
+from ucbench.errors import InfeasibleCase
+from ucbench.problem.problem import Problem
+
+_TOLERANCE = 1e-6
+
+
+def require_capacity(problem: Problem) -> None:
+    """Raise `InfeasibleCase` if some hour cannot be served, whatever the other hours do."""
+    if reason := _contradiction(problem) or _shortfall(problem) or _excess(problem):
+        raise InfeasibleCase(f"Case {problem.name!r} is infeasible: {reason}.")
+
+
+def _contradiction(problem: Problem) -> str | None:
+    for unit in np.flatnonzero(problem.must_run & (problem.held_off > 0)):
+        return f"unit {problem.units[unit]!r} must run, but its initial state keeps it off in hour 1"
+    return None
+
+
+def _shortfall(problem: Problem) -> str | None:
+    may_run = np.arange(problem.shape[1]) >= problem.held_off[:, None]
+    thermal = problem.p_max @ may_run
+    # Renewables can serve demand, but hold no reserve.
+    available = thermal + np.minimum(problem.renewable_max.sum(axis=0), problem.demand)
+    shortfall = problem.demand + problem.reserve - available
+    short = np.flatnonzero(shortfall > _TOLERANCE)
+    if not short.size:
+        return None
+    worst = shortfall.argmax()
+    reason = (
+        f"hour {worst + 1} is short by {_mw(shortfall[worst])}. It needs {_mw(problem.demand[worst])} "
+        f"of demand and {_mw(problem.reserve[worst])} of reserve, and {_mw(available[worst])} can run"
+    )
+    if others := [str(period + 1) for period in short if period != worst]:
+        reason += f". Also short: hour {', '.join(others[:12])}{' and more' if len(others) > 12 else ''}"
+    return reason
+
+
+def _excess(problem: Problem) -> str | None:
+    must_run = np.arange(problem.shape[1]) < problem.held_on[:, None]
+    excess = problem.p_min @ must_run + problem.renewable_min.sum(axis=0) - problem.demand
+    worst = excess.argmax()
+    if excess[worst] <= _TOLERANCE:
+        return None
+    return f"in hour {worst + 1} the output that cannot be switched off exceeds demand by {_mw(excess[worst])}"
+
+
+def _mw(value: float) -> str:
+    return f"{round(value, 6):,.10g} MW"
