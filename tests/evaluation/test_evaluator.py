@@ -1,0 +1,91 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import ucbench
+from tests import oracle
+from tests.support import case, fig1_commitment, quadratic, random_case, unit
+from ucbench.evaluation.evaluator import Evaluator
+
+TIMING = {"min_up", "min_down", "must_run"}
+
+
+@given(st.integers(0, 10**6), st.integers(1, 8), st.integers(1, 12), st.booleans())
+def test_agrees_with_the_referee(seed, units, periods, repair):
+    problem = ucbench.load_case(random_case(seed, units, periods))
+    evaluator = Evaluator(problem)
+    batch = np.random.default_rng(seed).random((8, units, periods)) < np.linspace(0, 1, 8)[:, None, None]
+    original = batch.copy()
+    for cost, violation, commitment in zip(*evaluator.evaluate(batch, repair), strict=True):
+        verdict = ucbench.check(problem, evaluator.schedule(commitment), tolerance=1e-6)
+        assert verdict.feasible == (violation == 0)
+        if verdict.feasible:
+            assert verdict.cost == pytest.approx(cost, rel=1e-9, abs=1e-6)
+        if repair:
+            assert not TIMING & {violation.constraint for violation in verdict.violations}
+    assert (batch == original).all()
+
+
+@given(st.integers(0, 10**6))
+def test_repair_never_makes_a_feasible_commitment_worse(seed):
+    evaluator = Evaluator(ucbench.load_case(random_case(seed, 6, 8)))
+    once = evaluator.evaluate(np.random.default_rng(seed).random((16, 6, 8)) < 0.6, True)
+    twice = evaluator.evaluate(once.commitments, True)
+    feasible = once.violations == 0
+    assert (twice.violations[feasible] == 0).all()
+    assert (twice.costs[feasible] <= once.costs[feasible] + 1e-9).all()
+
+
+def test_the_optimum_survives_the_repair():
+    scores = Evaluator(ucbench.load_case("kazarlis10")).evaluate(fig1_commitment()[None], True)
+    assert (scores.commitments[0] == fig1_commitment()).all()
+    assert scores.costs[0] == pytest.approx(563_937.69, abs=0.005)
+
+
+def test_a_reserve_met_exactly_survives_rounding():
+    data = case([900], [1.1 * 900 - 900], A=unit(power_output_maximum=990))
+    assert data["reserves"][0] > 90
+    assert Evaluator(ucbench.load_case(data)).evaluate(np.ones((1, 1, 1), bool), False).violations[0] == 0
+
+
+@pytest.mark.parametrize("name", ["kazarlis10", "kazarlis100-short"])
+def test_repairs_any_commitment_of_the_bundled_cases(name):
+    problem = ucbench.load_case(name)
+    batch = np.random.default_rng(0).random((200, *problem.shape)) < np.linspace(0, 1, 200)[:, None, None]
+    assert not Evaluator(problem).evaluate(batch, True).violations.any()
+
+
+def test_repair_finds_a_feasible_commitment_in_nearly_every_small_case_that_has_one():
+    found = []
+    for seed in range(60):
+        data = random_case(seed)
+        if oracle.optimum(data) < np.inf:
+            batch = np.random.default_rng(seed).random((20, 3, 4)) < 0.5
+            found.append((Evaluator(ucbench.load_case(data)).evaluate(batch, True).violations == 0).mean())
+    assert min(found) > 0
+    assert np.mean(found) > 0.95
+
+
+def test_sheds_minimum_output_by_swapping_a_large_unit_for_a_small_one():
+    large = unit(power_output_minimum=60)
+    small = unit(unit_on_t0=0, power_output_maximum=40, quadratic_production=quadratic(50, 9, 0))
+    evaluator = Evaluator(ucbench.load_case(case([90, 30, 90], A=large, B=small)))
+    scores = evaluator.evaluate(np.array([[[1, 1, 1], [0, 0, 0]]], bool), True)
+    assert scores.commitments[0].tolist() == [[1, 0, 1], [0, 1, 0]]
+    assert scores.violations[0] == 0
+
+
+@pytest.mark.parametrize("square", [0, 1e-300, 1e-14, 1e-9, 3e-8, 1e-6])
+def test_vanishing_quadratic_terms_do_not_spoil_the_dispatch(square):
+    fleet = {
+        "A": unit(quadratic_production=quadratic(0, 20, square)),
+        "B": unit(quadratic_production=quadratic(0, 20, square / 3)),
+        "C": unit(quadratic_production=quadratic(0, 18, 0.02)),
+    }
+    data = case([60, 120, 280], **fleet)
+    evaluator, on = Evaluator(ucbench.load_case(data)), np.ones((3, 3), bool)
+    verdict = ucbench.check(data, evaluator.schedule(on), tolerance=1e-6)
+    assert verdict.feasible
+    assert verdict.cost == pytest.approx(oracle.fuel_cost(data, on.tolist()), abs=oracle.ERROR)
+    assert verdict.cost == pytest.approx(evaluator.evaluate(on[None], False).costs[0], rel=1e-7)

@@ -1,0 +1,1 @@
+"""Costing schedules: the plain referee, and the compiled evaluator that solvers share."""

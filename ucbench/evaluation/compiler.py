@@ -1,0 +1,76 @@
+"""Numba compilation with a disk cache that cannot go stale."""
+
+import hashlib
+import os
+import sys
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast, overload
+
+import numba
+from platformdirs import user_cache_path
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@overload
+def jit(function: Function, /) -> Function: ...
+@overload
+def jit(**options: Any) -> Callable[[Function], Function]: ...
+def jit(function: Function | None = None, /, **options: Any) -> Function | Callable[[Function], Function]:
+    """`numba.njit`, cached on disk where possible.
+
+    Numba's own cache misses an edit to a callee in another file. Ours is keyed on the source of the
+    kernel's package folder, and of every kernel that its module has imported by name.
+    """
+    options = {"error_model": "numpy", **options}
+
+    def compile_lazily(function: Function) -> Function:
+        kernel = numba.njit(**options)(function)
+        kernel.source_key = _source_key(function)
+        if not numba.config.DISABLE_JIT:
+            _enable_cache(kernel)
+        return cast(Function, kernel)
+
+    return compile_lazily if function is None else compile_lazily(function)
+
+
+# For inner loops, which allocate nothing. Reference counts on the arrays in a NamedTuple would cost
+# more than the work itself.
+inner = jit(_nrt=False)
+
+
+def _source_key(function: Callable[..., Any]) -> str:
+    file = Path(function.__code__.co_filename)
+    if getattr(sys.modules.get(function.__module__), "__package__", None):
+        own = _folder_key(file.parent)
+    else:
+        own = file.read_bytes().hex() if file.is_file() else ""
+    imported = {
+        value.source_key
+        for value in function.__globals__.values()
+        if isinstance(value, numba.core.dispatcher.Dispatcher)
+        and hasattr(value, "source_key")
+        and value.py_func.__module__ != function.__module__
+    }
+    return hashlib.sha256(repr((own, sorted(imported))).encode()).hexdigest()[:16]
+
+
+@cache
+def _folder_key(folder: Path) -> str:
+    return hashlib.sha256(b"".join(file.read_bytes() for file in sorted(folder.glob("*.py")))).hexdigest()
+
+
+def _enable_cache(kernel: Any) -> None:
+    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("ucbench")) / kernel.source_key
+    usual = numba.config.CACHE_DIR
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        if os.access(folder, os.W_OK):
+            numba.config.CACHE_DIR = str(folder)
+            kernel.enable_caching()
+    except (OSError, RuntimeError):
+        pass  # nowhere to write, or no source file: compile in each process
+    finally:
+        numba.config.CACHE_DIR = usual

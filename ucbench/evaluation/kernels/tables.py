@@ -1,0 +1,102 @@
+"""A problem, rearranged for the kernels."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ucbench.problem.arrays import Bools, Floats, Ints, frozen
+from ucbench.problem.problem import Problem
+
+Bits = NDArray[np.uint8]
+
+SLACK = 1e-7  # MW: absorbs rounding, such as 1.1 * 900 > 990, and nothing more
+
+
+class Fleet(NamedTuple):
+    """The units, and what the system asks of them."""
+
+    p_min: Floats
+    p_max: Floats
+    min_up: Ints
+    min_down: Ints
+    initially_on: Bits
+    initial_periods: Ints
+    held_on: Ints
+    held_off: Ints
+    priority: Ints
+    base_cost: Floats  # $ per period at p_min
+    no_load_cost: Floats  # $ per period, with the curve's first slope carried down to 0 MW
+    eager: Floats  # MW above p_min at a negative price, which undercut even the renewables
+    shutdown_cost: Floats
+    start_cost: Floats  # [unit, periods off], after a stop within the horizon
+    first_start_cost: Floats  # [unit, period], for a unit that has been off since before period 1
+    least_output: Floats  # (periods,): demand less the most that renewables give
+    most_output: Floats  # demand less the least that renewables give
+    reserve: Floats
+
+
+class MeritOrder(NamedTuple):
+    """The points at which the supply curve bends, by rising marginal price.
+
+    A straight piece of a fuel curve is a `jump` in output at one price. A quadratic piece adds to the
+    `slope` of output against price at one point, and takes the same away at a later one.
+    """
+
+    unit: Ints
+    price: Floats  # $/MWh
+    jump: Floats  # MW
+    slope: Floats  # MW per $/MWh
+    span: Floats  # $/MWh to the next point; 0 where no quadratic piece lies between them
+    settled: Bools  # no quadratic piece is open after this point
+
+
+def fleet_of(problem: Problem) -> Fleet:
+    base_cost, width, price, curvature = problem.segments
+    periods = np.arange(problem.shape[1])
+    below_zero = np.divide(-price, 2 * curvature, out=np.where(price < 0, width, 0.0), where=curvature > 0)
+    fleet = Fleet(
+        p_min=problem.p_min,
+        p_max=problem.p_max,
+        min_up=problem.min_up,
+        min_down=problem.min_down,
+        initially_on=problem.initially_on.view(np.uint8),
+        initial_periods=problem.initial_periods,
+        held_on=problem.held_on,
+        held_off=problem.held_off,
+        priority=problem.priority,
+        base_cost=base_cost,
+        no_load_cost=base_cost - price[:, 0] * problem.p_min,
+        eager=below_zero.clip(0, width).sum(axis=1),
+        shutdown_cost=problem.shutdown_cost,
+        start_cost=problem.startup_cost(periods),
+        first_start_cost=problem.startup_cost(problem.initial_periods[:, None] + periods),
+        least_output=problem.demand - problem.renewable_max.sum(axis=0),
+        most_output=problem.demand - problem.renewable_min.sum(axis=0),
+        reserve=problem.reserve,
+    )
+    return Fleet._make(map(frozen, fleet))
+
+
+def merit_order_of(problem: Problem) -> MeritOrder:
+    used = problem.segments.width > 0
+    unit = np.nonzero(used)[0]
+    width, first, curvature = (part[used] for part in problem.segments[1:])
+    last = first + 2 * curvature * width
+    # A nearly straight piece would have a slope so steep that it drowns the others in rounding.
+    curved = last - first > 1e-7 * np.maximum(np.abs(first), 1)
+    slope = np.divide(width, last - first, out=np.zeros_like(width), where=curved)
+
+    price = np.concatenate([np.where(curved, first, (first + last) / 2), last[curved]])
+    order = np.argsort(price, kind="stable")
+    slopes = np.concatenate([slope, -slope[curved]])[order]
+    settled = np.cumsum(np.sign(slopes)) == 0
+    merit = MeritOrder(
+        unit=np.concatenate([unit, unit[curved]])[order],
+        price=price[order],
+        jump=np.concatenate([np.where(curved, 0, width), np.zeros(curved.sum())])[order],
+        slope=slopes,
+        span=np.where(settled, 0, np.diff(price[order], append=0)),
+        settled=settled,
+    )
+    return MeritOrder._make(map(frozen, merit))

@@ -1,0 +1,145 @@
+"""The referee: the rules of docs/model.md in plain NumPy.
+
+It reads only a case's raw data and shares no code with the evaluator or any solver, so that tests can
+hold them against each other.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ucbench.problem.arrays import Bools, Floats, Ints
+from ucbench.problem.problem import Problem
+from ucbench.problem.schedule import Schedule
+
+TOLERANCE = 0.001  # MW
+COUNTED_IN_PERIODS = ("min_up", "min_down", "must_run")
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One broken rule. `period` counts from 1; `amount` is in MW, or in periods for a rule about time."""
+
+    constraint: str
+    unit: str | None
+    period: int
+    amount: float
+
+    def __str__(self) -> str:
+        who = "" if self.unit is None else f" of unit {self.unit}"
+        measure = "period(s)" if self.constraint in COUNTED_IN_PERIODS else "MW"
+        return f"{self.constraint}{who} in period {self.period}, by {self.amount:.6g} {measure}"
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """What a schedule costs, in $, and every rule that it breaks."""
+
+    violations: tuple[Violation, ...]
+    fuel: Floats = field(repr=False)  # (periods,)
+    startup: Floats = field(repr=False)
+    shutdown: Floats = field(repr=False)
+    cost: float
+    feasible: bool
+
+
+def judge(problem: Problem, schedule: Schedule, tolerance: float = TOLERANCE) -> Verdict:
+    on = schedule.commitment
+    was_on = np.column_stack([problem.initially_on, on[:, :-1]])
+    starts, stops = on & ~was_on, ~on & was_on
+    spell = _periods_in_previous_state(problem, starts | stops)
+
+    fuel = np.where(on, _fuel_cost(problem, schedule.power), 0).sum(axis=0)
+    startup = np.where(starts, _startup_cost(problem, spell), 0).sum(axis=0)
+    shutdown = problem.shutdown_cost @ stops
+
+    periods_missing = {
+        "must_run": problem.must_run[:, None] & ~on,
+        "min_up": np.where(stops, problem.min_up[:, None] - spell, 0),
+        "min_down": np.where(starts, problem.min_down[:, None] - spell, 0),
+    }
+    unit_excess, headroom = _output_rules(problem, schedule, starts, stops)
+    renewable_excess = {
+        "renewable_min": problem.renewable_min - schedule.renewable,
+        "renewable_max": schedule.renewable - problem.renewable_max,
+    }
+    supply = schedule.power.sum(axis=0) + schedule.renewable.sum(axis=0)
+    system_excess = {
+        "demand": np.abs(supply - problem.demand)[None],
+        "reserve": (problem.reserve - headroom)[None],
+    }
+    violations = [
+        *_breaches(system_excess, [None], tolerance),
+        *_breaches(periods_missing, problem.units, 0),
+        *_breaches(unit_excess, problem.units, tolerance),
+        *_breaches(renewable_excess, problem.renewables, tolerance),
+    ]
+    violations.sort(key=lambda violation: violation.period)
+    cost = float(fuel.sum() + startup.sum() + shutdown.sum())
+    return Verdict(tuple(violations), fuel, startup, shutdown, cost, feasible=not violations)
+
+
+def _periods_in_previous_state(problem: Problem, switches: Bools) -> Ints:
+    """For each unit and period: how long the state that it had in the period before had lasted."""
+    period = np.arange(problem.shape[1])
+    began = -problem.initial_periods[:, None]
+    last_switch = np.maximum.accumulate(np.where(switches, period, began), axis=1)
+    lasted: Ints = period - np.hstack([began, last_switch[:, :-1]])
+    return lasted
+
+
+def _fuel_cost(problem: Problem, power: Floats) -> Floats:
+    cost: Floats = (
+        problem.fuel_constant[:, None]
+        + problem.fuel_linear[:, None] * power
+        + problem.fuel_quadratic[:, None] * power**2
+    )
+    for unit in np.flatnonzero(problem.curve_points):
+        mw, first = np.unique(problem.curve_mw[unit], return_index=True)
+        dollars = problem.curve_cost[unit, first]
+        cost[unit] = np.interp(power[unit], mw, dollars)
+        if len(mw) > 1:  # the end pieces go on, so that output past a limit is not free
+            slope = np.diff(dollars) / np.diff(mw)
+            cost[unit] += slope[0] * np.minimum(power[unit] - mw[0], 0)
+            cost[unit] += slope[-1] * np.maximum(power[unit] - mw[-1], 0)
+    return cost
+
+
+def _startup_cost(problem: Problem, periods_off: Ints) -> Floats:
+    lags_reached = (problem.startup_lags[:, None, :] <= periods_off[:, :, None]).sum(axis=2)
+    return np.take_along_axis(problem.startup_costs, np.maximum(lags_reached - 1, 0), axis=1)
+
+
+def _output_rules(
+    problem: Problem, schedule: Schedule, starts: Bools, stops: Bools
+) -> tuple[dict[str, Floats], Floats]:
+    """By how many MW each unit exceeds each limit, and the reserve held in each period."""
+    on, power, p_min = schedule.commitment, schedule.power, problem.p_min[:, None]
+    above = np.where(on, power - p_min, 0)
+    # An unknown initial output is NaN, which breaches nothing and which fmin passes over.
+    initially_above = np.where(problem.initially_on, problem.initial_power - problem.p_min, 0)
+    was_above = np.column_stack([initially_above, above[:, :-1]])
+    stops_next = np.column_stack([stops[:, 1:], np.zeros(len(on), bool)])
+
+    ceilings = {
+        "max_output": problem.p_max[:, None],
+        "ramp_up": p_min + was_above + problem.ramp_up[:, None],
+        "ramp_startup": np.where(starts, problem.ramp_startup[:, None], np.inf),
+        "ramp_shutdown": np.where(stops_next, problem.ramp_shutdown[:, None], np.inf),
+    }
+    excess = {rule: np.where(on, power - ceiling, 0) for rule, ceiling in ceilings.items()}
+    excess["min_output"] = -above
+    excess["output_while_off"] = np.where(on, 0, np.abs(power))
+    excess["ramp_down"] = was_above - above - problem.ramp_down[:, None]
+    stops_at_once = stops[:, 0]
+    excess["ramp_shutdown"][stops_at_once, 0] = (problem.initial_power - problem.ramp_shutdown)[stops_at_once]
+
+    ceiling = np.fmin.reduce(np.broadcast_arrays(*ceilings.values()))
+    return excess, np.where(on, ceiling - power, 0).sum(axis=0)
+
+
+def _breaches(excess: dict[str, Floats], names: Sequence[str | None], tolerance: float) -> Iterator[Violation]:
+    for constraint, amounts in excess.items():
+        for row, period in zip(*np.nonzero(amounts > tolerance), strict=True):
+            yield Violation(constraint, names[row], int(period) + 1, float(amounts[row, period]))
