@@ -1,0 +1,1 @@
+"""Running studies: plans, isolated workers and the results folder."""

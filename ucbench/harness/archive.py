@@ -1,0 +1,98 @@
+"""Storing a study beside its results, with its cases and plugin files, so that the folder can be rerun."""
+
+import json
+import shlex
+from datetime import UTC, datetime
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+from pydantic_core import to_jsonable_python
+
+from ucbench.formats.bundled import bundled_cases, load_bundled
+from ucbench.formats.files import write_atomically
+from ucbench.harness.environment import all_packages
+from ucbench.harness.folder import Folder
+from ucbench.harness.manifest import Manifest
+from ucbench.harness.plan import Plan, PlannedRow
+from ucbench.harness.task import hash_of
+from ucbench.plugin.discovery import Plugin
+from ucbench.plugin.origins import File, InMemory, Installed
+
+
+def archive(plan: Plan, folder: Folder) -> Manifest:
+    for planned in plan.rows:
+        folder.write_case(planned.row, planned.problem)
+    for _, plugin in plan.contenders:
+        if isinstance(origin := plugin.origin, File):
+            for name, content in origin.sources.items():
+                write_atomically(folder.path / "plugins" / origin.digest / name, content)
+
+    rows = [planned.row for planned in plan.rows]
+    name = f"studies/{hash_of([row.model_dump(mode='json') for row in rows])}.toml"
+    write_atomically(folder.path / name, _study_file(plan, "../"))
+    # The user's own study may be lying there under this very name.
+    latest = folder.path / "study.toml"
+    if not latest.exists() or latest.read_bytes().startswith(_HEADER.encode()):
+        write_atomically(latest, _study_file(plan, ""))
+    started = datetime.now(UTC).isoformat(timespec="microseconds")
+    manifest = Manifest(
+        started=started, title=plan.study.title, command=_command(plan), study=name, packages=all_packages(), rows=rows
+    )
+    folder.write_manifest(manifest)
+    return manifest
+
+
+def _command(plan: Plan) -> str | None:
+    """The command line for this study, if it can be said without a study file."""
+    study, words = plan.study, ["ucbench", "compare"]
+    if not all(isinstance(case, str | PathLike) for case in study.cases):
+        return None
+    words += map(str, study.cases)
+    for contender, plugin in plan.contenders:
+        if contender.label != plugin.solver.name or contender.paired or isinstance(plugin.origin, InMemory):
+            return None
+        words += ["--solver", str(contender.solver)]
+        for name, values in ({name: [value] for name, value in contender.settings.items()} | contender.grid).items():
+            texts = (value if isinstance(value, str) else json.dumps(value) for value in _toml(values))
+            words += ["--set", f"{contender.label}.{name}={','.join(texts)}"]
+    for option in ("runs", "seed", "time_limit", "max_evals"):
+        if (value := getattr(study, option)) is not None:
+            words += [f"--{option.replace('_', '-')}", str(value)]
+    return shlex.join(words)
+
+
+_HEADER = "# Written by ucbench. To run it again: ucbench compare --study THIS_FILE --out NEW_FOLDER\n"
+
+
+def _study_file(plan: Plan, to_root: str) -> str:
+    study = plan.study.model_dump(exclude={"cases", "solvers"}, exclude_none=True)
+    study["cases"] = list({row.row.case: _case_entry(row, to_root) for row in plan.rows}.values())
+    study["solvers"] = [
+        {"solver": _solver_entry(plugin, to_root), "label": contender.label}
+        | {part: _toml(value) for part in ("settings", "grid", "paired") if (value := getattr(contender, part))}
+        for contender, plugin in plan.contenders
+    ]
+    return _HEADER + tomli_w.dumps(study)
+
+
+def _case_entry(planned: PlannedRow, to_root: str) -> str:
+    name = planned.problem.name
+    if name in bundled_cases() and load_bundled(name).digest == planned.problem.digest:
+        return name
+    return to_root + Folder.case_path(planned.row)
+
+
+def _solver_entry(plugin: Plugin, to_root: str) -> str:
+    origin = plugin.origin
+    if isinstance(origin, File):
+        return f"{to_root}plugins/{origin.digest}/{Path(origin.path).name}:{origin.attribute}"
+    return origin.entry_point if isinstance(origin, Installed) else f"{plugin.solver.name} (a Python object)"
+
+
+def _toml(value: Any) -> Any:
+    value = to_jsonable_python(value, fallback=lambda other: other.tolist() if hasattr(other, "tolist") else str(other))
+    if isinstance(value, dict):
+        return {key: _toml(inner) for key, inner in value.items()}
+    return [_toml(inner) for inner in value] if isinstance(value, list) else "none" if value is None else value

@@ -1,0 +1,154 @@
+"""What a reviewer would check of a solver, by running it."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import closing
+from typing import Any, Literal, NamedTuple
+
+from ucbench.formats.bundled import bundled_cases, load_bundled
+from ucbench.formats.synthetic import generate
+from ucbench.harness.result import Result, refutes, result_of
+from ucbench.harness.single import make_task
+from ucbench.harness.supervisor import Supervisor
+from ucbench.plugin.discovery import Plugin, find_plugin
+from ucbench.plugin.run import OVERCHARGED
+from ucbench.problem.problem import Problem
+from ucbench.report.audit import proved_optimum
+
+_EVALUATIONS = 1003  # a multiple of no likely population size
+_SECONDS = 1.0
+_PATIENCE = 60.0  # seconds, for a run that has only an evaluation budget
+
+_ADVICE = {
+    "crashed": "Mend the error. `ucbench.solve(..., isolated=False)` lets a debugger reach it. "
+    "The problem's arrays are read-only: copy one to change it.",
+    "timeout": "Look at `run.exhausted` in every loop, and pass `run.time_left` to any library that you call.",
+    "no_solution": "Offer schedules with `run.evaluate` or `run.submit` as you find them, not only at the end.",
+    "infeasible": "Mend the violation, or let `run.evaluate` repair the commitment. "
+    "If a model feature is beyond the solver, declare it: @ucbench.solver(unsupported=[...]).",
+}
+
+
+class Finding(NamedTuple):
+    verdict: Literal["pass", "warn", "fail", "skip"]
+    check: str
+    detail: str = ""
+    advice: str = ""
+
+
+def examine(plugin: Plugin, settings: Mapping[str, Any]) -> Iterator[Finding]:
+    with closing(Supervisor(_PATIENCE)) as supervisor:
+        yield from _Examination(plugin, settings, supervisor).findings()
+
+
+class _Examination:
+    def __init__(self, plugin: Plugin, settings: Mapping[str, Any], supervisor: Supervisor) -> None:
+        self._plugin, self._settings, self._supervisor = plugin, settings, supervisor
+        self._bounded: list[Result] = []
+
+    def findings(self) -> Iterator[Finding]:
+        cases = {
+            "kazarlis10": load_bundled("kazarlis10"),
+            "kazarlis10-short": load_bundled("kazarlis10-short"),
+            "a case with piecewise costs": generate(6, 12, seed=1, piecewise=True),
+            "a case with renewables": generate(6, 12, seed=2, renewables=True),
+            "a case with ramps": generate(6, 12, seed=3, ramps=True, piecewise=True, renewables=True),
+        }
+        taken = [problem for problem in cases.values() if not self._plugin.solver.objection(problem)]
+        if not taken:
+            yield Finding("fail", "takes a test case", "it declares all of them unsupported")
+            return
+        timed = self._run(load_bundled("kazarlis20") if taken[0].name == "kazarlis10" else taken[0], seconds=_SECONDS)
+        yield _time_limit(timed)
+        if timed.status == "crashed" or (timed.status == "timeout" and timed.seconds > 2 * _SECONDS):
+            yield Finding("skip", "all other checks", "mend that first")
+            return
+        first = self._run(taken[0])
+        yield _evaluation_budget(first)
+        if first.status == "timeout":
+            yield Finding("skip", "all other checks", "mend that first")
+            return
+        for name, problem in cases.items():
+            if objection := self._plugin.solver.objection(problem):
+                yield Finding("skip", f"feasible on {name}", f"it declares that it {objection}")
+            else:
+                yield _feasibility(f"feasible on {name}", first if problem is taken[0] else self._run(problem))
+        yield from self._repeatability(first)
+        yield self._bounds()
+
+    def _run(self, problem: Problem, seed: int = 1, seconds: float | None = None) -> Result:
+        task = make_task(problem, self._plugin, self._settings, seed, seconds, None if seconds else _EVALUATIONS)
+        result = result_of(task, self._supervisor.run(task))
+        if result.lower_bound is not None or result.refuted_bound is not None:
+            self._bounded.append(result)
+        return result
+
+    def _repeatability(self, first: Result) -> Iterator[Finding]:
+        other_seed, same_process = self._run(first.problem, seed=2), self._run(first.problem)
+        self._supervisor.close()
+        repeats = [same_process, self._run(first.problem)]
+        if any(_course(repeat) != _course(first) for repeat in repeats):
+            advice = (
+                "Draw every random number from `run.rng`, keep no state between runs, and never steer by the clock."
+            )
+            yield Finding("fail", "same seed, same result", "three runs of one seed took different courses", advice)
+        else:
+            yield Finding("pass", "same seed, same result")
+        varies = _course(other_seed) != _course(first)
+        if self._plugin.solver.deterministic and varies:
+            yield Finding("fail", "deterministic as declared", "another seed changed it", "Remove deterministic=True.")
+        elif not self._plugin.solver.deterministic and not varies:
+            advice = "If it ignores `run.rng`, declare it with @ucbench.solver(deterministic=True), and it runs once."
+            yield Finding("warn", "depends on its seed", "two seeds took the same course", advice)
+
+    def _bounds(self) -> Finding:
+        if not self._bounded:
+            return Finding("skip", "bounds are valid", "it reports none")
+        for result in self._bounded:
+            bound = result.refuted_bound if result.lower_bound is None else result.lower_bound
+            if refutes(optimum := _optimum(result.problem, self._supervisor), bound):
+                detail = f"it claims {bound:,.2f} on {result.problem.name}, where a schedule costs {optimum:,.2f}"
+                return Finding(
+                    "fail", "bounds are valid", detail, "Report only what no feasible schedule can undercut."
+                )
+        return Finding("pass", "bounds are valid", f"{len(self._bounded)} held against proved optima")
+
+
+def _time_limit(result: Result) -> Finding:
+    if result.status == "crashed":
+        return _failure("runs without crashing", result)
+    detail = f"{result.seconds:.2f} s of {_SECONDS:g} s"
+    if result.seconds > 1.5 * _SECONDS + 0.25:
+        return Finding("fail", "keeps the time limit", detail, _ADVICE["timeout"])
+    return Finding("pass", "keeps the time limit", detail)
+
+
+def _evaluation_budget(result: Result) -> Finding:
+    check, detail = "keeps the evaluation budget", f"{result.evaluations:,} of {_EVALUATIONS:,}"
+    if result.status == "timeout":
+        advice = "Stop when `run.exhausted`, and count the work of your own fitness code with `run.charge`."
+        return Finding("fail", check, f"{detail}; {result.note}", advice)
+    if OVERCHARGED in result.note:
+        advice = "Its last batch is lost. Size each batch of your own fitness code by `run.evaluations_left`."
+        return Finding("warn", check, "the harness had to cut it off", advice)
+    return Finding("pass", check, detail)
+
+
+def _feasibility(check: str, result: Result) -> Finding:
+    if result.status == "ok":
+        return Finding("pass", check, f"cost {result.cost:,.2f}")
+    return Finding("skip", check, result.note) if result.status == "unsupported" else _failure(check, result)
+
+
+def _failure(check: str, result: Result) -> Finding:
+    return Finding("fail", check, f"{result.status} ({result.note})", result.traceback + _ADVICE[result.status])
+
+
+def _course(result: Result) -> object:
+    return result.status, result.evaluations, [point[1:] for point in result.trace]
+
+
+def _optimum(problem: Problem, prover: Supervisor) -> float | None:
+    if problem.name in bundled_cases():
+        return proved_optimum(problem.name)
+    task = make_task(problem, find_plugin("milp"), {}, 0, _PATIENCE, None)
+    return result_of(task, prover.run(task)).cost

@@ -1,0 +1,158 @@
+"""The results folder: plain files, each written whole or not at all (docs/formats.md)."""
+
+import json
+import logging
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel
+
+from ucbench.errors import InputError
+from ucbench.evaluation.referee import judge
+from ucbench.formats.case_json import case_from_json, case_to_json
+from ucbench.formats.files import read_json, write_atomically
+from ucbench.formats.schedule_json import SCHEDULE_FORMAT, schedule_from_json
+from ucbench.formats.validation import Number, require_format, validate
+from ucbench.harness.manifest import MANIFEST_FORMAT, Manifest, Row
+from ucbench.harness.result import Status
+from ucbench.problem.arrays import Floats
+from ucbench.problem.problem import Problem
+from ucbench.problem.schedule import Schedule
+
+log = logging.getLogger("ucbench")
+
+
+class _RunFile(BaseModel):
+    case_digest: str
+    seed: int
+    status: Status
+    cost: float | None
+    lower_bound: float | None
+    refuted_bound: float | None
+    evaluations: int
+    self_counted: int
+    seconds: Number
+    note: str
+    trace: list[tuple[Number, int, float]]
+    versions: dict[str, str]
+    hardware: str
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class StoredRun:
+    """A run file without its schedule, which is too large to keep for thousands of runs."""
+
+    folder: Path
+    path: str  # within the folder
+    seed: int
+    status: Status
+    cost: float | None
+    lower_bound: float | None
+    refuted_bound: float | None
+    evaluations: int
+    self_counted: int
+    seconds: float
+    note: str
+    trace: Floats  # rows of seconds, evaluations and cost
+    environment: str
+
+    def schedule(self, problem: Problem) -> Schedule:
+        file = self.folder / self.path
+        return schedule_from_json(problem, read_json(file), file)
+
+
+class Folder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._runs: dict[str, tuple[int, StoredRun | None]] = {}  # with the file's time, in case it is replaced
+        self._cases: dict[str, Problem] = {}
+        self._environments: dict[str, str] = {}
+
+    def write_case(self, row: Row, problem: Problem) -> None:
+        if row.case_file not in self._cases:
+            content = {"name": problem.name, **case_to_json(problem)}
+            write_atomically(self.path / self.case_path(row), json.dumps(content))
+            self._cases[row.case_file] = problem
+
+    def case(self, row: Row) -> Problem:
+        if row.case_file not in self._cases:
+            file = self.path / self.case_path(row)
+            self._cases[row.case_file] = case_from_json(read_json(file), row.case, file)
+        return self._cases[row.case_file]
+
+    @staticmethod
+    def case_path(row: Row) -> str:
+        return f"cases/{row.case_file}.json"
+
+    def write_manifest(self, manifest: Manifest) -> None:
+        write_atomically((self.path / manifest.study).with_suffix(".json"), manifest.model_dump_json(indent=1))
+
+    def manifests(self) -> list[Manifest]:
+        """Oldest first."""
+        manifests = []
+        for file in (self.path / "studies").glob("[!.]*.json"):
+            try:
+                data = read_json(file)
+            except InputError as error:
+                log.warning("Passed over a damaged file. %s", error)
+                continue
+            require_format(data, MANIFEST_FORMAT, file)
+            manifests.append(validate(Manifest, data, file))
+        return sorted(manifests, key=lambda manifest: manifest.started)
+
+    def write_run(self, row: Row, content: dict[str, Any]) -> None:
+        path = row.run_path(content["seed"])
+        write_atomically(self.path / path, json.dumps(content, allow_nan=False))
+        self._runs[path] = (self.path / path).stat().st_mtime_ns, self._stored(path, content)
+
+    def run(self, row: Row, seed: int) -> StoredRun | None:
+        """The finished run, if there is one. A damaged file counts as none."""
+        path = row.run_path(seed)
+        try:
+            modified = (self.path / path).stat().st_mtime_ns
+        except OSError:
+            return None
+        if path not in self._runs or self._runs[path][0] != modified:
+            self._runs[path] = modified, self._read_run(path, self.case(row), seed)
+        return self._runs[path][1]
+
+    def _read_run(self, path: str, problem: Problem, seed: int) -> StoredRun | None:
+        file = self.path / path
+        try:
+            data = read_json(file)
+            require_format(data, SCHEDULE_FORMAT, file)
+            told = validate(_RunFile, data, file)
+            if (told.case_digest, told.seed) != (problem.digest, seed):
+                raise InputError(f"{file}: belongs to another case or seed.")
+            if told.cost is not None or told.status == "ok":
+                # Files are copied, merged and edited. A cost counts only if the referee still gives it.
+                verdict = judge(problem, schedule_from_json(problem, data, file))
+                if not verdict.feasible or not np.isclose(verdict.cost, told.cost or 0, rtol=1e-10, atol=0):
+                    raise InputError(f"{file}: its cost is not the referee's.")
+        except InputError as error:
+            log.warning("Passed over a damaged run. %s", error)
+            return None
+        return self._stored(path, data)
+
+    def _stored(self, path: str, data: dict[str, Any]) -> StoredRun:
+        versions = ", ".join(f"{package} {version}" for package, version in data["versions"].items())
+        environment = f"{data['hardware']}; {versions}"
+        plain = _RunFile.model_fields.keys() - {"case_digest", "trace", "versions", "hardware"}
+        return StoredRun(
+            folder=self.path,
+            path=path,
+            trace=np.array(data["trace"], float).reshape(-1, 3),
+            environment=self._environments.setdefault(environment, environment),  # one copy for all runs
+            **{key: data[key] for key in plain},
+        )
+
+
+def open_folder(path: Path) -> Folder:
+    """A folder that must hold results already."""
+    if not path.is_dir():
+        raise InputError(f"{path}: there is no such folder.")
+    if not (folder := Folder(path)).manifests():
+        raise InputError(f"{path}: holds no results. `ucbench compare --out {path}` would put some there.")
+    return folder

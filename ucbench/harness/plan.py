@@ -1,0 +1,143 @@
+"""From a study to the rows of its table, and the runs behind each."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from ucbench import __version__
+from ucbench.errors import InputError, suggestion
+from ucbench.formats.cases import load_case
+from ucbench.harness.manifest import Row
+from ucbench.harness.study import MAX_RUNS, Contender, Study
+from ucbench.harness.task import Task, hash_of
+from ucbench.plugin.budget import DEFAULT_EVALUATIONS, Budget
+from ucbench.plugin.discovery import Plugin, find_plugins
+from ucbench.plugin.origins import File
+from ucbench.plugin.settings import changed_settings
+from ucbench.plugin.solver import Solver
+from ucbench.problem.capacity import require_capacity
+from ucbench.problem.problem import Problem
+
+DEFAULT_CASES = ["kazarlis10"]
+DEFAULT_SOLVERS = ["hpso", "ga", "lr", "milp"]
+
+
+@dataclass(frozen=True)
+class PlannedRow:
+    row: Row
+    problem: Problem
+    plugin: Plugin
+
+    def task(self, seed: int) -> Task:
+        return Task(self.problem, self.row.solver, self.plugin.origin, self.row.settings, self.row.budget, seed)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A study with everything loaded and checked, so that no mistake shows only after hours of runs."""
+
+    study: Study
+    problems: list[Problem]
+    contenders: list[tuple[Contender, Plugin]]  # each has a label
+    rows: list[PlannedRow]
+
+
+def make_plan(study: Study, settings: Mapping[str, Any]) -> Plan:
+    """`settings` maps "solver.setting" to a value, or to a list of values to sweep."""
+    problems = _load_cases(study.cases or DEFAULT_CASES)
+    contenders = _label(study.solvers or [Contender(solver=name) for name in DEFAULT_SOLVERS])
+    for key, value in settings.items():
+        contenders = _apply_setting(contenders, key, value)
+    rows: dict[tuple[str, str], PlannedRow] = {}
+    total = 0
+    for problem in problems:
+        for contender, plugin in contenders:
+            for row in _rows(study, problem, contender, plugin):
+                earlier = rows.setdefault((row.case, row.label), PlannedRow(row, problem, plugin))
+                if earlier.row.method != row.method:
+                    raise InputError(f"Two different entries are called {row.label!r}. Give each its own label.")
+                if (total := total + row.runs) > MAX_RUNS:
+                    raise InputError(f"This study has more than {MAX_RUNS:,} runs, the limit. Split it.")
+    return Plan(study, problems, contenders, list(rows.values()))
+
+
+def budget_for(solver: Solver, time_limit: float | None, max_evals: int | None) -> Budget:
+    """A solver that runs until it is exhausted needs some budget, or it would never end."""
+    budget = Budget(time_limit, max_evals)
+    return budget if budget or solver.stops_itself else Budget(max_evals=DEFAULT_EVALUATIONS)
+
+
+def _load_cases(cases: list[Any]) -> list[Problem]:
+    problems: dict[str, Problem] = {}
+    for number, case in enumerate(cases, start=1):
+        problem = load_case(case)
+        require_capacity(problem)
+        if problems.setdefault(problem.name, problem).digest != problem.digest:
+            name = f"{problem.name} ({case if isinstance(case, str) else number})"
+            problems[name] = replace(problem, name=name)
+    return list(problems.values())
+
+
+def _label(contenders: list[Contender]) -> list[tuple[Contender, Plugin]]:
+    found = [(contender, find_plugins(contender.solver)) for contender in contenders]
+    distinct = {(plugin.solver.name, plugin.origin.digest) for _, plugins in found for plugin in plugins}
+    namesakes = Counter(name for name, _ in distinct)
+    labelled = []
+    for contender, plugins in found:
+        if contender.label and len(plugins) > 1:
+            raise InputError(f"{contender.solver} defines several solvers, so a label needs FILE.py:NAME.")
+        for plugin in plugins:
+            label = plugin.solver.name
+            if namesakes[label] > 1 and isinstance(plugin.origin, File):
+                label = f"{label} ({contender.solver})"
+            labelled.append((contender.model_copy(update={"label": contender.label or label}), plugin))
+    return labelled
+
+
+def _apply_setting(contenders: list[tuple[Contender, Plugin]], key: str, value: Any) -> list[tuple[Contender, Plugin]]:
+    target, _, setting = key.rpartition(".")
+    known = [name for contender, plugin in contenders for name in (contender.label or "", plugin.solver.name)]
+    if not target:
+        raise InputError(f"Setting {key!r} needs its solver's name before it, as in {known[0]}.{key}.")
+    if target not in known:
+        raise InputError(f"Setting {key}: no solver in this study is called {target!r}.{suggestion(target, known)}")
+    if value == []:
+        raise InputError(f"Setting {key}: there is no value to sweep.")
+    return [
+        (
+            contender.with_setting(setting, value) if target in (contender.label, plugin.solver.name) else contender,
+            plugin,
+        )
+        for contender, plugin in contenders
+    ]
+
+
+def _rows(study: Study, problem: Problem, contender: Contender, plugin: Plugin) -> Iterator[Row]:
+    solver = plugin.solver
+    budget = budget_for(solver, study.time_limit, study.max_evals)
+    for point in contender.points():
+        swept = {name: value for step in point for name, value in step.items()}
+        settings = changed_settings(solver.name, solver.settings, contender.settings | swept)
+        place = [", ".join(f"{name}={_text(value)}" for name, value in step.items()) for step in point]
+        yield Row(
+            case=problem.name,
+            case_digest=problem.digest,
+            case_file=hash_of(problem.name, problem.description, problem.digest),
+            label=f"{contender.label}[{', '.join(place)}]" if place else str(contender.label),
+            family=str(contender.label),
+            place=place,
+            solver=solver.name,
+            settings=settings,
+            budget=budget,
+            deterministic=solver.deterministic,
+            built_in=plugin.built_in,
+            method=hash_of(solver.name, plugin.origin.digest, settings, __version__, asdict(budget)),
+            seed=study.seed,
+            runs=1 if solver.deterministic or solver.objection(problem) else study.runs,
+        )
+
+
+def _text(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value, default=str)

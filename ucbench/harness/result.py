@@ -1,0 +1,132 @@
+"""The referee's word on a finished run, and the run file that records it."""
+
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
+
+from ucbench.evaluation.referee import judge
+from ucbench.formats.schedule_json import SCHEDULE_FORMAT, schedule_to_json
+from ucbench.harness.task import Task
+from ucbench.plugin.outcome import Outcome, TracePoint
+from ucbench.problem.problem import Problem
+from ucbench.problem.schedule import Schedule, make_schedule
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Status = Literal["ok", "infeasible", "no_solution", "crashed", "timeout", "unsupported"]
+
+# Relative. About what a schedule can save by leaning on the referee's tolerance, which refutes no bound.
+_ROUNDING = 1e-6
+
+
+def refutes(cost: float | None, bound: float | None) -> bool:
+    """Whether a schedule at this cost proves the bound wrong."""
+    return cost is not None and bound is not None and bound > cost + _ROUNDING * max(abs(cost), 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """One run. `cost` is the referee's, and None without a schedule that the referee accepts."""
+
+    problem: Problem
+    solver: str
+    seed: int
+    status: Status
+    cost: float | None
+    lower_bound: float | None
+    refuted_bound: float | None  # claimed, but above `cost`
+    evaluations: int
+    self_counted: int  # of the evaluations
+    seconds: float
+    note: str
+    schedule: Schedule | None = field(repr=False)  # if the status is "infeasible", one that was refused
+    trace: list[TracePoint] = field(repr=False)  # seconds, evaluations and cost, at each improvement
+    traceback: str = field(repr=False)
+    output: str = field(repr=False)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The outputs in MW, with a row per period and a column per generator."""
+        if self.schedule is None:
+            raise ValueError(f"This run has no schedule: its status is {self.status!r}.")
+        return self.schedule.to_frame(self.problem)
+
+
+def result_of(task: Task, outcome: Outcome) -> Result:
+    """Judge a run by our own copy of the problem, which the solver never saw."""
+    schedule, cost, trace, notes = outcome.best or outcome.rejected, None, [], [outcome.note]
+    if schedule is not None:
+        try:
+            schedule = make_schedule(task.problem, schedule.commitment, schedule.power, schedule.renewable)
+        except ValueError as error:
+            schedule, notes = None, [str(error)]
+    if schedule is not None:
+        verdict = judge(task.problem, schedule)
+        if not verdict.feasible:
+            notes.append(f"{len(verdict.violations)} violation(s), first {verdict.violations[0]}")
+        elif outcome.best:
+            cost, trace = verdict.cost, _checked_trace(outcome.trace, verdict.cost)
+
+    bound, refuted = outcome.lower_bound, None
+    if refutes(cost, bound):
+        bound, refuted = None, bound
+    elif bound is not None and cost is not None:
+        bound = min(bound, cost)
+    status, reason = _status(outcome, cost)
+    return Result(
+        problem=task.problem,
+        solver=task.solver,
+        seed=task.seed,
+        status=status,
+        cost=cost,
+        lower_bound=bound,
+        refuted_bound=refuted,
+        evaluations=outcome.evaluations,
+        self_counted=outcome.self_counted,
+        seconds=outcome.seconds,
+        note="; ".join(filter(None, [reason, *notes])),
+        schedule=schedule,
+        trace=trace,
+        traceback=outcome.traceback,
+        output=outcome.output,
+    )
+
+
+def _status(outcome: Outcome, cost: float | None) -> tuple[Status, str]:
+    if outcome.killed:
+        return "timeout", outcome.killed
+    if outcome.error:
+        return "crashed", outcome.error
+    if outcome.unsupported:
+        return "unsupported", outcome.unsupported
+    if cost is not None:
+        return "ok", ""
+    if outcome.offered:
+        return "infeasible", "no schedule that it offered was feasible"
+    if outcome.late:
+        return "timeout", "its first schedule came after the time limit"
+    return "no_solution", "it offered no schedule"
+
+
+def _checked_trace(trace: list[TracePoint], cost: float) -> list[TracePoint]:
+    """The trace, ending on the referee's cost. If the worker's differs, none of its costs can be trusted."""
+    *earlier, (seconds, evaluations, claimed) = trace
+    agreed = abs(claimed - cost) <= _ROUNDING * max(abs(cost), 1)
+    return [*(point for point in earlier if agreed and point[2] > cost), (seconds, evaluations, cost)]
+
+
+def run_file(task: Task, result: Result, environment: dict[str, Any]) -> dict[str, Any]:
+    """A schedule file, with the story of its run."""
+    told = ("status", "cost", "lower_bound", "refuted_bound", "seconds", "evaluations", "self_counted", "note")
+    return {
+        "format": SCHEDULE_FORMAT,
+        "case": task.problem.name,
+        "case_digest": task.problem.digest,
+        "solver": task.solver,
+        "solver_digest": task.origin.digest,
+        "settings": task.settings,
+        "budget": asdict(task.budget),
+        "seed": task.seed,
+        **{key: getattr(result, key) for key in (*told, "trace", "traceback", "output")},
+        **environment,
+        **(schedule_to_json(task.problem, result.schedule) if result.schedule else {}),
+    }

@@ -1,0 +1,49 @@
+"""One run, outside any results folder."""
+
+from collections.abc import Mapping
+from contextlib import closing
+from copy import copy
+from typing import Any
+
+from ucbench.formats.validation import validate
+from ucbench.harness.environment import environment
+from ucbench.harness.plan import budget_for
+from ucbench.harness.study import Study
+from ucbench.harness.supervisor import Supervisor
+from ucbench.harness.task import Task
+from ucbench.plugin.discovery import Plugin
+from ucbench.plugin.outcome import Outcome
+from ucbench.plugin.settings import changed_settings, parse_settings
+from ucbench.problem.capacity import require_capacity
+from ucbench.problem.problem import Problem
+
+
+def make_task(
+    problem: Problem,
+    plugin: Plugin,
+    settings: Mapping[str, Any],
+    seed: int,
+    time_limit: float | None,
+    max_evals: int | None,
+) -> Task:
+    solver = plugin.solver
+    validate(Study, {"seed": seed, "time_limit": time_limit, "max_evals": max_evals}, "")
+    given = {name.removeprefix(f"{solver.name}."): value for name, value in settings.items()}
+    changed = changed_settings(solver.name, solver.settings, given)
+    require_capacity(problem)
+    return Task(problem, solver.name, plugin.origin, changed, budget_for(solver, time_limit, max_evals), seed)
+
+
+def run_once(task: Task, plugin: Plugin, isolated: bool) -> Outcome:
+    outcome = Outcome(environment=environment())
+    if objection := plugin.solver.objection(task.problem):
+        outcome.unsupported = objection
+    elif isolated:
+        with closing(Supervisor()) as supervisor:
+            outcome = supervisor.run(task)
+    else:
+        from ucbench.plugin.execute import execute
+
+        settings = parse_settings(task.solver, plugin.solver.settings, task.settings)
+        execute(plugin.solver, settings, copy(task.problem), task.seed, task.budget, outcome.apply)
+    return outcome

@@ -1,0 +1,102 @@
+"""A study: which solvers to run on which cases, how often and with what budget (docs/studies.md)."""
+
+import os
+from collections.abc import Iterator, Mapping
+from itertools import product
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from ucbench.formats.bundled import bundled_cases
+from ucbench.formats.files import read_toml
+from ucbench.formats.validation import Count, Schema, require_format, validate
+
+STUDY_FORMAT = 1
+MAX_RUNS = 1_000_000
+
+Values = Annotated[list[Any], Field(min_length=1)]
+
+
+class Contender(Schema):
+    """A solver with its settings, some of which may be swept."""
+
+    solver: Any  # a name or a path; from Python, also an object
+    label: Annotated[str, Field(min_length=1)] | None = None
+    settings: dict[str, Any] = {}
+    grid: dict[str, Values] = {}  # every combination
+    paired: dict[str, Values] = {}  # the first values together, then the second, and so on
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if len({len(values) for values in self.paired.values()}) > 1:
+            raise ValueError("the lists in paired must have the same length")
+        for name in [*self.grid, *self.paired]:
+            if sum(name in part for part in (self.settings, self.grid, self.paired)) > 1:
+                raise ValueError(f"{name!r} is in more than one of settings, grid and paired")
+        return self
+
+    @property
+    def axes(self) -> list[list[dict[str, Any]]]:
+        """The dimensions of the sweep, each a list of its steps."""
+        axes = [[{name: value} for value in values] for name, values in self.grid.items()]
+        pairs = [dict(zip(self.paired, row, strict=True)) for row in zip(*self.paired.values(), strict=True)]
+        return [*axes, pairs] if pairs else axes
+
+    def points(self) -> Iterator[tuple[dict[str, Any], ...]]:
+        return product(*self.axes)
+
+    def with_setting(self, name: str, value: Any) -> "Contender":
+        """A copy in which this setting is fixed, or swept if it is a list."""
+        parts = {
+            part: {key: old for key, old in getattr(self, part).items() if key != name}
+            for part in ("settings", "grid", "paired")
+        }
+        parts["grid" if isinstance(value, list) else "settings"][name] = value
+        return self.model_copy(update=parts)
+
+
+class Study(Schema):
+    format: Literal[1] = 1
+    title: str | None = None
+    cases: list[Any] = []
+    solvers: list[Contender] = []
+    runs: Annotated[Count, Field(ge=1, le=MAX_RUNS)] = 20
+    seed: Annotated[int, Field(strict=True, ge=0, lt=2**63)] = 0
+    time_limit: Annotated[float, Field(strict=True, gt=0, allow_inf_nan=False)] | None = None
+    max_evals: Annotated[int, Field(strict=True, ge=1, lt=2**63)] | None = None
+
+    @field_validator("solvers", mode="before")
+    @classmethod
+    def _plain_solvers(cls, solvers: Any) -> Any:
+        if not isinstance(solvers, list):
+            return solvers
+        return [entry if isinstance(entry, Mapping | Contender) else {"solver": entry} for entry in solvers]
+
+    def extended(self, cases: list[Any], solvers: list[Any], overrides: Mapping[str, Any]) -> "Study":
+        """This study with more cases and solvers, and with other runs, seed or budget."""
+        more = {"cases": [*self.cases, *cases], "solvers": [*self.solvers, *solvers]}
+        return validate(Study, dict(self) | more | dict(overrides), "")
+
+
+def read_study(path: Path) -> Study:
+    """A study file. Its paths are relative to its own folder."""
+    data = read_toml(path)
+    require_format(data, STUDY_FORMAT, path)
+    study = validate(Study, data, path)
+    validate(_Names, {"cases": study.cases, "solvers": [entry.solver for entry in study.solvers]}, path)
+    study.cases = [case if case in bundled_cases() else _beside(path, case) for case in study.cases]
+    for contender in study.solvers:
+        if ".py" in contender.solver:
+            contender.solver = _beside(path, contender.solver)
+    return study
+
+
+class _Names(Schema):
+    cases: list[str]
+    solvers: list[str]
+
+
+def _beside(study: Path, file: str) -> str:
+    path = study.parent / file.replace("\\", os.sep)  # a study written on Windows
+    return str(path) if Path(file).suffix else file

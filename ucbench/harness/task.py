@@ -1,0 +1,31 @@
+"""One run to be made, and the names under which it is stored."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from ucbench.plugin.budget import Budget
+from ucbench.plugin.origins import Origin
+from ucbench.problem.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """All that a worker needs, on this machine or another."""
+
+    problem: Problem
+    solver: str
+    origin: Origin
+    settings: dict[str, Any]  # as JSON; those at their defaults are left out
+    budget: Budget
+    seed: int
+
+
+def hash_of(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:24]
+
+
+def run_seed(study_seed: int, run: int) -> int:
+    """48 bits: too many to collide, and few enough to survive a spreadsheet."""
+    return int(hash_of(study_seed, run)[:12], 16)

@@ -1,0 +1,61 @@
+"""The process in which a solver runs. It takes tasks on stdin and answers with updates on stdout."""
+
+import contextlib
+import faulthandler
+import os
+import pickle
+import signal
+import sys
+import threading
+
+from ucbench.harness.task import Task
+from ucbench.plugin.execute import crash_report, execute
+from ucbench.plugin.origins import OutOfDate
+from ucbench.plugin.outcome import Update
+from ucbench.plugin.settings import parse_settings
+
+
+def main() -> None:
+    # Keep the pipes for ourselves. The solver reads nothing, and what it prints joins stderr.
+    tasks, updates = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    faulthandler.enable()
+    if hasattr(signal, "SIGUSR1"):
+        faulthandler.register(signal.SIGUSR1)  # asked just before a kill: where is it stuck?
+    pid, sending = os.getpid(), threading.RLock()
+
+    def send(update: Update) -> None:
+        if os.getpid() == pid:  # not from a child that the solver forked
+            with sending:
+                updates.write(pickle.dumps(update))
+                updates.flush()
+
+    solver = None
+    while os.getpid() == pid and tasks.peek(1):
+        task: Task = pickle.load(tasks)
+        try:
+            solver = solver or task.origin.load()
+            settings = parse_settings(task.solver, solver.settings, task.settings)
+            execute(solver, settings, task.problem, task.seed, task.budget, send)
+        except OutOfDate as error:
+            send({"refused": str(error)})
+        except BaseException as error:
+            send(crash_report(error))
+        with contextlib.suppress(Exception):
+            sys.stdout.flush()
+        send({"finished": True, "reusable": _nothing_left_running()})
+
+
+def _nothing_left_running() -> bool:
+    """A stray thread or child would take processor time from the next run."""
+    if hasattr(os, "WNOHANG"):
+        with contextlib.suppress(ChildProcessError):
+            os.waitpid(-1, os.WNOHANG)
+            return False
+    return threading.active_count() == 1
+
+
+if __name__ == "__main__":
+    main()
+    os._exit(0)

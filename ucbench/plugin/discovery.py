@@ -1,0 +1,121 @@
+"""From what the user wrote or passed to the solvers that they mean."""
+
+import ast
+import contextlib
+import os
+import sys
+import traceback
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from importlib import import_module
+from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
+
+import cloudpickle
+
+from ucbench.errors import InputError, suggestion
+from ucbench.formats.files import read_bytes
+from ucbench.plugin.origins import File, InMemory, Installed, Origin, neighbours_importable, run_file, solver_in
+from ucbench.plugin.solver import Solver
+from ucbench.plugin.sources import digest, file_sources, module_sources, object_digest
+
+SolverLike = str | os.PathLike[str] | Solver
+
+
+@dataclass(frozen=True)
+class Plugin:
+    solver: Solver
+    origin: Origin
+
+    @property
+    def built_in(self) -> bool:
+        return isinstance(self.origin, Installed) and is_built_in(self.origin.module)
+
+
+def is_built_in(module: str) -> bool:
+    return module.startswith("ucbench_solvers.")
+
+
+def installed() -> dict[str, list[EntryPoint]]:
+    """The entry points by name. Nothing is imported."""
+    found: dict[str, list[EntryPoint]] = {}
+    for entry in sorted(entry_points(group="ucbench.solvers"), key=lambda entry: entry.name):
+        found.setdefault(entry.name, []).append(entry)
+    return found
+
+
+def find_plugins(wanted: SolverLike) -> list[Plugin]:
+    """For an installed name, `file.py:name` or an object, one solver; for `file.py`, all that it defines."""
+    if isinstance(wanted, Solver):
+        return [_from_object(wanted)]
+    if not isinstance(wanted, str | os.PathLike):
+        name = getattr(wanted, "__name__", wanted)
+        raise InputError(f"{name!r} is not a solver. Decorate a function with @ucbench.solver.")
+    text = os.fspath(wanted)
+    file, _, attribute = (text, "", "") if text.endswith(".py") else text.rpartition(":")
+    return _from_file(Path(file), attribute) if file.endswith(".py") else [_from_entry_point(text)]
+
+
+def find_plugin(wanted: SolverLike) -> Plugin:
+    first, *others = plugins = find_plugins(wanted)
+    if others:
+        names = ", ".join(plugin.solver.name for plugin in plugins)
+        raise InputError(f"{wanted} defines several solvers ({names}). Pick one: {wanted}:{first.solver.name}")
+    return first
+
+
+def _from_entry_point(name: str) -> Plugin:
+    if name not in (known := installed()):
+        raise InputError(f"Unknown solver {name!r}.{suggestion(name, known)}")
+    # Ours comes first, so that a stranger's package cannot change what a built-in name means.
+    entry, *rivals = sorted(known[name], key=lambda entry: not is_built_in(entry.module))
+    if not is_built_in(entry.module) and any(rival.value != entry.value for rival in rivals):
+        raise InputError(f"Solver {name!r} is broken: both {entry.module} and {rivals[0].module} claim the name.")
+    with _importing(f"Solver {name!r} is broken"):
+        module = import_module(entry.module)
+        solver = solver_in(module, entry.attr or name)
+    origin = Installed(name, entry.module, entry.attr or name, digest(module_sources(module)))
+    return Plugin(replace(solver, name=name), origin)
+
+
+def _from_file(path: Path, wanted: str) -> list[Plugin]:
+    read_bytes(path)
+    whole_path = path.resolve()
+    sources = file_sources(whole_path)
+    with _importing(f"{path} cannot be imported", whole_path), neighbours_importable(whole_path, sources):
+        module = run_file(whole_path, sources[whole_path.name])
+    solvers = {value: name for name, value in reversed(vars(module).items()) if isinstance(value, Solver)}
+    if wanted:
+        chosen = [solver for solver, name in solvers.items() if wanted in (name, solver.name)]
+        if not chosen:
+            raise InputError(f"{path} has no solver {wanted!r}.{suggestion(wanted, solvers.values())}")
+    else:
+        chosen = [solver for solver, name in solvers.items() if name not in _imported(sources[whole_path.name])]
+    if not chosen:
+        raise InputError(f"{path} defines no solver. Decorate a function with @ucbench.solver.")
+    return [Plugin(solver, File(str(whole_path), solvers[solver], sources, digest(sources))) for solver in chosen[::-1]]
+
+
+def _imported(source: bytes) -> set[str]:
+    """The names that a file takes from other modules. Solvers among them are only its building blocks."""
+    imports = (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.ImportFrom))
+    return {alias.asname or alias.name for node in imports for alias in node.names}
+
+
+def _from_object(solver: Solver) -> Plugin:
+    try:
+        origin = InMemory(cloudpickle.dumps(solver), tuple(map(os.path.abspath, sys.path)), object_digest(solver))
+    except Exception as error:
+        raise InputError(f"Solver {solver.name!r} cannot be sent to a worker process: {error}.") from error
+    return Plugin(solver, origin)
+
+
+@contextlib.contextmanager
+def _importing(complaint: str, file: Path | None = None) -> Iterator[None]:
+    try:
+        with contextlib.redirect_stdout(sys.stderr):  # stdout is for results
+            yield
+    except (Exception, SystemExit) as error:
+        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(file)]
+        where = f"line {lines[-1]}: " if lines else ""
+        raise InputError(f"{complaint}: {where}{type(error).__name__}: {error}") from error

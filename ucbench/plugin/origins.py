@@ -1,0 +1,114 @@
+"""Where a solver comes from, in a form that another process or machine can load it from."""
+
+import contextlib
+import sys
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+
+import cloudpickle
+
+from ucbench.errors import InputError
+from ucbench.plugin.solver import Solver
+from ucbench.plugin.sources import Sources, digest, module_sources
+
+
+@dataclass(frozen=True)
+class Installed:
+    """An entry point."""
+
+    entry_point: str
+    module: str
+    attribute: str
+    digest: str
+
+    def load(self) -> Solver:
+        module = import_module(self.module)
+        if digest(module_sources(module)) != self.digest:
+            raise OutOfDate(
+                f"Solver {self.entry_point!r} is not the same in a worker: it was edited during the study, "
+                "or that machine has another version. Install one version, and run the command again."
+            )
+        return solver_in(module, self.attribute)
+
+
+@dataclass(frozen=True)
+class File:
+    """A Python file. It carries its source, so workers need no access to it and a later edit does no harm."""
+
+    path: str
+    attribute: str
+    sources: Sources
+    digest: str
+
+    def load(self) -> Solver:
+        path = Path(self.path)
+        if not all(_holds(path.parent / name, content) for name, content in self.sources.items()):
+            path = Path(tempfile.mkdtemp()) / path.name
+            for name, content in self.sources.items():
+                (path.parent / name).parent.mkdir(parents=True, exist_ok=True)
+                (path.parent / name).write_bytes(content)
+        sys.path.insert(0, str(path.parent))
+        return solver_in(run_file(path, self.sources[path.name]), self.attribute)
+
+
+@dataclass(frozen=True)
+class InMemory:
+    """An object from a script or notebook."""
+
+    pickled: bytes
+    search_path: tuple[str, ...]
+    digest: str
+
+    def load(self) -> Solver:
+        sys.path[:0] = self.search_path
+        solver: Solver = cloudpickle.loads(self.pickled)
+        return solver
+
+
+Origin = Installed | File | InMemory
+
+
+class OutOfDate(InputError):
+    """A worker would run other code than the results would be filed under."""
+
+
+def run_file(path: Path, source: bytes) -> ModuleType:
+    """Import from source: cached bytecode can miss an edit within the same second."""
+    module = ModuleType(f"ucbench_plugin_{path.stem.replace('.', '_')}")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    exec(compile(source, str(path), "exec", dont_inherit=True), vars(module))
+    return module
+
+
+def solver_in(module: ModuleType, attribute: str) -> Solver:
+    if not isinstance(found := getattr(module, attribute), Solver):
+        raise TypeError(f"{attribute} is not a solver: decorate it with @ucbench.solver")
+    return found
+
+
+@contextlib.contextmanager
+def neighbours_importable(path: Path, sources: Sources) -> Iterator[None]:
+    """Let a file import its neighbours, then forget them: another plugin's may have the same names."""
+    before, search_path = set(sys.modules), sys.path[:]
+    local = {name.partition("/")[0].removesuffix(".py") for name in sources}
+    sys.path.insert(0, str(path.parent))
+    writes_bytecode, sys.dont_write_bytecode = sys.dont_write_bytecode, True
+    try:
+        yield
+    finally:
+        sys.path[:], sys.dont_write_bytecode = search_path, writes_bytecode
+        for name in set(sys.modules) - before:
+            if name.partition(".")[0] in local and str(path.parent) in repr(sys.modules[name]):
+                del sys.modules[name]
+
+
+def _holds(path: Path, content: bytes) -> bool:
+    try:
+        return path.read_bytes() == content
+    except OSError:
+        return False

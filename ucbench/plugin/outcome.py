@@ -1,0 +1,37 @@
+"""What a run has achieved so far. It is built from updates, so it survives the death of the solver."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ucbench.problem.schedule import Schedule
+
+Update = dict[str, Any]
+TracePoint = tuple[float, int, float]  # seconds, evaluations, cost
+
+
+@dataclass
+class Outcome:
+    seconds: float = 0.0
+    evaluations: int = 0
+    self_counted: int = 0  # of the evaluations
+    best: Schedule | None = None
+    trace: list[TracePoint] = field(default_factory=list)
+    lower_bound: float | None = None
+    offered: bool = False  # any schedule at all, feasible or not
+    rejected: Schedule | None = None  # the last that the referee refused, while there was no better
+    late: bool = False  # something arrived after the time limit
+    note: str = ""
+    error: str = ""  # one line, if the solver crashed
+    traceback: str = ""
+    unsupported: str = ""  # the reason
+    killed: str = ""  # the reason
+    output: str = ""  # what it printed
+    paused: bool = True  # the clock is stopped, for imports or compilation
+    environment: dict[str, Any] = field(default_factory=dict)
+
+    def apply(self, update: Update) -> None:
+        for key, value in update.items():
+            if key == "trace":
+                self.trace.extend(value)
+            else:
+                setattr(self, key, value)

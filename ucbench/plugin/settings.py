@@ -1,0 +1,120 @@
+"""A solver's settings: read from its signature, and validated by their annotations."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, get_args, get_origin
+
+from pydantic import ConfigDict, PydanticUserError, TypeAdapter, ValidationError
+from pydantic_core import PydanticSerializationError
+
+from ucbench.errors import InputError, suggestion
+
+REQUIRED = inspect.Parameter.empty
+_CONFIG = ConfigDict(allow_inf_nan=False, arbitrary_types_allowed=True)
+
+
+@dataclass(frozen=True)
+class Setting:
+    name: str
+    annotation: Any
+    default: Any
+
+    @property
+    def help(self) -> str:
+        """The plain string in `Annotated[int, "like this"]`."""
+        notes = get_args(self.annotation)[1:] if get_origin(self.annotation) is Annotated else ()
+        return next((note for note in notes if isinstance(note, str)), "")
+
+    def parse(self, value: Any) -> Any:
+        """A value from the command line, a study file or Python, as the annotated type."""
+        adapter = self.adapter()
+        if isinstance(value, str) and value.lower() == "none":  # neither TOML nor a shell has a None
+            return self._first_valid(lambda: adapter.validate_python(None), lambda: adapter.validate_python(value))
+        if isinstance(value, str) and self.annotation is Any:
+            return self._first_valid(lambda: adapter.validate_json(value), lambda: value)
+        if isinstance(value, str):
+            return self._first_valid(
+                lambda: adapter.validate_python(value), lambda: adapter.validate_json(value), blame=0
+            )
+        return adapter.validate_python(value)
+
+    def to_json(self, value: Any) -> Any:
+        return self.adapter().dump_python(value, mode="json", warnings=False)
+
+    def adapter(self) -> TypeAdapter[Any]:
+        try:
+            return TypeAdapter(self.annotation, config=_CONFIG)
+        except PydanticUserError:  # a model or dataclass brings its own configuration
+            return TypeAdapter(self.annotation)
+
+    @staticmethod
+    def _first_valid(*readings: Callable[[], Any], blame: int = -1) -> Any:
+        errors = []
+        for reading in readings:
+            try:
+                return reading()
+            except ValidationError as error:
+                errors.append(error)
+        raise errors[blame]
+
+
+def settings_of(function: Callable[..., None]) -> tuple[Setting, ...]:
+    parameters = list(inspect.signature(function).parameters.values())
+    if not parameters or parameters[0].kind is inspect.Parameter.KEYWORD_ONLY:
+        raise TypeError("A solver takes the `ucbench.Run` as its first parameter.")
+    settings = []
+    for parameter in parameters[1:]:
+        if parameter.kind not in (parameter.POSITIONAL_OR_KEYWORD, parameter.KEYWORD_ONLY):
+            raise TypeError(f"A solver names each of its settings, so {parameter} is not allowed.")
+        annotation = parameter.annotation
+        if isinstance(annotation, str):
+            annotation = eval(annotation, getattr(inspect.unwrap(function), "__globals__", {}))
+        elif annotation is REQUIRED:
+            annotation = type(parameter.default) if type(parameter.default) in (bool, int, float, str) else Any
+        settings.append(Setting(parameter.name, annotation, parameter.default))
+    return tuple(settings)
+
+
+def parse_settings(solver: str, settings: Sequence[Setting], given: Mapping[str, Any]) -> dict[str, Any]:
+    """The given settings, as the solver's function takes them."""
+    known = {setting.name: setting for setting in settings}
+    values = {}
+    for name, value in given.items():
+        if name not in known:
+            hint = suggestion(name, known) if known else " It takes none."
+            raise InputError(f"Solver {solver!r} has no setting {name!r}.{hint}")
+        try:
+            values[name] = known[name].parse(value)
+        except ValidationError as error:
+            reason = error.errors()[0]["msg"].removeprefix("Input ").removeprefix("Value error, ")
+            raise InputError(f"Setting {solver}.{name}: {reason}, not {value!r}.") from None
+    for setting in settings:
+        if setting.default is REQUIRED and setting.name not in values:
+            raise InputError(f"Solver {solver!r} needs a value: --set {solver}.{setting.name}=VALUE.")
+    return values
+
+
+def changed_settings(solver: str, settings: Sequence[Setting], given: Mapping[str, Any]) -> dict[str, Any]:
+    """Those given settings that differ from their defaults, as JSON: the form that is hashed and stored."""
+    values = parse_settings(solver, settings, given)
+    changed = {}
+    for setting in settings:
+        if setting.name in values:
+            try:
+                value = setting.to_json(values[setting.name])
+            except PydanticSerializationError:
+                raise InputError(
+                    f"Setting {solver}.{setting.name}: results store settings, so it must be a number, "
+                    "text, or a list or dict of them."
+                ) from None
+            if not _is_default(setting, value):
+                changed[setting.name] = value
+    return changed
+
+
+def _is_default(setting: Setting, value: Any) -> bool:
+    try:
+        return setting.default is not REQUIRED and bool(value == setting.to_json(setting.default))
+    except PydanticSerializationError:
+        return False

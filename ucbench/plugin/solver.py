@@ -1,0 +1,77 @@
+"""What a solver is: a function of a `Run`, with keyword parameters as its settings."""
+
+import inspect
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, overload
+
+from ucbench.errors import suggestion
+from ucbench.plugin.settings import Setting, settings_of
+from ucbench.problem.problem import FEATURES, Problem
+
+if TYPE_CHECKING:
+    from ucbench.plugin.run import Run
+
+SolverFunction = Callable[..., None]
+
+
+@dataclass(frozen=True, eq=False)
+class Solver:
+    """A solver, made by `@ucbench.solver`. Calling it calls the function, so solvers can build on others."""
+
+    name: str
+    function: SolverFunction = field(repr=False)
+    deterministic: bool
+    stops_itself: bool
+    unsupported: frozenset[str]
+    settings: tuple[Setting, ...] = field(repr=False)
+
+    def __call__(self, run: "Run", /, **settings: Any) -> None:
+        self.function(run, **settings)
+
+    @property
+    def summary(self) -> str:
+        """The first line of the function's docstring."""
+        return (inspect.getdoc(self.function) or "").partition("\n")[0]
+
+    def objection(self, problem: Problem) -> str | None:
+        """Why the solver cannot take this problem, if it cannot."""
+        if features := self.unsupported & problem.features:
+            return f"cannot handle {', '.join(sorted(features)).replace('_', ' ')}"
+        return None
+
+
+@overload
+def solver(function: SolverFunction, /) -> Solver: ...
+@overload
+def solver(
+    *, name: str | None = None, deterministic: bool = False, stops_itself: bool = False, unsupported: Iterable[str] = ()
+) -> Callable[[SolverFunction], Solver]: ...
+def solver(
+    function: SolverFunction | None = None,
+    /,
+    *,
+    name: str | None = None,
+    deterministic: bool = False,
+    stops_itself: bool = False,
+    unsupported: Iterable[str] = (),
+) -> Solver | Callable[[SolverFunction], Solver]:
+    """Make a solver of a function `f(run, setting=default, ...)`.
+
+    Args:
+        name: its name in tables; by default the function's.
+        deterministic: it ignores `run.rng`, so one run is enough.
+        stops_itself: it has a stopping rule of its own, so it gets no default budget.
+        unsupported: the model features that it cannot handle, such as "ramps".
+    """
+    features = frozenset([unsupported] if isinstance(unsupported, str) else unsupported)
+    for unknown in sorted(features - set(FEATURES)):
+        raise ValueError(f"Unknown model feature {unknown!r}.{suggestion(unknown, FEATURES)}")
+
+    def decorate(function: SolverFunction) -> Solver:
+        if inspect.isgeneratorfunction(function) or inspect.iscoroutinefunction(function):
+            raise TypeError("A solver is a plain function: it offers schedules through `run`, not by yielding.")
+        label = name or getattr(function, "__name__", type(function).__name__)
+        return Solver(str(label), function, deterministic, stops_itself, features, settings_of(function))
+
+    return decorate if function is None else decorate(function)
