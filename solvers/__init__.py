@@ -1,0 +1,1 @@
+"""The built-in solvers. Each uses only the public `ucbench` API, as any plugin would."""

@@ -1,0 +1,99 @@
+"""A genetic algorithm on DEAP, with window operators in the manner of S. A. Kazarlis, A. G. Bakirtzis and
+V. Petridis, "A genetic algorithm solution to the unit commitment problem", 1996. It is not a copy: their
+penalties and hill-climbing give way to the shared repair.
+"""
+
+import random
+from collections.abc import Sequence
+from typing import Annotated
+
+import numpy as np
+from deap import algorithms, base, tools
+from pydantic import Field, PositiveInt
+
+import ucbench
+
+Probability = Annotated[float, Field(ge=0, le=1)]
+
+
+class Fitness(base.Fitness):  # type: ignore[misc]
+    weights = (-1.0, -1.0)  # violation first, then cost
+
+
+class Chromosome(bytearray):
+    """A commitment, unit after unit. Slices of a bytearray are copies, as DEAP's crossovers assume."""
+
+    def __init__(self, genes: bytes | bytearray) -> None:
+        super().__init__(genes)
+        self.fitness = Fitness()
+
+
+@ucbench.solver(stops_itself=True)
+def ga(
+    run: ucbench.Run,
+    population: Annotated[int, Field(ge=2), "chromosomes"] = 50,
+    generations: Annotated[PositiveInt | None, "by default the whole budget, or 20,000 evaluations"] = None,
+    crossover: Annotated[Probability, "chance that a pair is crossed at two points"] = 0.7,
+    mutation: Annotated[Probability, "chance that a child is mutated"] = 0.8,
+    tournament: Annotated[PositiveInt, "chromosomes in each tournament"] = 2,
+) -> None:
+    """Genetic algorithm on DEAP, with window operators in the manner of Kazarlis et al."""
+    toolbox = make_toolbox(run, crossover, mutation, tournament)
+    evolve(run, toolbox, run.rng.random((population, *run.problem.shape)) < 0.5, generations)
+
+
+def make_toolbox(run: ucbench.Run, crossover: float, mutation: float, tournament: int) -> base.Toolbox:
+    random.seed(int(run.rng.integers(2**63)))  # DEAP draws from the global generator
+    toolbox = base.Toolbox()
+    toolbox.register("clone", Chromosome)
+    toolbox.register("select", tools.selTournament, tournsize=tournament)
+    toolbox.register("mate", _cross)
+    toolbox.register("mutate", _mutate, shape=run.problem.shape)
+    toolbox.register("vary", algorithms.varAnd, toolbox=toolbox, cxpb=crossover, mutpb=mutation)
+    toolbox.register("evaluate", _evaluate, run)
+    return toolbox
+
+
+def evolve(run: ucbench.Run, toolbox: base.Toolbox, first: np.ndarray, generations: int | None) -> None:
+    """Generational replacement, from the commitments `first`. The best chromosome always survives."""
+    children = [Chromosome(commitment.tobytes()) for commitment in first]
+    elite: list[Chromosome] = []
+    for _ in run.steps(generations, default=max(20_000 // len(first), 1)):
+        toolbox.evaluate(children)
+        parents = children + elite
+        elite = tools.selBest(parents, 1)
+        children = toolbox.vary(toolbox.select(parents, len(first)))
+
+
+def _evaluate(run: ucbench.Run, chromosomes: Sequence[Chromosome]) -> None:
+    """Score a generation in one call. Each chromosome takes on its repaired genes."""
+    genes = np.frombuffer(b"".join(chromosomes), bool).reshape(-1, *run.problem.shape)
+    costs, violations, repaired = run.evaluate(genes)
+    for chromosome, cost, violation, commitment in zip(
+        chromosomes, costs.tolist(), violations.tolist(), repaired, strict=True
+    ):
+        chromosome[:] = commitment.tobytes()
+        chromosome.fitness.values = violation, cost
+
+
+def _cross(first: Chromosome, second: Chromosome) -> tuple[Chromosome, Chromosome]:
+    if len(first) > 1:
+        tools.cxTwoPoint(first, second)
+    return first, second
+
+
+def _mutate(chromosome: Chromosome, shape: tuple[int, int]) -> tuple[Chromosome]:
+    """In a window of hours: swap two units' states, set one unit on or off, or flip some of its bits."""
+    units, periods = shape
+    length = 1 + int(periods * random.random() ** 2)  # short windows are the likelier to help
+    start = random.randrange(periods - length + 1)
+    first, second = (start + periods * random.randrange(units) for _ in range(2))
+    one, other = slice(first, first + length), slice(second, second + length)
+    choice = random.random()
+    if choice < 0.45:
+        chromosome[one], chromosome[other] = chromosome[other], chromosome[one]
+    elif choice < 0.9:
+        chromosome[one] = bytes([random.getrandbits(1)]) * length
+    else:
+        [chromosome[one]] = tools.mutFlipBit(chromosome[one], indpb=0.5)
+    return (chromosome,)

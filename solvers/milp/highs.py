@@ -1,0 +1,94 @@
+"""A Pyomo model, handed to HiGHS as a matrix. That is quicker than Pyomo's own interface, and it opens
+HiGHS's callbacks, through which every incumbent and bound is reported the moment it exists.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import highspy
+import numpy as np
+import pyomo.environ as pyo
+from scipy import sparse
+
+from ..arrays import Floats, Ints
+
+Status = highspy.HighsModelStatus
+
+
+class Matrix:
+    """A model's variables, in a fixed order, and its constraints so far."""
+
+    def __init__(self, model: pyo.ConcreteModel) -> None:
+        self.variables = [v for var in model.component_objects(pyo.Var) for v in var.values()]
+        self._column = {id(variable): index for index, variable in enumerate(self.variables)}
+        self._low, self._high = _bounds([variable.bounds for variable in self.variables])
+        self._integer = np.array([variable.is_integer() for variable in self.variables], np.int32)
+        self._cost = self._rows([model.cost.expr]).toarray()[0]
+        self._matrix = sparse.csr_array((0, len(self.variables)))
+        self._row_low = self._row_high = np.zeros(0)
+        self.extend([row for rows in model.component_objects(pyo.Constraint) for row in rows.values()])
+
+    def extend(self, constraints: list[Any]) -> None:
+        """Take in constraints that were added to the model later."""
+        sides = [constraint.to_bounded_expression() for constraint in constraints]
+        low, high = _bounds([(low, high) for low, _, high in sides])
+        self._matrix = sparse.vstack([self._matrix, self._rows(body for _, body, _ in sides)], format="csr")
+        self._row_low, self._row_high = np.append(self._row_low, low), np.append(self._row_high, high)
+
+    def columns(self, var: pyo.Var) -> Ints:
+        return np.array([self._column[id(variable)] for variable in var.values()], int)
+
+    def highs(self, relaxed: bool = False, **options: float | str) -> highspy.Highs:
+        """A fresh solver, since options and state persist in a used one."""
+        highs = highspy.Highs()
+        for option, value in {"output_flag": False, "threads": 1, **options}.items():
+            if highs.setOptionValue(option, value) != highspy.HighsStatus.kOk:
+                raise ValueError(f"HiGHS refuses the option {option}={value!r}")
+        rows = self._matrix
+        layout = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0
+        highs.passModel(
+            *(rows.shape[1], rows.shape[0], rows.nnz, *layout),
+            *(self._cost, self._low, self._high, self._row_low, self._row_high),
+            *(rows.indptr, rows.indices, rows.data, self._integer * (not relaxed)),
+        )
+        return highs
+
+    def _rows(self, bodies: Iterable[Any]) -> Any:
+        starts, columns, coefficients = [0], [], []
+        for body in bodies:
+            for term in body.args:
+                coefficient, variable = term.args
+                coefficients.append(coefficient)
+                columns.append(self._column[id(variable)])
+            starts.append(len(columns))
+        rows = sparse.csr_array((coefficients, columns, starts), (len(starts) - 1, len(self.variables)), float)
+        rows.sum_duplicates()
+        return rows
+
+
+def _bounds(pairs: list[tuple[float | None, float | None]]) -> tuple[Floats, Floats]:
+    low, high = np.array(pairs, float).reshape(-1, 2).T
+    return np.where(np.isnan(low), -np.inf, low), np.where(np.isnan(high), np.inf, high)
+
+
+def run_mip(highs: highspy.Highs, on_solution: Callable[[Floats], None], on_bound: Callable[[float], bool]) -> Status:
+    """Solve until HiGHS is done or `on_bound` returns True."""
+    raised: list[BaseException] = []
+
+    def guarded(handler: Callable[[Any], bool | None]) -> Callable[[Any], None]:
+        def callback(event: Any) -> None:
+            try:
+                if raised or handler(event.data_out):
+                    event.interrupt()
+            except BaseException as error:  # it must not unwind through HiGHS
+                raised.append(error)
+
+        return callback
+
+    # HiGHS reuses the solution's buffer, so it is copied.
+    highs.cbMipImprovingSolution.subscribe(guarded(lambda data: on_solution(np.array(data.mip_solution))))
+    highs.cbMipInterrupt.subscribe(guarded(lambda data: on_bound(data.mip_dual_bound)))
+    highs.run()
+    if raised:
+        raise raised[0]
+    return highs.getModelStatus()

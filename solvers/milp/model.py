@@ -1,0 +1,84 @@
+"""The unit-commitment MILP, in Pyomo.
+
+Each family of constraints names its source. B. Knueven, J. Ostrowski and J.-P. Watson survey them all in
+"On mixed-integer programming formulations for the unit commitment problem", 2020.
+"""
+
+import numpy as np
+import pyomo.environ as pyo
+
+import ucbench
+
+from ..arrays import Bools
+from .costs import add_fuel_cost, add_switching_cost
+from .groups import Group, groups_of
+from .linear import Terms, at_most, between, linear, scaled
+from .output import add_output_limits
+
+
+def build_model(problem: ucbench.Problem, merge: bool = False) -> pyo.ConcreteModel:
+    """The model, to solve or extend. docs/solvers.md lists its components.
+
+    With `merge`, identical units share one block, in which `on`, `start` and `stop` count units.
+    """
+    model = pyo.ConcreteModel(name=problem.name)
+    model.groups = groups_of(problem, merge)
+    model.periods = pyo.RangeSet(0, problem.shape[1] - 1)
+    model.unit = pyo.Block([group.name for group in model.groups])
+    supply: list[Terms] = [[] for _ in model.periods]
+    headroom: list[Terms] = [[] for _ in model.periods]
+    cost: Terms = []
+    for group in model.groups:
+        block = model.unit[group.name]
+        _add_commitment(block, group, model.periods)
+        above, ceiling = add_output_limits(block, group, model.periods)
+        cost += add_fuel_cost(block, group, model.periods) + add_switching_cost(block, group, model.periods)
+        p_min = group["p_min"]
+        for t, on in block.on.items():
+            supply[t] += [(p_min, on), *above[t]]
+            headroom[t] += [(p_min, on), *ceiling[t]]
+
+    low, high = problem.renewable_min.sum(axis=0).tolist(), problem.renewable_max.sum(axis=0).tolist()
+    demand, reserve = problem.demand.tolist(), problem.reserve.tolist()
+    model.renewable = pyo.Var(model.periods, bounds=lambda _, t: (low[t], high[t]))
+    model.demand, model.reserve = pyo.Constraint(model.periods), pyo.Constraint(model.periods)
+    for t, renewable in model.renewable.items():
+        model.demand[t] = between(demand[t], [*supply[t], (1, renewable)], demand[t])
+        # As available capacity (Carrión and Arroyo, 2006): a knapsack, from which HiGHS derives cuts.
+        model.reserve[t] = at_most(scaled(-1, [*headroom[t], (1, renewable)]), -demand[t] - reserve[t])
+    model.cost = pyo.Objective(expr=linear(cost))
+    return model
+
+
+def commitment_of(model: pyo.ConcreteModel) -> Bools:
+    """The (units, periods) commitment in the values of a solved model."""
+    on = np.zeros(model.groups[0].problem.shape, bool)
+    for group in model.groups:
+        block = model.unit[group.name]
+        running, starts = (np.rint([v.value for v in var.values()]).astype(int) for var in (block.on, block.start))
+        on[list(group.units)] = group.split(running, starts)
+    return on
+
+
+def _add_commitment(block: pyo.Block, group: Group, periods: pyo.RangeSet) -> None:
+    size, held_on, held_off = group.size, group["held_on"], group["held_off"]
+    block.on = pyo.Var(periods, domain=pyo.Integers, bounds=(0, size))
+    block.start = pyo.Var(periods, domain=pyo.Integers, bounds=(0, size))
+    block.stop = pyo.Var(periods, domain=pyo.Integers, bounds=(0, size))
+    on, start, stop = (list(var.values()) for var in (block.on, block.start, block.stop))
+    for t in range(held_on):
+        on[t].setlb(size)
+        stop[t].setub(0)
+    for t in range(held_off):
+        on[t].setub(0)
+        start[t].setub(0)
+
+    block.logic, block.min_up, block.min_down = (pyo.Constraint(periods) for _ in range(3))
+    min_up, min_down, at_first = group["min_up"], group["min_down"], size * group["initially_on"]
+    for t in periods:
+        # Three binaries (Garver, 1962).
+        change: Terms = [(1, on[t]), (-1, start[t]), (1, stop[t])]
+        block.logic[t] = between(0, [*change, (-1, on[t - 1])], 0) if t else between(at_first, change, at_first)
+        # The convex hull of the minimum times (Rajan and Takriti, 2005).
+        block.min_up[t] = at_most([(-1, on[t]), *((1, v) for v in start[max(t + 1 - min_up, 0) : t + 1])], 0)
+        block.min_down[t] = at_most([(1, on[t]), *((1, w) for w in stop[max(t + 1 - min_down, 0) : t + 1])], size)

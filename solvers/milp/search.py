@@ -1,0 +1,115 @@
+"""Solving the model, again and again with more tangents, until its bound meets the true cost."""
+
+import math
+import time
+
+import numpy as np
+
+import ucbench
+
+from ..arrays import Bools, Floats
+from .highs import Matrix, Status, run_mip
+from .model import build_model
+from .tangents import Tangents
+
+_ROUGH_GAP = 1e-4  # of a first solve, which only finds out where the tangents are needed
+_FEASIBLE = 2  # HiGHS's kSolutionStatusFeasible
+
+
+class Search:
+    def __init__(self, run: ucbench.Run, gap: float, merge: bool, seconds: float) -> None:
+        self._run, self._gap, self._deadline = run, gap, time.perf_counter() + seconds
+        self._model = build_model(run.problem, merge)
+        self._matrix = Matrix(self._model)
+        self._tangents = Tangents(self._model, self._matrix)
+        blocks = [self._model.unit[group.name] for group in self._model.groups]
+        self._counts = np.array([[self._matrix.columns(v) for v in (b.on, b.start, b.stop)] for b in blocks])
+        self._bound = -math.inf
+        self._new_tangents = 0
+        self._seen: set[bytes] = set()
+
+    @property
+    def gap(self) -> float:
+        """Relative, between the best schedule's true cost and the bound."""
+        cost = self._run.best_cost
+        return max(cost - self._bound, 0) / max(abs(cost), 1) if cost < math.inf else math.inf
+
+    def solve(self) -> str:
+        """Returns why it stopped."""
+        gap, presolve = (max(_ROUGH_GAP, self._gap) if self._tangents else self._gap), "on"
+        if self._run.best_commitment is not None:
+            self._take_commitment(self._run.best_commitment)
+        while self._time_left > 0 and not self._run.exhausted:
+            self._new_tangents = 0
+            status = self._solve_once(gap, presolve)
+            if self.gap <= self._gap:
+                return f"reached the gap of {self._gap:g}"
+            if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
+                if presolve == "off":
+                    return "HiGHS finds the case infeasible"
+                presolve = "off"  # presolve has been wrong about this before
+            elif status == Status.kOptimal:
+                if gap <= self._gap / 2 and not self._new_tangents:
+                    return f"stopped at the limit of numerical precision, with a gap of {self.gap:.2g}"
+                gap = self._gap / 2
+            elif status in (Status.kTimeLimit, Status.kInterrupt):
+                break
+            else:
+                raise RuntimeError(f"HiGHS failed with the status {status.name}")
+        limit = "time" if self._run.evaluations_left > 0 else "evaluation"
+        return f"stopped at the {limit} limit" + (f", with a gap of {self.gap:.2g}" if self.gap < math.inf else "")
+
+    @property
+    def _time_left(self) -> float:
+        return min(self._run.time_left, self._deadline - time.perf_counter())
+
+    def _solve_once(self, gap: float, presolve: str) -> Status:
+        highs = self._matrix.highs(mip_rel_gap=gap, mip_abs_gap=0.0, presolve=presolve)
+        if (best := self._run.best_commitment) is not None:
+            # Every integer is given. HiGHS would complete a partial start by a search with bounds of its own.
+            columns = self._counts.ravel().astype(np.int32)
+            highs.setSolution(len(columns), columns, self._count(best).ravel().astype(float))
+        highs.setOptionValue("time_limit", max(self._time_left, 0.0))
+        status = run_mip(highs, self._take_solution, self._take_bound)
+        if highs.getInfo().primal_solution_status == _FEASIBLE:  # HiGHS does not announce every incumbent
+            self._take_solution(np.array(highs.getSolution().col_value))
+        if status in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt):
+            self._take_bound(highs.getInfo().mip_dual_bound)
+        return status
+
+    def _count(self, commitment: Bools) -> Floats:
+        """How many units of each group run, start and stop."""
+        before = np.column_stack([self._run.problem.initially_on, commitment[:, :-1]])
+        events = np.stack([commitment, commitment & ~before, before & ~commitment], axis=1)
+        return np.array([events[list(group.units)].sum(axis=0) for group in self._model.groups])
+
+    def _take_solution(self, values: Floats) -> None:
+        commitment = np.zeros(self._run.problem.shape, bool)
+        for group, (running, starts, _) in zip(self._model.groups, np.rint(values[self._counts]), strict=True):
+            commitment[list(group.units)] = group.split(running.astype(int), starts.astype(int))
+        if commitment.tobytes() not in self._seen:
+            self._take_commitment(commitment)
+        self._new_tangents += self._tangents.touch_solution(values, self._allowed_error)
+
+    def _take_commitment(self, commitment: Bools) -> None:
+        """Offer it at its true cost, and make the model exact there."""
+        self._seen.add(commitment.tobytes())
+        problem = self._run.problem
+        power = ucbench.dispatch(problem, commitment).power
+        if not self._run.exhausted:
+            self._run.submit(commitment, power)
+        above = power - problem.p_min[:, None] * commitment
+        self._new_tangents += self._tangents.touch_schedule(commitment, above, self._allowed_error)
+
+    @property
+    def _allowed_error(self) -> float:
+        """In $ per group and period, so that all together take up less than half of the gap."""
+        cost = self._run.best_cost if self._run.best_cost < math.inf else 0.0
+        return max(0.4 * self._gap * abs(cost) / self._counts[:, 0].size, 2e-7)
+
+    def _take_bound(self, bound: float) -> bool:
+        """Says whether to stop."""
+        if math.isfinite(bound):
+            self._bound = max(self._bound, bound)
+            self._run.report_bound(bound)
+        return self.gap <= self._gap or self._run.exhausted

@@ -1,0 +1,96 @@
+"""Any single-objective pymoo algorithm as a solver, and four that ship."""
+
+import copy
+import math
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field, PositiveInt
+from pymoo.algorithms.soo.nonconvex.brkga import BRKGA
+from pymoo.algorithms.soo.nonconvex.de import DE
+from pymoo.algorithms.soo.nonconvex.ga import BGA
+from pymoo.algorithms.soo.nonconvex.pso import PSO
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.problem import Problem
+from pymoo.core.termination import Termination
+
+import ucbench
+
+__all__ = ["minimize"]
+
+Population = Annotated[int, Field(ge=10), "individuals"]
+Generations = Annotated[PositiveInt | None, "by default the whole budget, or 200 without one"]
+
+
+def minimize(run: ucbench.Run, algorithm: Algorithm, *, binary: bool = False, generations: int | None = None) -> None:
+    """Let a pymoo algorithm search for a commitment, restarting it if it gives up before the budget does.
+
+    There is a variable per unit and period: a bit, or else a real in [0, 1] that means "on" above 0.5.
+    """
+    problem = _Commitment(run, binary)
+    steps = run.steps(generations, default=200)
+    for progress in steps:
+        attempt = copy.deepcopy(algorithm)
+        seed = int(run.rng.integers(1, 2**31))  # CMA-ES takes 0 to mean "no seed"
+        attempt.setup(problem, termination=_Steps(steps, progress), seed=seed)
+        while attempt.has_next():
+            attempt.next()
+
+
+class _Commitment(Problem):  # type: ignore[misc]
+    def __init__(self, run: ucbench.Run, binary: bool) -> None:
+        super().__init__(n_var=math.prod(run.problem.shape), n_obj=1, xl=0, xu=1, vtype=bool if binary else float)
+        self._run = run
+        self._infeasible_from: float | None = None
+
+    def _evaluate(self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        costs, violations, _ = self._run.evaluate((x > 0.5).reshape(-1, *self._run.problem.shape))
+        # One objective, since not every algorithm takes constraints: the infeasible rank behind, by violation.
+        self._infeasible_from = self._infeasible_from or 10 * (abs(float(costs[0])) + 1)
+        fitness = np.where(violations > 0, self._infeasible_from * (1 + violations), costs)
+        out["F"] = np.minimum(fitness, 1e100)  # rows beyond the budget are infinite, which pymoo cannot take
+
+    def __deepcopy__(self, _: object) -> "_Commitment":
+        return self  # a copy would have a budget of its own
+
+
+class _Steps(Termination):  # type: ignore[misc]
+    """Tells pymoo how far along the run is, and when it is over."""
+
+    def __init__(self, steps: Iterator[float], progress: float) -> None:
+        super().__init__()
+        self._steps, self.perc = steps, progress
+
+    def _update(self, _: Algorithm) -> float:
+        return next(self._steps, 1.0)
+
+    def __deepcopy__(self, _: object) -> "_Steps":
+        return self
+
+
+@ucbench.solver(name="pymoo-ga", stops_itself=True)
+def pymoo_ga(run: ucbench.Run, population: Population = 100, generations: Generations = None) -> None:
+    """pymoo's binary genetic algorithm."""
+    # The search for duplicates compares all pairs, and costs more than the evaluations that it saves.
+    minimize(run, BGA(pop_size=population, eliminate_duplicates=False), binary=True, generations=generations)
+
+
+@ucbench.solver(name="pymoo-brkga", stops_itself=True)
+def pymoo_brkga(run: ucbench.Run, population: Population = 100, generations: Generations = None) -> None:
+    """pymoo's biased random-key genetic algorithm: 20% elite, 10% mutants."""
+    elites, mutants = population // 5, population // 10
+    algorithm = BRKGA(n_elites=elites, n_offsprings=population - elites - mutants, n_mutants=mutants)
+    minimize(run, algorithm, generations=generations)
+
+
+@ucbench.solver(name="pymoo-de", stops_itself=True)
+def pymoo_de(run: ucbench.Run, population: Population = 100, generations: Generations = None) -> None:
+    """pymoo's differential evolution, on random keys."""
+    minimize(run, DE(pop_size=population), generations=generations)
+
+
+@ucbench.solver(name="pymoo-pso", stops_itself=True)
+def pymoo_pso(run: ucbench.Run, population: Population = 25, generations: Generations = None) -> None:
+    """pymoo's adaptive particle swarm, on random keys."""
+    minimize(run, PSO(pop_size=population), generations=generations)
