@@ -1,0 +1,44 @@
+"""The `ucbench` program: its commands, and how it ends."""
+
+import logging
+import sys
+
+import typer
+
+from ucbench import __version__
+from ucbench.cli import cases, plugins, running
+from ucbench.errors import InfeasibleCase, InputError
+from ucbench.report.escape import visible
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (
+    *(running.compare, running.solve, cases.check, running.report),
+    *(cases.cases, cases.generate, plugins.solvers, plugins.new_solver, plugins.test_solver),
+):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"ucbench {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(False, "--version", callback=_show_version, help="Show the version."),
+) -> None:
+    """Compare unit-commitment solvers head to head. CASE is a bundled name or a file."""
+
+
+def main() -> None:
+    """Exit status: 0 done, 1 a negative answer, 2 bad input, 130 interrupted."""
+    logging.basicConfig(format="%(message)s")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # a name need not fit the terminal's code page
+    try:
+        app(prog_name="ucbench")
+    except InputError as error:
+        print(f"Error: {visible(str(error))}", file=sys.stderr)
+        sys.exit(1 if isinstance(error, InfeasibleCase) else 2)

@@ -1,0 +1,56 @@
+"""Arguments and output that several commands share."""
+
+import json
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ucbench.errors import InputError
+from ucbench.report.escape import visible
+
+if TYPE_CHECKING:
+    from ucbench.report.blocks import Table
+
+Case = Annotated[str, typer.Argument(metavar="CASE", help="A bundled name or a file.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="S.PARAM=V[,V...]", help="A solver's setting. Several values make a sweep."),
+]
+TimeLimit = Annotated[float | None, typer.Option(metavar="SEC", help="Wall time for each run.")]
+MaxEvals = Annotated[int | None, typer.Option(metavar="N", help="Schedules that each run may score.")]
+
+
+def parse_settings(assignments: list[str] | None) -> dict[str, Any]:
+    """`a.b=1` as {"a.b": "1"}, and `a.b=1,2` as {"a.b": ["1", "2"]}. The solver's types convert them."""
+    settings: dict[str, Any] = {}
+    for assignment in assignments or []:
+        key, equals, text = assignment.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"--set takes SOLVER.SETTING=VALUE, not {assignment!r}.")
+        if key.strip() in settings:
+            raise InputError(f"--set gives {key.strip()} twice. To sweep it, list the values: {key}=1,2")
+        values = _split(text)
+        settings[key.strip()] = values if len(values) > 1 else values[0]
+    return settings
+
+
+def _split(text: str) -> list[str]:
+    """At the commas, but for those within a JSON list or object."""
+    if text.lstrip().startswith(("[", "{")):
+        try:
+            return [json.dumps(value) for value in json.loads(f"[{text}]")]
+        except ValueError:
+            pass
+    return [value.strip() for value in text.split(",")]
+
+
+def say(text: str = "", *, err: bool = False) -> None:
+    typer.echo(visible(text), err=err)
+
+
+def show(table: "Table") -> None:
+    from rich.console import Console
+
+    from ucbench.report import terminal
+
+    terminal.show(table, Console())

@@ -1,0 +1,63 @@
+"""The commands for those who write solvers."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ucbench.cli.options import Settings, parse_settings, say, show
+from ucbench.report.blocks import Table
+
+
+def solvers(
+    name: Annotated[str | None, typer.Argument(metavar="[S]", help="Show this solver's settings.")] = None,
+) -> None:
+    """List the installed solvers, or describe one."""
+    from ucbench.plugin.catalogue import describe, describe_installed
+    from ucbench.plugin.discovery import find_plugins
+
+    if name is None:
+        rows = [[about.name, about.kind, about.summary] for about in describe_installed()]
+        notes = ["`ucbench solvers NAME` lists a solver's settings."]
+        show(Table("Installed solvers", ["Solver", "Kind", "Method"], {"": rows}, notes, text_columns=(0, 1, 2)))
+        return
+    for plugin in find_plugins(name):
+        about = describe(plugin.solver)
+        header, title = ["Setting", "Type", "Default", "Meaning"], f"{about.name} ({about.kind}): {about.summary}"
+        show(Table(title, header, {"": about.settings}, about.notes, text_columns=(0, 1, 2, 3)))
+
+
+def new_solver(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="Of the solver, and of its new folder.")],
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="The folder to make. Default: ./NAME.")] = None,
+) -> None:
+    """Write a small working solver package, with a test."""
+    from ucbench.plugin.scaffold import write_package
+
+    folder = out or Path(name)
+    source = write_package(name, folder)
+    say(f"Wrote {folder}. The algorithm is in {source}. Next:")
+    say(f"  ucbench test-solver {source}")
+    say(f"  ucbench compare --solver {source} --solver random --max-evals 20000")
+    say(f"  pip install -e {folder.absolute()}    # then it is `--solver {name}`")
+
+
+def test_solver(
+    solver: Annotated[str, typer.Argument(metavar="S", help="A name, FILE.py or FILE.py:NAME.")],
+    settings: Settings = None,
+) -> None:
+    """Check a solver as a reviewer would, and say what to mend."""
+    from ucbench.harness.conformance import examine
+    from ucbench.plugin.discovery import find_plugins
+
+    failed = 0
+    for plugin in find_plugins(solver):
+        say(plugin.solver.name)
+        for finding in examine(plugin, parse_settings(settings)):
+            say(f"  {finding.verdict.upper():4}  {finding.check}{': ' if finding.detail else ''}{finding.detail}")
+            for line in finding.advice.splitlines():
+                say(f"        {line}")
+            failed += finding.verdict == "fail"
+    say(f"Checks failed: {failed}." if failed else "All checks passed.")
+    if failed:
+        raise typer.Exit(1)

@@ -1,0 +1,119 @@
+"""The commands that run solvers and report on them."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import ucbench
+from ucbench.cli.options import Case, MaxEvals, Settings, TimeLimit, parse_settings, say, show
+from ucbench.errors import InputError
+
+if TYPE_CHECKING:
+    from ucbench.harness.result import Result
+    from ucbench.report.comparison import Comparison
+
+
+def compare(
+    cases: Annotated[list[str] | None, typer.Argument(metavar="[CASE]...", help="Default: kazarlis10.")] = None,
+    solver: Annotated[
+        list[str] | None,
+        typer.Option(metavar="S", help="A name, FILE.py or FILE.py:NAME; repeatable. Default: hpso, ga, lr, milp."),
+    ] = None,
+    settings: Settings = None,
+    runs: Annotated[int | None, typer.Option(metavar="N", help="Per stochastic solver. Default: 20.")] = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="The study's seed. Default: 0.")] = None,
+    time_limit: TimeLimit = None,
+    max_evals: MaxEvals = None,
+    jobs: Annotated[int | None, typer.Option(metavar="N", help="Runs at a time. Default: all cores.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    study: Annotated[
+        Path | None, typer.Option(metavar="FILE.toml", help="A study; the other options add to it or override it.")
+    ] = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The results folder. Its runs are reused.")] = Path(
+        "results"
+    ),
+    report: Annotated[bool, typer.Option(help="Write the HTML, Markdown and LaTeX reports.")] = True,
+    retry_failed: Annotated[
+        bool, typer.Option("--retry-failed", help="Repeat stored runs that crashed or timed out.")
+    ] = False,
+) -> None:
+    """Run solvers on cases, and print the table that compares them."""
+    try:
+        comparison = ucbench.compare(
+            cases or (),
+            solver or (),
+            settings=parse_settings(settings),
+            runs=runs,
+            seed=seed,
+            time_limit=time_limit,
+            max_evals=max_evals,
+            jobs=jobs,
+            scheduler=scheduler,
+            study=study,
+            out=out,
+            report=report,
+            retry_failed=retry_failed,
+        )
+    except KeyboardInterrupt:
+        say(f"Interrupted. Finished runs are kept in {out}, and the same command resumes.", err=True)
+        raise typer.Exit(130) from None
+    _show_tables(comparison)
+    say(f"Written to {out / 'report.html' if report else out}", err=True)
+
+
+def report(
+    folders: Annotated[list[Path], typer.Argument(metavar="DIR...", help="Results folders; several are merged.")],
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: the first folder.")] = None,
+    superseded: Annotated[
+        bool, typer.Option("--superseded", help="Also show rows that a later edit or setting replaced.")
+    ] = False,
+) -> None:
+    """Rebuild the reports from stored runs."""
+    comparison = ucbench.make_report(folders, out=out, superseded=superseded)
+    _show_tables(comparison)
+    say(f"Written to {comparison.folder / 'report.html'}", err=True)
+
+
+def _show_tables(comparison: "Comparison") -> None:
+    for table in comparison._tables():
+        show(table)
+        say()
+
+
+def solve(
+    case: Case,
+    solver: Annotated[str, typer.Option(metavar="S", help="A name, FILE.py or FILE.py:NAME.")],
+    settings: Settings = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="A seed from runs.csv repeats that run.")] = 0,
+    time_limit: TimeLimit = None,
+    max_evals: MaxEvals = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the schedule here.")] = None,
+) -> None:
+    """Make one run, and print its schedule."""
+    given = parse_settings(settings)
+    for name, value in given.items():
+        if isinstance(value, list):
+            raise InputError(f"--set {name}: `solve` makes one run, so it takes one value; `compare` sweeps.")
+    result = ucbench.solve(case, solver, settings=given, seed=seed, time_limit=time_limit, max_evals=max_evals, out=out)
+    _show_result(result)
+    if result.status != "ok":
+        raise typer.Exit(1)
+
+
+def _show_result(result: "Result") -> None:
+    from ucbench.report.numbers import money, seconds
+    from ucbench.report.schedule_table import schedule_table
+
+    for line in (result.output + result.traceback).splitlines():
+        say(line.expandtabs(), err=True)
+    if result.schedule and result.cost is not None:
+        show(schedule_table(result.problem, result.schedule, f"{result.solver} on {result.problem.name}"))
+        say(f"Total cost: {money(result.cost)}")
+    if result.lower_bound is not None:
+        say(f"Lower bound: {money(result.lower_bound)}")
+    if result.refuted_bound is not None:
+        say(f"Its claimed bound of {money(result.refuted_bound)} lies above that cost, and is not used.")
+    say(f"Evaluations: {result.evaluations:,}{' (self-counted)' if result.self_counted else ''}")
+    say(f"Seconds: {seconds(result.seconds)}")
+    say(f"Status: {result.status}{f' ({result.note})' if result.note else ''}")

@@ -1,0 +1,61 @@
+"""The parts of a report. They hold plain text, which each output format escapes in its own way."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+Cells = list[str]
+
+
+@dataclass
+class Text:
+    kind: ClassVar[str] = "text"
+    text: str
+    warning: bool = False
+
+
+@dataclass
+class Bullets:
+    kind: ClassVar[str] = "bullets"
+    lines: list[str]
+
+
+@dataclass
+class Code:
+    kind: ClassVar[str] = "code"
+    text: str
+
+
+@dataclass
+class Table:
+    kind: ClassVar[str] = "table"
+    title: str
+    header: Cells
+    groups: dict[str, list[Cells]]  # rows, under a heading or under ""
+    notes: list[str] = field(default_factory=list)
+    text_columns: tuple[int, ...] = (0,)  # the others hold numbers
+    for_paper: bool = True  # it goes into table.tex
+
+
+@dataclass
+class Figure:
+    kind: ClassVar[str] = "figure"
+    name: str  # of its files
+    caption: str
+    draw: Callable[[], Any]  # a picklable function that makes a Matplotlib figure
+
+
+@dataclass
+class Section:
+    kind: ClassVar[str] = "section"
+    title: str
+    blocks: list["Block"]
+    folded: bool = False
+
+
+Block = Text | Bullets | Code | Table | Figure | Section
+
+
+def walk(blocks: list[Block]) -> list[Block]:
+    """All blocks, those within sections too."""
+    return [found for block in blocks for found in [block, *walk(block.blocks if isinstance(block, Section) else [])]]

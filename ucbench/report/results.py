@@ -1,0 +1,83 @@
+"""The runs of a study, grouped by case and summed up."""
+
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ucbench.report.case_results import CaseResults
+from ucbench.report.entries import Entry, Source, gather
+
+_RUN_COLUMNS = [
+    *("case", "solver", "run", "seed", "status", "cost", "lower_bound", "evaluations", "seconds", "schedule"),
+    *("self_counted", "refuted_bound", "note"),
+]
+_SUMMARY_COLUMNS = [
+    *("case", "solver", "runs", "feasible", "best", "average", "worst", "std", "gap_best_percent"),
+    *("gap_average_percent", "hits", "evaluations", "seconds", "lower_bound", "reference", "reference_kind"),
+    *("planned_runs", "self_counted", "budget"),
+]
+
+
+class Results:
+    """The entries of some folders, by case. Everything that is reported comes from here."""
+
+    def __init__(self, sources: Sequence[Source], superseded: bool = False) -> None:
+        entries, self.left_out = gather(sources, superseded)
+        by_case: dict[str, list[Entry]] = {}
+        for entry in entries:
+            by_case.setdefault(entry.case, []).append(entry)
+        self.cases = [CaseResults(name, group[0].problem, group) for name, group in by_case.items()]
+        self.manifests = [manifest for _, manifests in sources for manifest in manifests]
+
+    def runs(self, home: Path) -> pd.DataFrame:
+        """Run files are named by their paths from `home`."""
+        frame = pd.DataFrame([row for case in self.cases for row in _run_rows(case, home)], columns=_RUN_COLUMNS)
+        return frame.astype(dict.fromkeys(["cost", "lower_bound", "refuted_bound"], float))
+
+    def summary(self) -> pd.DataFrame:
+        rows = [summarise(case, entry) for case in self.cases for entry in case.entries]
+        return pd.DataFrame(rows, columns=_SUMMARY_COLUMNS).astype({"lower_bound": float})
+
+
+def _run_rows(case: CaseResults, home: Path) -> Iterator[tuple[Any, ...]]:
+    for entry in case.entries:
+        for run in entry.runs:
+            path = run.path if run.folder == home else os.path.relpath(run.folder / run.path, home)
+            false = case.false_bound(run)
+            flag = None if false is None else "its bound lies above an accepted cost, and is not used"
+            yield (
+                *(case.name, entry.label, entry.planned[run.seed], run.seed, run.status, run.cost),
+                *(run.lower_bound if false is None else None, run.evaluations, run.seconds, path),
+                *(run.self_counted, false, "; ".join(filter(None, [run.note, flag]))),
+            )
+
+
+def summarise(case: CaseResults, entry: Entry) -> dict[str, Any]:
+    """The figures of one row. Those that do not exist are left out."""
+    costs, reference = entry.costs, case.reference
+    figures: dict[str, Any] = {
+        "case": case.name,
+        "solver": entry.label,
+        "runs": len(entry.runs),
+        "feasible": len(costs),
+        "hits": case.hits(entry),
+        "lower_bound": case.bound_of(entry),
+        "planned_runs": len(entry.planned),
+        "self_counted": any(run.self_counted for run in entry.runs),
+        "budget": str(entry.row.budget),
+    }
+    if entry.runs:
+        figures["evaluations"] = np.mean([run.evaluations for run in entry.runs])
+        figures["seconds"] = np.mean([run.seconds for run in entry.runs])
+    if reference:
+        figures |= {"reference": reference.value, "reference_kind": reference.kind}
+    if costs.size and reference:
+        figures |= {"best": costs.min(), "average": costs.mean(), "worst": costs.max()}
+        figures["gap_best_percent"], figures["gap_average_percent"] = reference.gap([costs.min(), costs.mean()])
+    if costs.size > 1:
+        figures["std"] = costs.std(ddof=1)
+    return figures

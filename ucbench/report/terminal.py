@@ -1,0 +1,61 @@
+"""Tables for the terminal."""
+
+import io
+from collections.abc import Iterator
+
+from rich.cells import cell_len
+from rich.console import Console
+from rich.text import Text
+
+from ucbench.report.blocks import Cells, Table
+from ucbench.report.escape import visible
+
+_WIDE = 160  # columns, where no terminal says otherwise
+
+
+def show(table: Table, console: Console) -> None:
+    """A number is never cut or wrapped: a table wider than the terminal continues underneath."""
+    width = console.width if console.is_terminal else _WIDE
+    rows = [row for group in table.groups.values() for row in group]
+    widths = [max(cell_len(visible(cell)) for cell in column) for column in zip(table.header, *rows, strict=True)]
+
+    def say(line: str, style: str = "") -> None:
+        console.print(Text(visible(line), style=style), soft_wrap=True)
+
+    say(table.title, "bold")
+    for columns in _pages(widths, width):
+        say(_line(table, table.header, columns, widths), "bold underline")
+        for heading, group in table.groups.items():
+            if heading:
+                say("")
+                say(f"{heading}:", "italic")
+            for row in group:
+                say(_line(table, row, columns, widths))
+        say("")
+    for note in table.notes:
+        say(note)
+
+
+def as_text(table: Table) -> str:
+    buffer = io.StringIO()
+    show(table, Console(file=buffer, force_jupyter=False, force_terminal=False))
+    return buffer.getvalue()
+
+
+def _pages(widths: list[int], room: int) -> Iterator[list[int]]:
+    page = [0]
+    for column in range(1, len(widths)):
+        if len(page) > 1 and sum(widths[shown] + 2 for shown in page) + widths[column] > room:
+            yield page
+            page = [0]
+        page.append(column)
+    yield page
+
+
+def _line(table: Table, row: Cells, columns: list[int], widths: list[int]) -> str:
+    cells = []
+    for column in columns:
+        cell = visible(row[column])
+        padding = " " * (widths[column] - cell_len(cell))
+        cells.append(cell + padding if column in table.text_columns else padding + cell)
+    return "  ".join(cells).rstrip()
