@@ -1,0 +1,92 @@
+import json
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+import ucbench
+from tests.support import case, unit
+
+
+def test_compare_without_arguments_prints_table_two(cli, tmp_path):
+    done = cli("compare", "--runs", 2)
+    assert done.returncode == 0
+    measured, published = done.stdout.split("Published, not rerun")
+    assert {"hpso", "ga", "lr", "milp"} <= {line.split()[0] for line in measured.splitlines() if line}
+    assert "564,772.3" in published
+    assert "Runs finished" in done.stderr
+
+    runs = pd.read_csv(tmp_path / "results/runs.csv")
+    fixed = "case, solver, run, seed, status, cost, lower_bound, evaluations, seconds, schedule"
+    assert list(runs.columns[:10]) == fixed.split(", ")
+    assert runs.solver.value_counts().to_dict() == {"hpso": 2, "ga": 2, "lr": 1, "milp": 1}
+    for run in runs.itertuples():
+        assert ucbench.check("kazarlis10", tmp_path / "results" / run.schedule).cost == pytest.approx(
+            run.cost, abs=1e-6
+        )
+    assert pd.read_csv(tmp_path / "results/summary.csv").set_index("solver").best.round(2)["milp"] == 563_937.69
+
+
+def test_solve_prints_and_writes_a_schedule_that_check_accepts(cli, tmp_path):
+    done = cli("solve", "kazarlis10", "--solver", "lr", "--set", "lr.iterations=50", "--out", "best.json")
+    assert done.stdout.splitlines()[2].split()[:3] == ["1", "455", "245"]
+    verdict = json.loads(cli("check", "kazarlis10", "best.json", "--json").stdout)
+    assert (verdict["feasible"], verdict["violations"]) == (True, [])
+    assert f"Total cost: {verdict['cost']:,.2f}" in done.stdout
+
+    schedule = json.loads((tmp_path / "best.json").read_text())
+    schedule["power"]["G2"][0] -= 100
+    (tmp_path / "bad.json").write_text(json.dumps(schedule))
+    refused = cli("check", "kazarlis10", "bad.json", "--json")
+    assert refused.returncode == 1
+    assert json.loads(refused.stdout)["violations"] == [
+        {"constraint": "demand", "unit": None, "period": 1, "amount": pytest.approx(100)},
+        {"constraint": "min_output", "unit": "G2", "period": 1, "amount": pytest.approx(5)},
+    ]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "message"),
+    [
+        ("compare kazarlis11", 2, "Did you mean"),
+        ("compare --solver hspo", 2, "Did you mean 'hpso'"),
+        ("compare --solver random --set random.bach=3", 2, "Did you mean 'batch'"),
+        ("compare --solver random --set randm.batch=3", 2, "Did you mean 'random'"),
+        ("compare --set nonsense", 2, "SOLVER.SETTING=VALUE"),
+        ("compare --time-limit nan", 2, "time_limit"),
+        ("compare --solver random --out wrong.json", 2, "cannot be written"),
+        ("solve wrong.json --solver random", 2, "wrong.json: unit 'A': power_output_minimum"),
+        ("solve short.json --solver random", 1, "hour 2 is short by 20 MW"),
+        ("check kazarlis10 absent.json", 2, "absent.json: cannot be read"),
+        ("report .", 2, "holds no results"),
+        ("new-solver json", 2, "is taken"),
+    ],
+)
+def test_bad_input_gets_one_message(cli, tmp_path, arguments, status, message):
+    (tmp_path / "wrong.json").write_text(json.dumps(case([50], A=unit(power_output_minimum=200))))
+    (tmp_path / "short.json").write_text(json.dumps(case([50, 120])))
+    done = cli(*arguments.split())
+    assert (done.returncode, done.stdout) == (status, "")
+    assert message in done.stderr
+    assert done.stderr.count("\n") == 1
+
+
+def test_listings(cli):
+    assert "5,612,686.43" in cli("cases").stdout
+    assert "pull towards gbest" in cli("solvers", "hpso").stdout
+
+
+def test_help_and_check_import_nothing_heavy():
+    code = "import sys, ucbench.cli.app, ucbench.api; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert not {"numba", "pandas", "pyomo", "scipy", "matplotlib", "highspy"} & set(loaded)
+
+
+def test_a_new_solver_passes_its_own_tests(cli, tmp_path):
+    assert cli("new-solver", "my-method").returncode == 0
+    done = subprocess.run(
+        [sys.executable, "-m", "pytest", "-q"], cwd=tmp_path / "my-method", capture_output=True, text=True
+    )
+    assert "2 passed" in done.stdout
+    assert cli("new-solver", "my-method").returncode == 2

@@ -1,0 +1,128 @@
+import os
+import subprocess
+import sys
+from typing import Annotated, Literal
+
+import pytest
+from pydantic import PositiveInt
+
+import ucbench
+from ucbench.plugin.discovery import find_plugin, find_plugins
+from ucbench.plugin.settings import changed_settings, parse_settings
+
+
+@ucbench.solver
+def tunable(
+    run, size: Annotated[PositiveInt, "how many"] = 3, rate=0.5, mode: Literal["a", "b"] = "a", cap: int | None = 1
+):
+    pass
+
+
+def test_settings_are_converted_by_their_annotations():
+    given = {"size": "7", "rate": "1", "cap": "none"}
+    assert parse_settings("s", tunable.settings, given) == {"size": 7, "rate": 1.0, "cap": None}
+    assert changed_settings("s", tunable.settings, {"size": "3", "mode": "b"}) == {"mode": "b"}
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"sise": 1}, "no setting 'sise'. Did you mean 'size'"),
+        ({"size": "0"}, "s.size: should be greater than 0"),
+        ({"size": "1.5"}, "s.size: should be a valid integer"),
+        ({"rate": "nan"}, "s.rate: should be a finite"),
+        ({"mode": "c"}, "should be 'a' or 'b'"),
+    ],
+)
+def test_a_bad_setting_is_explained(given, message):
+    with pytest.raises(ucbench.InputError, match=message):
+        parse_settings("s", tunable.settings, given)
+
+
+def test_a_file_gives_the_solvers_that_it_defines(plugin):
+    path = plugin("""
+        from ucbench_solvers.ga import ga
+        @ucbench.solver
+        def one(run): pass
+        @ucbench.solver(name="second")
+        def two(run): pass
+    """)
+    assert [found.solver.name for found in find_plugins(path)] == ["one", "second"]
+    assert find_plugin(f"{path}:second").solver.name == "second"
+    with pytest.raises(ucbench.InputError, match="several solvers"):
+        find_plugin(path)
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        ("1 / 0", "line 4: ZeroDivisionError"),
+        ("sys.exit(3)", "SystemExit"),
+        ("def broken(:", "SyntaxError"),
+        ("def undecorated(run): pass", "defines no solver"),
+        ("@ucbench.solver(unsupported=['ramp'])\ndef f(run): pass", "Did you mean 'ramps'"),
+        ("@ucbench.solver\ndef f(run, **anything): pass", "names each of its settings"),
+    ],
+)
+def test_a_faulty_file_is_explained(plugin, source, message):
+    with pytest.raises(ucbench.InputError, match=message):
+        find_plugins(plugin(source))
+
+
+def test_an_edit_to_a_neighbouring_module_changes_the_digest(plugin):
+    path = plugin("@ucbench.solver\ndef f(run):\n    import helper")
+    digests = set()
+    for value in (1, 2):
+        plugin("import deeper", "helper.py"), plugin(f"VALUE = {value}", "deeper.py")
+        digests.add(find_plugin(path).origin.digest)
+    plugin("VALUE = 3", "unrelated.py")
+    assert len(digests) == 2
+    assert find_plugin(path).origin.digest in digests
+
+
+SCRIPT = """
+import numba, ucbench
+from dataclasses import dataclass
+from ucbench.plugin.discovery import find_plugin
+RATE = {rate}
+@dataclass
+class Helper:
+    size: int = 2
+    def step(self):
+        return {step} if "x" in {{"a", "b", "c"}} else Helper()
+@numba.njit
+def kernel():
+    return {kernel}
+@ucbench.solver
+def mine(run):
+    return RATE, Helper().step(), kernel()
+print(find_plugin(mine).origin.digest)
+"""
+
+
+def test_an_object_has_the_same_digest_in_every_process_until_it_is_edited():
+    def digest(rate=1, step=1, kernel=1, above=""):
+        command = [sys.executable, "-c", above + SCRIPT.format(rate=rate, step=step, kernel=kernel)]
+        return subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+    assert digest() == digest(above="# moved down a line\n")
+    assert len({digest(), digest(rate=2), digest(step=2), digest(kernel=2)}) == 4
+
+
+def test_a_broken_installed_plugin_is_listed_and_disturbs_no_other(cli, plugin, tmp_path):
+    plugin("@ucbench.solver\ndef solve(run):\n    run.evaluate(np.ones(run.problem.shape))", "site/good.py")
+    plugin("import missing_library", "site/raises.py")
+    plugin("ctypes.string_at(0)", "site/segfaults.py")
+    (info := tmp_path / "site/extra-1.0.dist-info").mkdir()
+    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: extra\nVersion: 1.0\n")
+    entries = "".join(f"{name} = {name}:solve\n" for name in ("good", "raises", "segfaults"))
+    (info / "entry_points.txt").write_text(f"[ucbench.solvers]\n{entries}")
+    env = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+
+    kinds = {line.split()[0]: line for line in cli("solvers", env=env).stdout.splitlines() if line}
+    assert [kinds[name].split()[1] for name in ("good", "raises", "segfaults", "milp")] == [
+        *("stochastic", "broken", "broken", "deterministic")
+    ]
+    assert "missing_library" in kinds["raises"]
+    assert cli("solve", "kazarlis10", "--solver", "good", env=env).returncode == 0
+    assert cli("solve", "kazarlis10", "--solver", "raises", env=env).returncode == 2
