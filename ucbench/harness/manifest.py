@@ -22,6 +22,7 @@ class Row(BaseModel):
     label: str
     family: str  # the label without the swept settings
     place: list[str]  # its step on each axis of the sweep
+    swept: dict[str, Any]
     solver: str
     settings: dict[str, Any]
     budget: Budget

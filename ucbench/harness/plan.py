@@ -6,6 +6,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+from pydantic_core import to_jsonable_python
+
 from ucbench import __version__
 from ucbench.errors import InputError, suggestion
 from ucbench.formats.cases import load_case
@@ -128,6 +130,7 @@ def _rows(study: Study, problem: Problem, contender: Contender, plugin: Plugin) 
             label=f"{contender.label}[{', '.join(place)}]" if place else str(contender.label),
             family=str(contender.label),
             place=place,
+            swept=to_jsonable_python(swept, fallback=str),
             solver=solver.name,
             settings=settings,
             budget=budget,

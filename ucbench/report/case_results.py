@@ -39,6 +39,10 @@ class CaseResults:
     entries: list[Entry]
 
     @cached_property
+    def ranked(self) -> list[Entry]:
+        return sorted(self.entries, key=lambda entry: (entry.standing[0], round(entry.standing[1], 4)))
+
+    @cached_property
     def twin(self) -> str | None:
         return bundled_twin(self.problem)
 

@@ -24,6 +24,11 @@ class Entry:
     planned: dict[int, int] = field(default_factory=dict)  # run numbers, by seed
     runs: list[StoredRun] = field(default_factory=list)  # those that have finished
 
+    @property
+    def family(self) -> str:
+        """What the entries of one sweep have in common."""
+        return self.row.family + self.label.removeprefix(self.row.label)
+
     @cached_property
     def costs(self) -> Floats:
         """Of the runs that succeeded."""

@@ -16,8 +16,7 @@ _BELOW = "† Below the proved optimum by more than its rounding: it cannot be f
 
 
 def results_table(case: CaseResults) -> Table:
-    ranked = sorted(case.entries, key=lambda entry: (entry.standing[0], round(entry.standing[1], 2)))
-    table = Table(case.name, _HEADER, {"": [_measured(case, entry) for entry in ranked]}, list(_notes(case)))
+    table = Table(case.name, _HEADER, {"": [_measured(case, entry) for entry in case.ranked]}, list(_notes(case)))
     quoted = [figure for figure in case.published if figure.source == FOUNDING_PAPER]
     if quoted and case.reference:
         rows = [_quoted(figure, case.reference) for figure in quoted]
@@ -77,9 +76,11 @@ def _notes(case: CaseResults) -> Iterator[str]:
     yield _budgets(case.entries)
     if any(run.self_counted for entry in case.entries for run in entry.runs):
         yield "* Counted by the solver itself."
+    alike = defaultdict(list)
     for entry in case.entries:
-        if remarks := list(_remarks(case, entry)):
-            yield f"{entry.label}: {'; '.join(remarks)}."
+        if remarks := "; ".join(_remarks(case, entry)):
+            alike[remarks].append(entry.label)
+    yield from (f"{listed(labels)}: {remarks}." for remarks, labels in alike.items())
 
 
 def _budgets(entries: list[Entry]) -> str:
@@ -92,9 +93,8 @@ def _budgets(entries: list[Entry]) -> str:
 
 
 def _remarks(case: CaseResults, entry: Entry) -> Iterator[str]:
-    swept = " ".join(entry.row.place)
     for name, value in entry.row.settings.items():
-        if f"{name}=" not in swept:
+        if name not in entry.row.swept:
             yield f"{name} = {json.dumps(value, ensure_ascii=False)}"
     if unfinished := len(entry.planned) - len(entry.runs):
         yield f"{counted(unfinished, 'run')} not finished yet"

@@ -19,13 +19,51 @@ def write_report(*folders: Folder, out: Path, superseded: bool = False, pages: b
         # Of two commands that finish together, the second must see all that the first saw.
         with FileLock(out / ".lock"):
             results = Results([(folder, folder.manifests()) for folder in folders], superseded)
-            write_csv(out / "runs.csv", results.runs(out))
-            write_csv(out / "summary.csv", results.summary())
+            write_atomically(out / "runs.csv", _csv(results.runs(out)))
+            write_atomically(out / "summary.csv", _csv(results.summary()))
+            _replace_pages(out, _pages(results) if pages else {})
     except OSError as error:
         raise InputError(f"{out}: cannot be written: {error.strerror}.") from None
     return results
 
 
-def write_csv(path: Path, frame: pd.DataFrame) -> None:
-    safe = frame.map(spreadsheet).rename(columns=spreadsheet)
-    write_atomically(path, safe.to_csv(index=False, lineterminator="\n"))
+def _pages(results: Results) -> dict[str, str | bytes]:
+    from ucbench.report import pages
+    from ucbench.report.blocks import Figure, walk
+    from ucbench.report.cast import Cast
+    from ucbench.report.document import document
+    from ucbench.report.exports import exports
+    from ucbench.report.figures.render import render
+
+    cast = Cast(results.cases)
+    whole, frames = document(results, cast), exports(results, cast)
+    figures = [block for block in walk([whole]) if isinstance(block, Figure)]
+    drawn = dict(zip((figure.name for figure in figures), render([figure.draw for figure in figures]), strict=True))
+    return {
+        **{
+            f"figures/{name}.{kind}": content
+            for name, both in drawn.items()
+            for kind, content in both._asdict().items()
+        },
+        **{f"tables/{name}.csv": _csv(frame) for name, frame in frames.items() if len(frame)},
+        "table.tex": pages.latex(whole),
+        "report.md": pages.markdown(whole),
+        "report.html": pages.html(whole, {name: both.svg for name, both in drawn.items()}, cast.styles),
+    }
+
+
+def _replace_pages(out: Path, files: dict[str, str | bytes]) -> None:
+    """Write them, and remove those of an earlier report, which would show outdated numbers."""
+    index = out / ".report-files"
+    earlier = set(index.read_text().splitlines()) if index.exists() else set()
+    for name, content in files.items():
+        write_atomically(out / name, content)
+    ours = [*out.glob("report.*"), *out.glob("table.tex"), *out.glob("figures/*"), *out.glob("tables/*")]
+    for file in ours:
+        if (name := file.relative_to(out).as_posix()) in earlier and name not in files:
+            file.unlink()
+    write_atomically(index, "\n".join(files))
+
+
+def _csv(frame: pd.DataFrame) -> str:
+    return frame.map(spreadsheet).rename(columns=spreadsheet).to_csv(index=False, lineterminator="\n")

@@ -1,0 +1,1 @@
+"""The sections of a report, as blocks that any format can show."""

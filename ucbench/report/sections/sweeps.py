@@ -1,0 +1,44 @@
+"""The paper's Table I: the average cost at each point of a sweep."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from ucbench.report.blocks import Block, Figure, Table
+from ucbench.report.case_results import CaseResults
+from ucbench.report.entries import Entry
+from ucbench.report.figures.rankings import heat_map
+from ucbench.report.numbers import NONE, money
+
+
+def sweep_blocks(case: CaseResults, stem: str) -> Iterator[Block]:
+    sweeps = defaultdict(list)
+    for entry in case.entries:
+        if entry.row.place:
+            sweeps[entry.family].append(entry)
+    for number, (family, entries) in enumerate(sweeps.items(), start=1):
+        # The last axis runs across, and all the others down.
+        cells = {_position(entry): entry for entry in entries}
+        rows, columns = (list(dict.fromkeys(names)) for names in zip(*cells, strict=True))
+        grid = [[cells.get((row, column)) for column in columns] for row in rows]
+        body = [[row, *map(_cell, line)] for row, line in zip(rows, grid, strict=True)]
+        notes = ["In $, over the feasible runs. Brackets give their number where some failed or have not finished."]
+        title = f"Average cost of {family} on {case.name}, by setting"
+        yield Table(title, ["Setting", *columns], {"": body}, notes)
+        costs = np.array([[entry.standing[1] if entry else np.inf for entry in line] for line in grid])
+        if np.isfinite(costs).any():
+            yield Figure(f"{stem}-sweep-{number}", f"{title}.", partial(heat_map, costs, rows, columns))
+
+
+def _position(entry: Entry) -> tuple[str, str]:
+    *down, across = entry.row.place
+    return (", ".join(down), across) if down else (across, "Average")
+
+
+def _cell(entry: Entry | None) -> str:
+    if entry is None:
+        return NONE
+    short = f" ({entry.costs.size}/{len(entry.planned)})" if entry.costs.size < len(entry.planned) else ""
+    return money(entry.standing[1] if entry.costs.size else None) + short
