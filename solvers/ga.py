@@ -13,6 +13,10 @@ from pydantic import Field, PositiveInt
 
 import ucbench
 
+from .arrays import Bools
+
+_CROSSOVER, _MUTATION, _TOURNAMENT = 0.7, 0.8, 2
+
 Probability = Annotated[float, Field(ge=0, le=1)]
 
 
@@ -33,47 +37,53 @@ def ga(
     run: ucbench.Run,
     population: Annotated[int, Field(ge=2), "chromosomes"] = 50,
     generations: Annotated[PositiveInt | None, "by default the whole budget, or 20,000 evaluations"] = None,
-    crossover: Annotated[Probability, "chance that a pair is crossed at two points"] = 0.7,
-    mutation: Annotated[Probability, "chance that a child is mutated"] = 0.8,
-    tournament: Annotated[PositiveInt, "chromosomes in each tournament"] = 2,
+    crossover: Annotated[Probability, "chance that a pair is crossed at two points"] = _CROSSOVER,
+    mutation: Annotated[Probability, "chance that a child is mutated"] = _MUTATION,
+    tournament: Annotated[PositiveInt, "chromosomes in each tournament"] = _TOURNAMENT,
 ) -> None:
     """Genetic algorithm on DEAP, with window operators in the manner of Kazarlis et al."""
-    toolbox = make_toolbox(run, crossover, mutation, tournament)
-    evolve(run, toolbox, run.rng.random((population, *run.problem.shape)) < 0.5, generations)
+    first = run.rng.random((population, *run.problem.shape)) < 0.5
+    evolve(run, first, generations, np.ones(run.problem.shape[0], bool), crossover, mutation, tournament)
 
 
-def make_toolbox(run: ucbench.Run, crossover: float, mutation: float, tournament: int) -> base.Toolbox:
+def evolve(
+    run: ucbench.Run,
+    first: Bools,
+    generations: int | None,
+    genes: Bools,
+    crossover: float = _CROSSOVER,
+    mutation: float = _MUTATION,
+    tournament: int = _TOURNAMENT,
+) -> None:
+    """Generational replacement from the commitments `first`, in which the best chromosome always survives.
+
+    Only the units marked in `genes` evolve. The others keep their rows of `first`.
+    """
     random.seed(int(run.rng.integers(2**63)))  # DEAP draws from the global generator
     toolbox = base.Toolbox()
     toolbox.register("clone", Chromosome)
     toolbox.register("select", tools.selTournament, tournsize=tournament)
     toolbox.register("mate", _cross)
-    toolbox.register("mutate", _mutate, shape=run.problem.shape)
-    toolbox.register("vary", algorithms.varAnd, toolbox=toolbox, cxpb=crossover, mutpb=mutation)
-    toolbox.register("evaluate", _evaluate, run)
-    return toolbox
+    toolbox.register("mutate", _mutate, shape=first[0, genes].shape)
+    toolbox.register("evaluate", _evaluate, run, first.copy(), genes)
 
-
-def evolve(run: ucbench.Run, toolbox: base.Toolbox, first: np.ndarray, generations: int | None) -> None:
-    """Generational replacement, from the commitments `first`. The best chromosome always survives."""
-    children = [Chromosome(commitment.tobytes()) for commitment in first]
+    children = [Chromosome(commitment[genes].tobytes()) for commitment in first]
     elite: list[Chromosome] = []
     for _ in run.steps(generations, default=max(20_000 // len(first), 1)):
         toolbox.evaluate(children)
         parents = children + elite
         elite = tools.selBest(parents, 1)
-        children = toolbox.vary(toolbox.select(parents, len(first)))
+        children = algorithms.varAnd(toolbox.select(parents, len(first)), toolbox, crossover, mutation)
 
 
-def _evaluate(run: ucbench.Run, chromosomes: Sequence[Chromosome]) -> None:
+def _evaluate(run: ucbench.Run, batch: Bools, genes: Bools, chromosomes: Sequence[Chromosome]) -> None:
     """Score a generation in one call. Each chromosome takes on its repaired genes."""
-    genes = np.frombuffer(b"".join(chromosomes), bool).reshape(-1, *run.problem.shape)
-    costs, violations, repaired = run.evaluate(genes)
-    for chromosome, cost, violation, commitment in zip(
-        chromosomes, costs.tolist(), violations.tolist(), repaired, strict=True
-    ):
+    batch[:, genes] = np.frombuffer(b"".join(chromosomes), bool).reshape(len(batch), -1, batch.shape[2])
+    costs, violations, repaired = run.evaluate(batch)
+    scores = zip(violations.tolist(), costs.tolist(), strict=True)
+    for chromosome, score, commitment in zip(chromosomes, scores, repaired[:, genes], strict=True):
         chromosome[:] = commitment.tobytes()
-        chromosome.fitness.values = violation, cost
+        chromosome.fitness.values = score
 
 
 def _cross(first: Chromosome, second: Chromosome) -> tuple[Chromosome, Chromosome]:

@@ -6,17 +6,16 @@ docs/hpso.md lists every choice that the paper's text leaves open.
 import math
 from typing import Annotated
 
-import numpy as np
 from pydantic import NonNegativeFloat, PositiveFloat, PositiveInt
 
 import ucbench
 
-from .day import challenge, new_day
-from .swarm import Weights, draw, fly, new_swarm, score
+from .gbest import challenge, new_day
+from .swarm import Weights, draw, fly, new_swarm
 from .system import system_of
 
 
-@ucbench.solver(stops_itself=True, unsupported=["ramps"])
+@ucbench.solver(stops_itself=True)
 def hpso(
     run: ucbench.Run,
     particles: Annotated[PositiveInt, "in each hour's swarm"] = 20,
@@ -34,19 +33,16 @@ def hpso(
     system = system_of(run.problem)
     swarm = new_swarm(system, particles, run.rng)
     gbest, challenger = new_day(system), new_day(system)
-    best_offered = math.inf
+    day, record = challenger.hours, math.inf
 
     for t, progress in enumerate(run.steps(iterations, default=1000)):
         if run.evaluations_left <= particles:
             break
+        w = inertia if final_inertia is None else inertia + progress * (final_inertia - inertia)
         if t > 0:
-            w = inertia if final_inertia is None else inertia + progress * (final_inertia - inertia)
-            weights = Weights(*np.array([w, rho1, rho2, vmax, binary_vmax], np.float32))
-            fly(system, swarm, gbest, weights, draw(run.rng, swarm))
-        s = penalty + math.log(t + 1)
-        score(system, swarm, s)
-        cost = challenge(system, swarm, gbest, challenger, s)
+            fly(system, swarm, Weights(w, rho1, rho2, vmax, binary_vmax), draw(run.rng, swarm))
+        cost = challenge(system, swarm, gbest, challenger, penalty + math.log(t + 1))
         run.charge(particles + 1)  # a particle from every hour makes a day; gbest is one more
-        if cost < best_offered:
-            best_offered = cost
-            run.submit(challenger.on, None if redispatch else challenger.on * challenger.power)
+        if cost < record:
+            record = cost
+            run.submit(day.on, None if redispatch else day.on * day.power)

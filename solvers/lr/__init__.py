@@ -7,9 +7,7 @@ from pydantic import PositiveInt
 
 import ucbench
 
-from .ascent import Ascent
-
-_GOLDEN_RATIO = (5**0.5 - 1) / 2  # its multiples, modulo 1, spread evenly without a random generator
+from .ascent import Ascent, threshold
 
 
 @ucbench.solver(deterministic=True, stops_itself=True)
@@ -19,9 +17,10 @@ def lr(
 ) -> None:
     """Lagrangian relaxation with a dynamic program per unit; reports its dual bound."""
     ascent = Ascent(run.problem)
+    steps = 4 if "ramps" in run.problem.features else 1  # there, recovery costs as much as several steps
     for iteration, _ in enumerate(run.steps(iterations, default=2000)):
-        response = ascent.step(run.best_cost)
+        for _ in range(steps):
+            response = ascent.step(run.best_cost)
         run.report_bound(ascent.bound)
         # Recovery: the shared repair completes the units' own choice, and a rounding of their average one.
-        threshold = (iteration * _GOLDEN_RATIO) % 1
-        run.evaluate(np.array([response.commitment, ascent.usage > threshold]))
+        run.evaluate(np.array([response.commitment, ascent.usage > threshold(iteration)]))

@@ -15,11 +15,16 @@ _PATIENCE = 10  # steps without a gain before the step shrinks
 _SMALLEST_STEP = 1e-4
 
 
+def threshold(attempt: int) -> float:
+    """Where to round `usage`. Multiples of the golden ratio spread evenly, without a random generator."""
+    return float(attempt * (5**0.5 - 1) / 2 % 1)
+
+
 class Ascent:
     def __init__(self, problem: ucbench.Problem) -> None:
-        self._dual = Dual(problem)
-        self.multipliers = self._dual.first_guess()  # the best so far
-        self.bound, self._direction, commitment = self._dual.respond(self.multipliers)
+        self.dual = Dual(problem)
+        self.multipliers = self.dual.first_guess()  # the best so far
+        self.bound, self._direction, commitment = self.dual.respond(self.multipliers)
         self.usage = commitment.astype(float)  # how much each unit runs in each period, from 0 to 1
         self._step, self._memory, self._failures = 0.1, 0.1, 0
 
@@ -31,7 +36,7 @@ class Ascent:
         direction[1, (self.multipliers[1] <= 0) & (direction[1] < 0)] = 0
         trial = self.multipliers + self._step * distance / max(np.square(direction).sum(), 1e-6) * direction
         trial[1] = np.maximum(trial[1], 0)
-        response = self._dual.respond(trial)
+        response = self.dual.respond(trial)
 
         self._blend(response)
         if response.bound > self.bound:

@@ -7,16 +7,8 @@ import numpy as np
 import ucbench
 
 from ..arrays import Bools, Floats
-from .unit import Timing, best_commitment, new_paths, timing_of
-
-
-class Curves(NamedTuple):
-    p_min: Floats
-    p_max: Floats
-    base_cost: Floats
-    width: Floats
-    price: Floats
-    curvature: Floats
+from .earnings import EDGE, Curves, Stages, curves_of, new_stages, run_at_a_profit
+from .unit import Paths, Timing, best_commitment, new_paths, timing_of
 
 
 class Response(NamedTuple):
@@ -32,8 +24,7 @@ class Dual:
 
     def __init__(self, problem: ucbench.Problem) -> None:
         self._problem = problem
-        self._curves = Curves(problem.p_min, problem.p_max, *problem.segments)
-        self._timing = timing_of(problem)
+        self._curves, self._timing = curves_of(problem), timing_of(problem)
         self._required = np.array([problem.demand, problem.demand + problem.reserve])
         self._renewables = problem.renewable_min.sum(axis=0), problem.renewable_max.sum(axis=0)
 
@@ -53,35 +44,57 @@ class Dual:
         left = self._required - renewable
         return Response(cost + float((multipliers * left).sum()), left - supplied, commitment)
 
+    def running_cost(self, multipliers: Floats) -> Floats:
+        """Per unit and period: its fuel cost less its earnings, in mid-run."""
+        loss, stages = np.zeros(self._problem.shape), new_stages(self._problem.shape[1])
+        for unit in range(len(loss)):
+            run_at_a_profit(self._curves, unit, 0, multipliers, stages)
+            loss[unit] = stages.loss[0]
+        return loss
+
 
 @ucbench.jit
 def _respond(curves: Curves, timing: Timing, multipliers: Floats) -> tuple[float, Floats, Bools]:
     units, periods = len(curves.p_min), multipliers.shape[1]
-    on, supplied = np.zeros((units, periods), np.bool_), np.zeros((2, periods))
-    power, spent, paths = np.zeros(periods), np.zeros(periods + 1), new_paths(periods)
+    on, supplied, spent = np.zeros((units, periods), np.bool_), np.zeros((2, periods)), np.zeros(periods + 1)
+    stages, paths = new_stages(periods), new_paths(periods)
     total = 0.0
     for unit in range(units):
-        _run_at_a_profit(curves, unit, multipliers, power, spent[1:])
+        run_at_a_profit(curves, unit, np.int64(0), multipliers, stages)
         for t in range(periods):
-            spent[t + 1] += spent[t]
+            spent[t + 1] = spent[t] + stages.loss[0, t]
+        _price_the_ends(curves, unit, multipliers, stages, paths)
         total += best_commitment(timing, unit, spent, paths, on[unit])
-        for t in range(periods):
-            supplied[0, t] += on[unit, t] * power[t]
-            supplied[1, t] += on[unit, t] * curves.p_max[unit]
+        _supply(curves, timing, unit, stages, on[unit], supplied)
     return total, supplied, on
 
 
 @ucbench.jit(_nrt=False)
-def _run_at_a_profit(curves: Curves, unit: int, multipliers: Floats, power: Floats, loss: Floats) -> None:
-    """The unit's best output in each period if it runs, and its fuel cost less its earnings."""
-    p_min, p_max = curves.p_min[unit], curves.p_max[unit]
-    for t in range(len(power)):
-        power[t] = p_min
-        loss[t] = curves.base_cost[unit] - multipliers[0, t] * p_min - multipliers[1, t] * p_max
-    for k in range(curves.width.shape[1]):
-        width, price, curvature = curves.width[unit, k], curves.price[unit, k], curves.curvature[unit, k]
-        for t in range(len(power) if width > 0 else 0):
-            margin = multipliers[0, t] - price
-            mw = 0.0 if margin <= 0 else min(margin / (2 * curvature), width)
-            power[t] += mw
-            loss[t] += mw * (curvature * mw - margin)
+def _price_the_ends(curves: Curves, unit: int, multipliers: Floats, stages: Stages, paths: Paths) -> None:
+    """What the lower ceilings add to the cost of a start, and of a stop, in each period."""
+    loss, periods = stages.loss, multipliers.shape[1]
+    paths.opening[:] = 0.0
+    paths.closing[:] = 0.0
+    for k in range(curves.rising[unit]):
+        run_at_a_profit(curves, unit, 1 + k, multipliers, stages)
+        for t in range(k, periods):
+            paths.opening[t - k] += loss[1 + k, t] - loss[0, t]
+    for k in range(curves.falling[unit]):
+        run_at_a_profit(curves, unit, 1 + EDGE + k, multipliers, stages)
+        for t in range(periods - 1 - k):
+            paths.closing[t + 1 + k] += loss[1 + EDGE + k, t] - loss[0, t]
+
+
+@ucbench.jit(_nrt=False)
+def _supply(curves: Curves, timing: Timing, unit: int, stages: Stages, on: Bools, supplied: Floats) -> None:
+    age = EDGE if timing.initially_on[unit] else 0
+    for t in range(len(on)):
+        if on[t]:
+            stage = 1 + age if age < curves.rising[unit] else 0
+            for k in range(min(curves.falling[unit], len(on) - 1 - t)):
+                if not on[t + 1 + k]:
+                    stage = 1 + EDGE + k if stages.loss[1 + EDGE + k, t] >= stages.loss[stage, t] else stage
+                    break
+            supplied[0, t] += stages.power[stage, t]
+            supplied[1, t] += stages.capacity[stage, t]
+        age = (age + 1) * on[t]

@@ -24,8 +24,10 @@ class Timing(NamedTuple):
 
 
 class Paths(NamedTuple):
-    """Scratch space, with a value per period."""
+    """The program's table, with a value per period."""
 
+    opening: Floats  # given: what a start in this period costs beyond the start-up cost
+    closing: Floats
     to_start: Floats  # least cost of the earlier periods and a start in this one
     to_stop: Floats
     last_stop: Ints  # on that path; -1 for the initial state
@@ -49,7 +51,8 @@ def timing_of(problem: ucbench.Problem) -> Timing:
 
 @ucbench.jit
 def new_paths(periods: int) -> Paths:
-    return Paths(np.zeros(periods), np.zeros(periods), np.zeros(periods, np.int64), np.zeros(periods, np.int64))
+    costs, links = np.zeros((4, periods)), np.zeros((2, periods), np.int64)
+    return Paths(costs[0], costs[1], costs[2], costs[3], links[0], links[1])
 
 
 @ucbench.jit(_nrt=False)
@@ -66,9 +69,12 @@ def best_commitment(timing: Timing, unit: int, spent: Floats, paths: Paths, on: 
             open_run, opened = 0.0, -1
         if t >= min_up and paths.to_start[t - min_up] - spent[t - min_up] < open_run:
             open_run, opened = paths.to_start[t - min_up] - spent[t - min_up], t - min_up
-        stoppable = t >= timing.held_on[unit]
-        paths.to_stop[t] = open_run + spent[t] + timing.shutdown_cost[unit] if stoppable else np.inf
-        paths.last_start[t] = opened
+        best, started = open_run, opened
+        if min_up == 1 and t > 0:  # a run of one period loses to its lower ceilings only once
+            brief = paths.to_start[t - 1] - spent[t - 1] - min(paths.opening[t - 1], paths.closing[t])
+            best, started = (brief, t - 1) if brief < best else (best, started)
+        best += spent[t] + timing.shutdown_cost[unit] + paths.closing[t]
+        paths.to_stop[t], paths.last_start[t] = (best if t >= timing.held_on[unit] else np.inf), started
 
         if t >= cold_after and paths.to_stop[t - cold_after] < cold:
             cold, cooled = paths.to_stop[t - cold_after], t - cold_after
@@ -79,7 +85,7 @@ def best_commitment(timing: Timing, unit: int, spent: Floats, paths: Paths, on: 
         may_start = t >= timing.held_off[unit] and (t == 0 or timing.held_on[unit] == 0)
         if not timing.initially_on[unit] and may_start and timing.first_start_cost[unit, t] < best:
             best, stopped = timing.first_start_cost[unit, t], -1
-        paths.to_start[t], paths.last_stop[t] = best, stopped
+        paths.to_start[t], paths.last_stop[t] = best + paths.opening[t], stopped
     return _trace_back(timing, unit, spent, paths, on)
 
 

@@ -4,6 +4,7 @@ import math
 import time
 
 import numpy as np
+from pyomo.common.gc_manager import PauseGC
 
 import ucbench
 
@@ -17,14 +18,15 @@ _FEASIBLE = 2  # HiGHS's kSolutionStatusFeasible
 
 
 class Search:
-    def __init__(self, run: ucbench.Run, gap: float, merge: bool, seconds: float) -> None:
+    def __init__(self, run: ucbench.Run, gap: float, merge: bool, seconds: float, bound: float) -> None:
         self._run, self._gap, self._deadline = run, gap, time.perf_counter() + seconds
-        self._model = build_model(run.problem, merge)
-        self._matrix = Matrix(self._model)
+        with PauseGC():  # it would scan the growing model over and over
+            self._model = build_model(run.problem, merge)
+            self._matrix = Matrix(self._model)
         self._tangents = Tangents(self._model, self._matrix)
         blocks = [self._model.unit[group.name] for group in self._model.groups]
         self._counts = np.array([[self._matrix.columns(v) for v in (b.on, b.start, b.stop)] for b in blocks])
-        self._bound = -math.inf
+        self._bound = bound
         self._new_tangents = 0
         self._seen: set[bytes] = set()
 

@@ -38,23 +38,23 @@ def jit(function: Function | None = None, /, **options: Any) -> Function | Calla
 
 # For inner loops, which allocate nothing. Reference counts on the arrays in a NamedTuple would cost
 # more than the work itself.
-inner = jit(_nrt=False)
+inner = jit(_nrt=False, forceinline=True)
 
 
 def _source_key(function: Callable[..., Any]) -> str:
-    file = Path(function.__code__.co_filename)
-    if getattr(sys.modules.get(function.__module__), "__package__", None):
-        own = _folder_key(file.parent)
-    else:
-        own = file.read_bytes().hex() if file.is_file() else ""
-    imported = {
-        value.source_key
-        for value in function.__globals__.values()
-        if isinstance(value, numba.core.dispatcher.Dispatcher)
-        and hasattr(value, "source_key")
-        and value.py_func.__module__ != function.__module__
-    }
-    return hashlib.sha256(repr((own, sorted(imported))).encode()).hexdigest()[:16]
+    module = sys.modules.get(function.__module__)
+    keys = {_module_key(getattr(module, "__package__", None), function.__code__.co_filename)}
+    for value in function.__globals__.values():
+        if isinstance(value, numba.core.dispatcher.Dispatcher) and value.py_func.__module__ != function.__module__:
+            keys.add(getattr(value, "source_key", ""))
+        elif isinstance(value, type) and issubclass(value, tuple):  # compiled code knows its fields by position
+            keys.add(repr(getattr(value, "_fields", "")))
+    return hashlib.sha256(repr(sorted(keys)).encode()).hexdigest()[:16]
+
+
+def _module_key(package: str | None, file: str) -> str:
+    path = Path(file)
+    return _folder_key(path.parent) if package else path.read_bytes().hex() if path.is_file() else ""
 
 
 @cache

@@ -35,11 +35,11 @@ def execute(
     try:
         with _free_imports_and_compilation(clock, send):
             clock.rewind(0)
-            returned = solver.function(run, **settings)  # type: ignore[func-returns-value]
-        if returned is not None and run.best_commitment is None:
-            run.note("its return value is ignored; offer schedules with run.evaluate or run.submit")
-    except RunOver:
-        pass
+            with contextlib.suppress(RunOver):
+                returned = solver.function(run, **settings)  # type: ignore[func-returns-value]
+                if returned is not None and run.best_commitment is None:
+                    run.note("its return value is ignored; offer schedules with run.evaluate or run.submit")
+            run._polish()
     except Unsupported as reason:
         send({"unsupported": str(reason) or "cannot handle this case"})
     finally:

@@ -21,6 +21,7 @@ from ucbench.problem.schedule import Schedule, as_bits, as_commitment, make_sche
 
 _CELLS_PER_SLICE = 1_000_000  # a large batch is scored in slices, so that the part done in time counts
 _HEARTBEAT = 0.25  # seconds
+_LP_SECONDS_PER_CELL = 6e-5  # about three times what an exact dispatch of a PGLib case takes
 
 OVERCHARGED = "ended by a charge past the budget; see run.evaluations_left"
 
@@ -38,6 +39,8 @@ class Run:
         self._best_cost, self._bound = math.inf, -math.inf
         self._best: Schedule | None = None
         self._offered = False
+        self._polishing_time = 0.0  # kept back from the solver
+        self._rough: Bools | None = None  # the best from `evaluate`, if its dispatch is inexact
         self._last_sent = 0.0
 
     @property
@@ -52,8 +55,7 @@ class Run:
     @property
     def time_left(self) -> float:
         """Seconds; infinite without a time limit."""
-        limit = self._budget.time_limit
-        return math.inf if limit is None else max(limit - self._clock.seconds, 0.0)
+        return max(self._time_to_limit - self._polishing_time, 0.0)
 
     @property
     def evaluations_left(self) -> float:
@@ -85,7 +87,7 @@ class Run:
             if self.exhausted:
                 return
             counted = max(step / (limit or math.inf), self._evaluations / (self._budget.max_evals or math.inf))
-            timed = self._clock.seconds / (self._budget.time_limit or math.inf)
+            timed = self._clock.seconds / ((self._budget.time_limit or math.inf) - self._polishing_time)
             # A time limit that is only a safety net must not make a counted run irreproducible.
             yield counted if (limit or self._budget.max_evals) and timed < 0.5 else max(counted, timed)
 
@@ -125,10 +127,10 @@ class Run:
         else:
             schedule = make_schedule(self._problem, commitment, power)
         self._require_time()
-        if not self._prepaid and self.exhausted:
+        if not self._prepaid and self.evaluations_left <= 0:
             raise RunOver
         if power is None:
-            schedule = self._evaluator.optimal_schedule(on, self.time_left)
+            schedule = self._evaluator.optimal_schedule(on, self._time_to_limit / 2)
             self._require_time()
         if self._prepaid:
             self._prepaid -= 1
@@ -150,7 +152,7 @@ class Run:
         """Claim that no feasible schedule costs less than `value`. The highest claim stands."""
         if math.isnan(value) or value == math.inf:
             raise InputError(f"A lower bound must be a finite number, not {value}.")
-        if value > self._bound and self.time_left > 0:
+        if value > self._bound and self._time_to_limit > 0:
             self._bound = float(value)
             self._tell(lower_bound=self._bound)
         else:
@@ -174,6 +176,20 @@ class Run:
         """Leave a remark for the results, such as why the solver stopped. The last one stands."""
         self._tell(note=str(text))
 
+    def _polish(self) -> None:
+        """When the solver is done: give the best commitment from `evaluate` its exact dispatch, in the time left."""
+        if self._rough is not None:
+            schedule = self._evaluator.optimal_schedule(self._rough, self._time_to_limit)
+            finished_at, in_time = self._clock.seconds, self._time_to_limit > 0
+            verdict = judge(self._problem, schedule)
+            if in_time and verdict.feasible and verdict.cost < self._best_cost:
+                self._keep(schedule, [(finished_at, self._evaluations, verdict.cost)])
+            self._clock.rewind(finished_at)
+
+    @property
+    def _time_to_limit(self) -> float:
+        return (self._budget.time_limit or math.inf) - self._clock.seconds
+
     @cached_property
     def _evaluator(self) -> Evaluator:
         return Evaluator(self._problem)
@@ -181,7 +197,7 @@ class Run:
     def _evaluate_slice(self, batch: Bools, repair: bool) -> Evaluation:
         scores = self._evaluator.evaluate(batch, repair)
         now = self._clock.seconds
-        if self.time_left <= 0:
+        if self._time_to_limit <= 0:
             self._tell(late=True)
             return scores
         before = self._evaluations
@@ -192,6 +208,10 @@ class Run:
             better = np.flatnonzero(costs < record[:-1]).tolist()
             schedule = self._evaluator.schedule(scores.commitments[better[-1]])
             self._keep(schedule, [(now, before + k + 1, float(costs[k])) for k in better])
+            if "ramps" in self._problem.features:
+                self._rough = schedule.commitment
+                lp_seconds = 0.05 + _LP_SECONDS_PER_CELL * schedule.commitment.size
+                self._polishing_time = min(lp_seconds, 0.2 * (self._budget.time_limit or 0))
         elif not self._offered:
             self._offered = True
             self._tell(offered=True)
@@ -204,7 +224,7 @@ class Run:
         self._tell(offered=True, best=schedule, trace=trace)
 
     def _require_time(self) -> None:
-        if self.time_left <= 0:
+        if self._time_to_limit <= 0:
             self._tell(late=True)
             raise RunOver
 

@@ -3,11 +3,12 @@
 import numpy as np
 
 from ucbench.evaluation.compiler import inner, jit
-from ucbench.evaluation.kernels.dispatch import Ledger, fuel_cost, load_minimums, new_ledger
-from ucbench.evaluation.kernels.repair import Draft, copy_bits, new_draft, recount, restore_feasibility
+from ucbench.evaluation.kernels.dispatch import Ledger, fuel_cost, new_ledger
+from ucbench.evaluation.kernels.draft import Draft, copy_bits, new_draft, recount, violation_of
+from ucbench.evaluation.kernels.repair import restore_feasibility
 from ucbench.evaluation.kernels.surplus import drop_surplus
 from ucbench.evaluation.kernels.tables import Bits, Fleet, MeritOrder
-from ucbench.evaluation.kernels.timing import obey_timing, switching_cost
+from ucbench.evaluation.kernels.timing import mistimed_periods, obey_timing
 from ucbench.problem.arrays import Floats
 
 
@@ -17,41 +18,32 @@ def score_batch(fleet: Fleet, merit: MeritOrder, batch: Bits, repair: bool) -> t
     costs, violations = np.empty(len(batch)), np.empty(len(batch))
     draft, ledger = new_draft(batch.shape[1], batch.shape[2]), new_ledger(batch.shape[2])
     for k in range(len(batch)):
+        copy_bits(batch[k], draft.on)
         if repair:
-            costs[k], violations[k] = _repair_and_score(fleet, merit, batch[k], draft, ledger)
+            costs[k], violations[k] = _repair_and_score(fleet, merit, draft, ledger, batch[k])
         else:
-            mistimed = _obey_all_timing(fleet, batch[k], draft)
-            costs[k], violations[k] = _score(fleet, merit, batch[k], ledger)
-            violations[k] += mistimed
+            costs[k], violations[k] = _score(fleet, merit, draft, ledger)
     return costs, violations
 
 
-@inner
-def _obey_all_timing(fleet: Fleet, on: Bits, draft: Draft) -> int:
-    copy_bits(on, draft.on)
-    changed = 0
-    for unit in range(len(on)):
-        changed += obey_timing(fleet, unit, draft.on[unit])
-    return changed
+@jit(_nrt=False)
+def _score(fleet: Fleet, merit: MeritOrder, draft: Draft, ledger: Ledger) -> tuple[float, float]:
+    cost, legal = recount(fleet, draft)
+    cost += fuel_cost(fleet, merit, draft, ledger)
+    return cost, violation_of(fleet, draft) + (0 if legal else max(mistimed_periods(fleet, draft), 1))
 
 
 @inner
-def _score(fleet: Fleet, merit: MeritOrder, on: Bits, ledger: Ledger) -> tuple[float, float]:
-    violation = load_minimums(fleet, on, ledger)
-    return fuel_cost(merit, on, ledger) + switching_cost(fleet, on), violation
-
-
-@inner
-def _repair_and_score(fleet: Fleet, merit: MeritOrder, on: Bits, draft: Draft, ledger: Ledger) -> tuple[float, float]:
-    _obey_all_timing(fleet, on, draft)
-    recount(fleet, draft)
+def _repair_and_score(fleet: Fleet, merit: MeritOrder, draft: Draft, ledger: Ledger, out: Bits) -> tuple[float, float]:
+    for unit in range(len(out)):
+        obey_timing(fleet, unit, draft.on[unit])
     restore_feasibility(fleet, draft)
-    copy_bits(draft.on, on)
-    cost, violation = _score(fleet, merit, on, ledger)
+    copy_bits(draft.on, out)
+    cost, violation = _score(fleet, merit, draft, ledger)
     # A surplus unit can be worth keeping. Unless dropping is optional, the optimum may be out of reach.
     if drop_surplus(fleet, draft):
-        lean_cost, lean_violation = _score(fleet, merit, draft.on, ledger)
+        lean_cost, lean_violation = _score(fleet, merit, draft, ledger)
         if (lean_violation, lean_cost) < (violation, cost):
-            copy_bits(draft.on, on)
+            copy_bits(draft.on, out)
             return lean_cost, lean_violation
     return cost, violation

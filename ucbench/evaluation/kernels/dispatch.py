@@ -5,15 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ucbench.evaluation.compiler import inner, jit
-from ucbench.evaluation.kernels.tables import SLACK, Bits, Fleet, MeritOrder
+from ucbench.evaluation.kernels.draft import Draft, copy_bits, new_draft, recount
+from ucbench.evaluation.kernels.tables import Bits, Fleet, MeritOrder
 from ucbench.problem.arrays import Floats
 
 
 class Ledger(NamedTuple):
     """Scratch space, with a value per period."""
 
-    floor: Floats  # the running units' p_min, summed
-    capacity: Floats  # their p_max
     unserved: Floats  # MW still to be placed
     slope: Floats
     cost: Floats
@@ -21,39 +20,28 @@ class Ledger(NamedTuple):
 
 @jit
 def new_ledger(periods: int) -> Ledger:
-    return Ledger(np.zeros(periods), np.zeros(periods), np.zeros(periods), np.zeros(periods), np.zeros(periods))
+    return Ledger(np.zeros(periods), np.zeros(periods), np.zeros(periods))
 
 
 @inner
-def load_minimums(fleet: Fleet, on: Bits, ledger: Ledger) -> float:
-    """Put the running units at p_min, and set what is left to dispatch. Returns the MW of violation."""
-    floor, capacity, unserved, _, cost = ledger
-    for t in range(len(floor)):
-        floor[t] = capacity[t] = unserved[t] = cost[t] = 0.0
-    for unit in range(len(on)):
-        p_min, p_max = fleet.p_min[unit], fleet.p_max[unit]
-        base_cost, eager = fleet.base_cost[unit], fleet.eager[unit]
-        for t in range(len(floor)):
-            floor[t] += on[unit, t] * p_min
-            capacity[t] += on[unit, t] * p_max
-            cost[t] += on[unit, t] * base_cost
-            unserved[t] += on[unit, t] * eager
-    violation = 0.0
-    for t in range(len(floor)):
-        least = max(floor[t], fleet.least_output[t])
-        shortfall = least + fleet.reserve[t] - capacity[t]
-        excess = floor[t] - fleet.most_output[t]
-        violation += (shortfall if shortfall > SLACK else 0.0) + (excess if excess > SLACK else 0.0)
-        most = min(capacity[t] - fleet.reserve[t], fleet.most_output[t])
-        unserved[t] = max(least, min(floor[t] + unserved[t], most)) - floor[t]
-    return violation
+def _set_unserved(fleet: Fleet, draft: Draft, unserved: Floats) -> None:
+    """The MW to place above the running units' p_min."""
+    unserved[:] = 0.0
+    for unit in range(len(draft.on)):
+        for t in range(len(unserved) if fleet.eager[unit] else 0):
+            unserved[t] += draft.on[unit, t] * fleet.eager[unit]
+    for t in range(len(unserved)):
+        floor, most = draft.floor[t], min(draft.capacity[t] - fleet.reserve[t], fleet.most_output[t])
+        unserved[t] = max(floor, fleet.least_output[t], min(floor + unserved[t], most)) - floor
 
 
 @inner
-def fuel_cost(merit: MeritOrder, on: Bits, ledger: Ledger) -> float:
-    """After `load_minimums`: the least fuel cost, as the area under the supply curve."""
-    _, _, unserved, slope, cost = ledger
+def fuel_cost(fleet: Fleet, merit: MeritOrder, draft: Draft, ledger: Ledger) -> float:
+    """The least cost of the output above p_min, as the area under the supply curve."""
+    on, (unserved, slope, cost) = draft.on, ledger
+    _set_unserved(fleet, draft, unserved)
     slope[:] = 0.0
+    cost[:] = 0.0
     for point in range(len(merit.unit)):
         unit, price, span = merit.unit[point], merit.price[point], merit.span[point]
         jump, bend = merit.jump[point], merit.slope[point]
@@ -82,11 +70,13 @@ def fuel_cost(merit: MeritOrder, on: Bits, ledger: Ledger) -> float:
 @jit
 def outputs(fleet: Fleet, merit: MeritOrder, on: Bits) -> Floats:
     """The MW behind `fuel_cost`."""
-    ledger = new_ledger(on.shape[1])
-    load_minimums(fleet, on, ledger)
+    draft, unserved = new_draft(on.shape[0], on.shape[1]), np.zeros(on.shape[1])
+    copy_bits(on, draft.on)
+    recount(fleet, draft)
+    _set_unserved(fleet, draft, unserved)
     power = np.zeros(on.shape)
     for t in range(on.shape[1]):
-        last_point, beyond = _marginal_point(merit, on, t, ledger.unserved[t], power)
+        last_point, beyond = _marginal_point(merit, on, t, unserved[t], power)
         for point in range(last_point + 1):
             rise = merit.price[last_point] - merit.price[point] + beyond
             power[merit.unit[point], t] += on[merit.unit[point], t] * merit.slope[point] * rise

@@ -1,106 +1,45 @@
 """Making a commitment feasible, by switching units in priority order."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ucbench.evaluation.compiler import inner, jit
-from ucbench.evaluation.kernels.tables import SLACK, Bits, Fleet
+from ucbench.evaluation.kernels.draft import Draft, adopt_row, copy_bits, recount, shortfall, violation_of
+from ucbench.evaluation.kernels.tables import SLACK, Fleet
 from ucbench.evaluation.kernels.timing import spread
-from ucbench.problem.arrays import Floats
 
 _SWAPS = 64  # each costs a repair of its own, and a hopeless commitment should not cost thousands
 
 
-class Draft(NamedTuple):
-    """A commitment under repair, with its totals per period."""
-
-    on: Bits
-    floor: Floats  # the running units' p_min, summed
-    capacity: Floats  # their p_max
-    row: Bits  # scratch: a proposed row
-    saved: Bits  # scratch: a whole commitment
-
-
-@jit
-def new_draft(units: int, periods: int) -> Draft:
-    on, saved = np.zeros((units, periods), np.uint8), np.zeros((units, periods), np.uint8)
-    return Draft(on, np.zeros(periods), np.zeros(periods), np.zeros(periods, np.uint8), saved)
-
-
-@inner
-def copy_bits(source: Bits, target: Bits) -> None:
-    for unit in range(len(source)):
-        for t in range(source.shape[1]):
-            target[unit, t] = source[unit, t]
-
-
-@inner
-def recount(fleet: Fleet, draft: Draft) -> None:
-    draft.floor[:] = 0.0
-    draft.capacity[:] = 0.0
-    for unit in range(len(draft.on)):
-        p_min, p_max = fleet.p_min[unit], fleet.p_max[unit]
-        for t in range(len(draft.row)):
-            draft.floor[t] += draft.on[unit, t] * p_min
-            draft.capacity[t] += draft.on[unit, t] * p_max
-
-
-@inner
-def shortfall(fleet: Fleet, t: int, floor: float, capacity: float) -> float:
-    """The MW of reserve missing in period `t` with these totals; negative if there is more than enough."""
-    return float(max(floor, fleet.least_output[t]) + fleet.reserve[t] - capacity)
-
-
-@inner
+@jit(_nrt=False)
 def restore_feasibility(fleet: Fleet, draft: Draft) -> None:
     """Meet the reserve, then shed minimum output above the demand. Minimum times stay obeyed."""
+    recount(fleet, draft)
     _cover_reserve(fleet, draft, -1)
-    if _violation(fleet, draft) > 0:
+    if violation_of(fleet, draft) > 0:
         _shed_minimum_output(fleet, draft, False)
         _shed_minimum_output(fleet, draft, True)
 
 
-@inner
-def _violation(fleet: Fleet, draft: Draft) -> float:
-    total = 0.0
-    for t in range(len(draft.row)):
-        total += max(shortfall(fleet, t, draft.floor[t], draft.capacity[t]) - SLACK, 0.0)
-        total += max(draft.floor[t] - fleet.most_output[t] - SLACK, 0.0)
-    return total
-
-
-@inner
-def _adopt_row(fleet: Fleet, draft: Draft, unit: int) -> None:
-    p_min, p_max = fleet.p_min[unit], fleet.p_max[unit]
-    for t in range(len(draft.row)):
-        change = np.float64(draft.row[t]) - np.float64(draft.on[unit, t])
-        draft.floor[t] += change * p_min
-        draft.capacity[t] += change * p_max
-        draft.on[unit, t] = draft.row[t]
-
-
-@inner
+@jit(_nrt=False)
 def _cover_reserve(fleet: Fleet, draft: Draft, barred: int) -> None:
     """Start the cheapest units where reserve is short: first those whose p_min fits, then any."""
     for overshoot in (SLACK, np.inf):
         for unit in fleet.priority:
-            short = wanted = False
-            room, first = overshoot - fleet.p_min[unit], fleet.held_off[unit]
-            for t in range(len(draft.row)):
-                lacking = shortfall(fleet, t, draft.floor[t], draft.capacity[t]) > SLACK
-                start = lacking & (draft.floor[t] <= fleet.most_output[t] + room) & (t >= first)
-                draft.row[t] = draft.on[unit, t] | start
-                wanted |= draft.row[t] != draft.on[unit, t]
-                short |= lacking
-            if not short:
+            on, room = draft.on[unit], overshoot - fleet.p_min[unit]
+            found = np.uint8(0)  # bit 0: a period is short; bit 1: this unit could help
+            for t in range(len(on)):
+                short = shortfall(fleet, t, draft.floor[t], draft.capacity[t]) > SLACK
+                draft.row[t] = on[t] | (short & (draft.floor[t] <= fleet.most_output[t] + room))
+                found = np.uint8(found | short | (draft.row[t] ^ on[t]) << 1)
+            if not found:
                 return
-            if wanted and unit != barred:
+            if found > 1 and unit != barred:
+                draft.row[: fleet.held_off[unit]] = 0
                 spread(fleet, unit, draft.row, 1)
-                _adopt_row(fleet, draft, unit)
+                adopt_row(fleet, draft, unit)
 
 
-@inner
+@jit(_nrt=False)
 def _shed_minimum_output(fleet: Fleet, draft: Draft, swap: bool) -> None:
     """Stop the dearest units where p_min sums to more than demand. With `swap`, others may step in."""
     swaps_left = _SWAPS
@@ -116,7 +55,7 @@ def _shed_minimum_output(fleet: Fleet, draft: Draft, swap: bool) -> None:
                     swaps_left -= 1
                     _try_swap(fleet, draft, unit)
                 elif _reserve_allows_row(fleet, draft, unit):
-                    _adopt_row(fleet, draft, unit)
+                    adopt_row(fleet, draft, unit)
 
 
 @inner
@@ -137,12 +76,12 @@ def _reserve_allows_row(fleet: Fleet, draft: Draft, unit: int) -> bool:
     return True
 
 
-@inner
+@jit(_nrt=False)
 def _try_swap(fleet: Fleet, draft: Draft, unit: int) -> None:
-    before = _violation(fleet, draft)
+    before = violation_of(fleet, draft)
     copy_bits(draft.on, draft.saved)
-    _adopt_row(fleet, draft, unit)
+    adopt_row(fleet, draft, unit)
     _cover_reserve(fleet, draft, unit)
-    if _violation(fleet, draft) >= before:
+    if violation_of(fleet, draft) >= before:
         copy_bits(draft.saved, draft.on)
         recount(fleet, draft)

@@ -1,7 +1,9 @@
 """Switching off units that the reserve does not need."""
 
+import numpy as np
+
 from ucbench.evaluation.compiler import inner
-from ucbench.evaluation.kernels.repair import Draft, shortfall
+from ucbench.evaluation.kernels.draft import Draft, find_runs, shortfall
 from ucbench.evaluation.kernels.tables import SLACK, Fleet
 
 
@@ -17,59 +19,41 @@ def drop_surplus(fleet: Fleet, draft: Draft) -> bool:
 
 @inner
 def _mark_spare_periods(fleet: Fleet, draft: Draft, unit: int) -> bool:
-    p_min, p_max, first = fleet.p_min[unit], fleet.p_max[unit], fleet.held_on[unit]
-    found = False
-    for t in range(len(draft.row)):
-        spare = shortfall(fleet, t, draft.floor[t] - p_min, draft.capacity[t] - p_max) <= SLACK
-        draft.row[t] = draft.on[unit, t] & spare & (t >= first)
-        found |= draft.row[t] != 0
-    return found
+    p_min, p_max, on, spare = fleet.p_min[unit], fleet.p_max[unit], draft.on[unit], draft.row
+    found = np.uint8(0)
+    for t in range(len(on)):
+        spare[t] = on[t] & (shortfall(fleet, t, draft.floor[t] - p_min, draft.capacity[t] - p_max) <= SLACK)
+        found = np.uint8(found | spare[t])
+    spare[: fleet.held_on[unit]] = 0
+    return bool(found)
 
 
 @inner
 def _trim_runs(fleet: Fleet, draft: Draft, unit: int) -> bool:
-    periods = len(draft.row)
-    dropped = False
-    t = 0
-    while t < periods:
-        start = t
-        while t < periods and draft.on[unit, t]:
-            t += 1
-        if t > start:
-            dropped |= _trim_run(fleet, draft, unit, start, t)
-        t += 1
-    return dropped
-
-
-@inner
-def _trim_run(fleet: Fleet, draft: Draft, unit: int, start: int, end: int) -> bool:
-    """Cut each spare stretch out of the run [start, end), leaving pieces of legal length."""
-    inherited = start == 0 and fleet.initially_on[unit] == 1
-    began = -fleet.initial_periods[unit] if inherited else start
-    dropped = False
-    t = start
-    while t < end:
-        first = t
-        while t < end and draft.row[t]:
-            t += 1
-        last = t
-        t += 1
-        head, tail = inherited or first > began, last < end
-        if head:
-            first = max(first, began + fleet.min_up[unit])
-        if tail and end < len(draft.row):
-            last = min(last, end - fleet.min_up[unit])
-        if first >= last or (head and tail and not _gap_pays(fleet, unit, last - first)):
-            continue
-        for period in range(first, last):
-            draft.on[unit, period] = 0
-            draft.floor[period] -= fleet.p_min[unit]
-            draft.capacity[period] -= fleet.p_max[unit]
-        began, inherited, dropped = last, False, True
+    """Cut each spare stretch out of its run, leaving pieces of legal length."""
+    on, periods, min_up = draft.on[unit], len(draft.row), fleet.min_up[unit]
+    stretches = find_runs(draft.row, draft.inner_edges)
+    find_runs(on, draft.edges)
+    dropped, edge, cut = False, 0, -1
+    for stretch in range(stretches):
+        first, last = draft.inner_edges[2 * stretch], draft.inner_edges[2 * stretch + 1]
+        while draft.edges[edge + 1] < last:
+            edge += 2
+        began, end = max(draft.edges[edge], cut), draft.edges[edge + 1]
+        inherited = (began == 0) & (fleet.initially_on[unit] == 1)
+        head, tail = inherited | (first > began), last < end
+        first = max(first, began + min_up * (head & (not inherited)))
+        last = min(last, end - min_up * (tail & (end < periods)))
+        if first < last and (not (head & tail) or _gap_pays(fleet, unit, last - first)):
+            for t in range(np.uint64(first), np.uint64(last)):
+                on[t] = 0
+                draft.floor[t] -= fleet.p_min[unit]
+                draft.capacity[t] -= fleet.p_max[unit]
+            dropped, cut = True, last
     return dropped
 
 
 @inner
 def _gap_pays(fleet: Fleet, unit: int, length: int) -> bool:
     restart = fleet.start_cost[unit, length] + fleet.shutdown_cost[unit]
-    return bool(length >= fleet.min_down[unit] and length * fleet.no_load_cost[unit] > restart)
+    return bool((length >= fleet.min_down[unit]) & (length * fleet.no_load_cost[unit] > restart))

@@ -58,7 +58,8 @@ def fleet_of(problem: Problem) -> Fleet:
     fleet = Fleet(
         p_min=problem.p_min,
         p_max=problem.p_max,
-        min_up=problem.min_up,
+        # A shut-down limit below p_min means that a unit, once started, never stops.
+        min_up=np.where(problem.ramp_shutdown < problem.p_min - 1e-9, len(periods), problem.min_up),
         min_down=problem.min_down,
         initially_on=problem.initially_on.view(np.uint8),
         initial_periods=problem.initial_periods,

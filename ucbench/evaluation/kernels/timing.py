@@ -1,23 +1,39 @@
-"""One unit's row of a commitment: its minimum up and down times, and its switching costs."""
+"""One unit's row of a commitment: its minimum up and down times."""
 
-from ucbench.evaluation.compiler import inner
+import numpy as np
+
+from ucbench.evaluation.compiler import inner, jit
+from ucbench.evaluation.kernels.draft import Draft, copy_bits
 from ucbench.evaluation.kernels.tables import Bits, Fleet
 
 
 @inner
-def obey_timing(fleet: Fleet, unit: int, row: Bits) -> int:
-    """Delay each switch until the unit may make it. Returns the number of periods changed."""
-    state = fleet.initially_on[unit]
-    min_up, min_down = fleet.min_up[unit], fleet.min_down[unit]
-    free_from = fleet.held_on[unit] if state else fleet.held_off[unit]
-    must_run = fleet.held_on[unit] == len(row)
-    changed = 0
+def obey_timing(fleet: Fleet, unit: int, row: Bits) -> None:
+    """Delay each switch until the unit may make it."""
+    min_up, min_down, held_on = fleet.min_up[unit], fleet.min_down[unit], fleet.held_on[unit]
+    row[:held_on] = 1
+    row[: fleet.held_off[unit]] = 0
+    if min_up == 1 and min_down == 1:
+        return
+    # Each of these is all ones or all zeros. Masks keep the processor from guessing at random bits.
+    state, free_from = -np.int64(fleet.initially_on[unit]), 0
     for t in range(len(row)):
-        switch = ((row[t] | must_run) ^ state) & (t >= free_from)
+        switch = (state ^ -np.int64(row[t])) & ((free_from - t - 1) >> 63)
+        until = t + min_up + ((min_down - min_up) & state)
+        free_from ^= (free_from ^ until) & switch
         state ^= switch
-        free_from += switch * (t + (min_up if state else min_down) - free_from)
-        changed += row[t] ^ state
-        row[t] = state
+        row[t] = state & 1
+
+
+@jit(_nrt=False)
+def mistimed_periods(fleet: Fleet, draft: Draft) -> int:
+    """How many periods `obey_timing` would change."""
+    changed = 0
+    for unit in range(len(draft.on)):
+        copy_bits(draft.on[unit], draft.row)
+        obey_timing(fleet, unit, draft.row)
+        for t in range(len(draft.row)):
+            changed += draft.row[t] != draft.on[unit, t]
     return changed
 
 
@@ -28,6 +44,8 @@ def spread(fleet: Fleet, unit: int, row: Bits, value: int) -> None:
     The periods that the initial state holds must be right already.
     """
     own, other = fleet.min_up[unit], fleet.min_down[unit]
+    if own == 1 and other == 1:
+        return
     if value == 0:
         own, other = other, own
     state = fleet.initially_on[unit]
@@ -47,23 +65,3 @@ def spread(fleet: Fleet, unit: int, row: Bits, value: int) -> None:
         else:
             other_began, interrupted = t, True
         state = row[t]
-
-
-@inner
-def switching_cost(fleet: Fleet, on: Bits) -> float:
-    """The start-up and shut-down costs of a whole commitment."""
-    cost = 0.0
-    for unit in range(len(on)):
-        state, stopped = fleet.initially_on[unit], -1
-        for t in range(on.shape[1]):
-            if on[unit, t] == state:
-                continue
-            state = on[unit, t]
-            if not state:
-                cost += fleet.shutdown_cost[unit]
-                stopped = t
-            elif stopped < 0:
-                cost += fleet.first_start_cost[unit, t]
-            else:
-                cost += fleet.start_cost[unit, t - stopped]
-    return cost

@@ -1,0 +1,49 @@
+"""The chain's surroundings: its scales, its penalties, and what it offers to the run."""
+
+import numpy as np
+
+import ucbench
+
+from ..lr.ascent import Ascent
+from ..lr.unit import timing_of
+from ..supply import supply_of
+from .chain import walk
+from .focus import lots_of
+from .state import Hours, new_move, new_state
+
+_FOCUS = 0.4  # of the typical cost: a switch with this regret is drawn a quarter as often as a free one
+_PENALTY = 1.5, 30.0  # per MW of violation, in average prices: the least and the most
+_PENALTY_RISE, _PENALTY_FALL = 1.02, 0.998
+
+
+class Annealer:
+    def __init__(self, run: ucbench.Run, ascent: Ascent) -> None:
+        problem, self._run = run.problem, run
+        self._supply, self._timing = supply_of(problem), timing_of(problem)
+        least = problem.demand - problem.renewable_max.sum(axis=0)
+        most = problem.demand - problem.renewable_min.sum(axis=0)
+        self._price = max(float(np.abs(ascent.multipliers.sum(axis=0)).mean()), 1e-6)
+        self._typical_cost = self._price * max(float(np.median(problem.p_max)), 1e-6)
+        self._hours = Hours(least, most, problem.reserve, np.full(len(least), _PENALTY[0] * self._price))
+        running_cost = ascent.dual.running_cost(ascent.multipliers)
+        self._lots = lots_of(self._timing, running_cost, _FOCUS * self._typical_cost)
+
+        start = run.best_commitment
+        self._best = ascent.dual.respond(ascent.multipliers).commitment if start is None else start
+        self._record = np.inf  # in the chain's own costs, which under ramps are not quite the referee's
+        self._move = new_move(problem.shape[1])
+        self._state = new_state(self._supply, self._timing, self._hours, self._best, self._move)
+        self._dice = run.rng.integers(2**63, size=1, dtype=np.uint64)
+
+    def walk(self, temperature: float, moves: int) -> None:
+        """`temperature` is a share of the typical cost."""
+        model = self._supply, self._timing, self._hours, self._state, self._move, self._lots, self._dice
+        record = walk(*model, temperature * self._typical_cost, moves, self._best, self._record)
+        improved, self._record = record < self._record, record
+        self._run.charge(moves - improved)
+        if improved:
+            self._run.evaluate(self._best)
+        # An hour that keeps violating its reserve gets dearer, so the chain hovers at the edge of feasibility.
+        penalty = self._hours.penalty
+        penalty *= np.where(self._state.violation > 0, _PENALTY_RISE, _PENALTY_FALL)
+        penalty[:] = penalty.clip(_PENALTY[0] * self._price, _PENALTY[1] * self._price)

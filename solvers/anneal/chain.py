@@ -1,0 +1,43 @@
+"""The Metropolis chain."""
+
+import math
+
+import ucbench
+
+from ..arrays import Bools, Ints
+from ..lr.unit import Timing
+from .moves import Dice, propose, uniform
+from .state import Hours, Move, State, make_move, price_move
+from ..supply import Supply
+
+
+@ucbench.jit(_nrt=False)
+def walk(
+    supply: Supply,
+    timing: Timing,
+    hours: Hours,
+    state: State,
+    move: Move,
+    lots: Ints,
+    dice: Dice,
+    temperature: float,
+    moves: int,
+    best: Bools,
+    best_cost: float,
+) -> float:
+    """Try some moves. A feasible state below `best_cost` is copied to `best`, and the new record returned."""
+    for _ in range(moves):
+        slots = propose(supply, timing, hours, state, move, lots, dice)
+        if not slots:
+            continue
+        affordable = -temperature * math.log(1 - uniform(dice))
+        if price_move(supply, hours, state, move, slots, affordable) > affordable:
+            continue
+        make_move(supply, state, move, slots)
+        cost = state.fuel.sum() + state.switching.sum()
+        if cost < best_cost - 1e-6 and state.violation.sum() == 0:
+            best_cost = cost
+            for unit in range(len(best)):
+                for t in range(best.shape[1]):
+                    best[unit, t] = state.on[unit, t]
+    return best_cost

@@ -1,0 +1,99 @@
+"""gbest: a whole day, judged by eq. 21."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+import ucbench
+
+from ..arrays import Floats
+from .candidates import Candidates, new_candidates
+from .forcing import SLACK, force
+from .swarm import Swarm, score
+from .system import System
+
+
+class Day(NamedTuple):
+    hours: Candidates
+    hourly_fitness: Floats  # eq. 20
+    fitness: Floats  # eq. 21, as the only element
+
+
+def new_day(system: System) -> Day:
+    return Day(new_candidates(system, 1, np.float64), np.full(system.hours.shape[1], np.inf), np.full(1, np.inf))
+
+
+@ucbench.jit(_nrt=False)
+def challenge(system: System, swarm: Swarm, gbest: Day, challenger: Day, s: float) -> float:
+    """Score the swarms, and put their leaders into a copy of gbest, which takes over if it is fitter once forced.
+
+    Returns the cost of that challenger, or infinity if it is infeasible.
+    """
+    score(system, swarm, s)
+    _copy(gbest, challenger)
+    _take_leaders(system, swarm, challenger)
+    force(system, challenger.hours)
+    cost, violation = _switching_cost(system, challenger.hours.on), 0.0
+    for hour in range(len(challenger.hourly_fitness)):
+        fuel, squares = challenger.hours.cost[hour], challenger.hours.violation[hour]
+        challenger.hourly_fitness[hour] = fuel + s / 2 * squares
+        cost += fuel
+        violation += squares
+    challenger.fitness[0] = cost + s / 2 * violation
+    if challenger.fitness[0] < gbest.fitness[0]:
+        _copy(challenger, gbest)
+        _announce(system, challenger.hours, swarm)
+    return cost if violation <= SLACK**2 else np.inf
+
+
+@ucbench.jit(_nrt=False)
+def _copy(source: Day, target: Day) -> None:
+    target.fitness[0] = source.fitness[0]
+    for hour in range(len(source.hourly_fitness)):
+        target.hourly_fitness[hour] = source.hourly_fitness[hour]
+    for cell in range(source.hours.on.size):
+        target.hours.on.flat[cell] = source.hours.on.flat[cell]
+        target.hours.power.flat[cell] = source.hours.power.flat[cell]
+
+
+@ucbench.jit(_nrt=False)
+def _announce(system: System, day: Candidates, swarm: Swarm) -> None:
+    """Give every particle its hour of the new gbest, and the limits that gbest's other hours leave it."""
+    size = len(swarm.fitness) // len(day.gap)
+    for unit in range(len(day.on)):
+        for hour in range(len(day.gap)):
+            lanes = slice(hour * size, (hour + 1) * size)
+            swarm.gbest_on[unit, lanes], swarm.gbest_power[unit, lanes] = day.on[unit, hour], day.power[unit, hour]
+            if system.ramped:
+                swarm.particles.low[unit, lanes] = day.low[unit, hour]
+                swarm.particles.high[unit, lanes] = day.high[unit, hour]
+
+
+@ucbench.jit(_nrt=False)
+def _take_leaders(system: System, swarm: Swarm, day: Day) -> None:
+    size = len(swarm.fitness) // len(day.hourly_fitness)
+    for hour in range(len(day.hourly_fitness)):
+        fitness = swarm.fitness[hour * size : (hour + 1) * size]
+        leader, least = 0, fitness[0]
+        for k in range(len(fitness)):
+            leader, least = (k, fitness[k]) if fitness[k] < least else (leader, least)
+        if least < day.hourly_fitness[hour]:
+            for unit in range(len(system.p_min)):
+                power = swarm.particles.power[unit, hour * size + leader]
+                day.hours.on[unit, hour] = swarm.particles.on[unit, hour * size + leader]
+                day.hours.power[unit, hour] = min(max(power, system.p_min[unit]), system.p_max[unit])
+
+
+@ucbench.jit(_nrt=False)
+def _switching_cost(system: System, on: Floats) -> float:
+    cost = 0.0
+    for unit in range(len(on)):
+        running, stopped = system.initially_on[unit], -1
+        for hour in range(on.shape[1]):
+            if running and not on[unit, hour]:
+                cost += system.shutdown_cost[unit]
+                running, stopped = False, hour
+            elif on[unit, hour] and not running:
+                cost += system.first_start_cost[unit, hour] if stopped < 0 else system.start_cost[unit, hour - stopped]
+                running = True
+    return cost

@@ -1,0 +1,25 @@
+"""The priority list, in the manner of R. M. Burns and C. A. Gibson, "Optimization of priority lists for a unit
+commitment program", 1975. It is not a copy: the shared repair sees to the minimum times.
+"""
+
+import numpy as np
+
+import ucbench
+
+from .arrays import Bools
+
+
+@ucbench.solver(name="priority-list", deterministic=True, stops_itself=True)
+def priority_list(run: ucbench.Run) -> None:
+    """Commits units in order of full-load cost until each hour's demand and reserve are covered."""
+    # From nothing, the repair follows the same order but keeps the minimum times as it goes.
+    run.evaluate([by_priority(run.problem), np.zeros(run.problem.shape, bool)])
+
+
+def by_priority(problem: ucbench.Problem) -> Bools:
+    """Hour by hour, with no regard for the minimum times."""
+    order = problem.priority
+    capacity_before = np.empty(len(order))
+    capacity_before[order] = problem.p_max[order].cumsum() - problem.p_max[order]
+    needed = np.maximum(problem.demand - problem.renewable_max.sum(axis=0), 0) + problem.reserve
+    return capacity_before[:, None] < needed - 1e-7

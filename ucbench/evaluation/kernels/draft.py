@@ -1,0 +1,108 @@
+"""A commitment being worked on, with its totals per period."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ucbench.evaluation.compiler import inner, jit
+from ucbench.evaluation.kernels.tables import SLACK, Bits, Fleet
+from ucbench.problem.arrays import Floats, Ints
+
+
+class Draft(NamedTuple):
+    on: Bits
+    floor: Floats  # the running units' p_min, summed; with a spare element at the end
+    capacity: Floats  # their p_max
+    row: Bits  # scratch: a proposed row
+    edges: Ints  # scratch: where the runs of a row begin and end
+    inner_edges: Ints
+    saved: Bits  # scratch: a whole commitment
+
+
+@jit
+def new_draft(units: int, periods: int) -> Draft:
+    on, saved = np.zeros((units, periods), np.uint8), np.zeros((units, periods), np.uint8)
+    edges = np.zeros(periods + 2, np.int64), np.zeros(periods + 2, np.int64)
+    return Draft(on, np.zeros(periods + 1), np.zeros(periods + 1), np.zeros(periods, np.uint8), *edges, saved)
+
+
+@inner
+def copy_bits(source: Bits, target: Bits) -> None:
+    for cell in range(source.size):
+        target.flat[cell] = source.flat[cell]
+
+
+@inner
+def find_runs(row: Bits, edges: Ints) -> int:
+    """How many runs of 1 there are. Run k is [edges[2k], edges[2k + 1]).
+
+    It does not branch on the row: a wrong guess by the processor costs as much as a dozen periods.
+    """
+    count, before = np.uint64(0), np.uint8(0)
+    for t in range(len(row)):
+        edges[count] = t
+        count += np.uint64(row[t] ^ before)
+        before = row[t]
+    edges[count] = len(row)
+    return int(np.int64(count) + 1) >> 1
+
+
+@inner
+def recount(fleet: Fleet, draft: Draft) -> tuple[float, bool]:
+    """Set the totals. Returns the cost of switching and of running at p_min, and whether the timing is legal."""
+    floor, capacity, edges, periods = draft.floor, draft.capacity, draft.edges, len(draft.row)
+    floor[:] = 0.0
+    capacity[:] = 0.0
+    cost, legal = 0.0, True
+    for unit in range(len(draft.on)):
+        p_min, p_max, was_on = fleet.p_min[unit], fleet.p_max[unit], fleet.initially_on[unit]
+        stopped, earliest, held_on = -1, fleet.held_off[unit], fleet.held_on[unit]
+        if was_on and not draft.on[unit, 0]:
+            cost += fleet.shutdown_cost[unit]
+            stopped, earliest = 0, fleet.min_down[unit]
+        legal &= (held_on == 0) | (draft.on[unit, 0] == 1)
+        for run in range(find_runs(draft.on[unit], edges)):
+            first, last = edges[2 * run], edges[2 * run + 1]
+            floor[first] += p_min
+            floor[last] -= p_min
+            capacity[first] += p_max
+            capacity[last] -= p_max
+            inherited = (first == 0) & (was_on == 1)
+            start_cost = fleet.first_start_cost[unit, first] if stopped < 0 else fleet.start_cost[unit, first - stopped]
+            cost += (last - first) * fleet.base_cost[unit] + (not inherited) * start_cost
+            cost += (last < periods) * fleet.shutdown_cost[unit]
+            long_enough = inherited | (last - first >= fleet.min_up[unit]) | (last == periods)
+            legal &= (first >= earliest) & long_enough & (last >= held_on)
+            stopped, earliest = last, last + fleet.min_down[unit]
+    for t in range(1, periods):
+        floor[t] += floor[t - 1]
+        capacity[t] += capacity[t - 1]
+    return cost, legal
+
+
+@inner
+def adopt_row(fleet: Fleet, draft: Draft, unit: int) -> None:
+    p_min, p_max, on = fleet.p_min[unit], fleet.p_max[unit], draft.on[unit]
+    for t in range(len(on)):
+        change = np.float64(np.int32(draft.row[t]) - np.int32(on[t]))
+        draft.floor[t] += change * p_min
+        draft.capacity[t] += change * p_max
+    for t in range(len(on)):
+        on[t] = draft.row[t]
+
+
+@inner
+def shortfall(fleet: Fleet, t: int, floor: float, capacity: float) -> float:
+    """The MW of reserve missing in period `t` with these totals; negative if there is more than enough."""
+    return float(max(floor, fleet.least_output[t]) + fleet.reserve[t] - capacity)
+
+
+@inner
+def violation_of(fleet: Fleet, draft: Draft) -> float:
+    """The MW of reserve missing, and of minimum output beyond the demand."""
+    total = 0.0
+    for t in range(len(draft.row)):
+        short = shortfall(fleet, t, draft.floor[t], draft.capacity[t])
+        excess = draft.floor[t] - fleet.most_output[t]
+        total += (short if short > SLACK else 0.0) + (excess if excess > SLACK else 0.0)
+    return total
