@@ -16,10 +16,10 @@ compare: $(READY)
 	$(BIN)/ucbench compare
 
 test: $(READY)
-	$(BIN)/python -m pytest -q -n auto -m 'not slow'
+	$(BIN)/python -m pytest -q -n auto --dist loadgroup -m 'not slow'
 
 test-slow: $(READY)
-	$(BIN)/python -m pytest -q -n auto -m slow
+	$(BIN)/python -m pytest -q -n auto --dist loadgroup -m slow
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -35,3 +35,10 @@ OPTIMA := $(foreach size,10 20 40 60 80 100,kazarlis$(size) kazarlis$(size)-shor
 optima: $(OPTIMA:%=optimum-%)
 optimum-%: $(READY)
 	$(BIN)/ucbench solve $* --solver milp --set gap=1e-9 --out cases/optima/$*.json | tail -n 5
+
+# Runs reports/NAME.toml, and keeps its Markdown and figures in reports/NAME/.
+report-%: $(READY)
+	$(BIN)/ucbench compare --study reports/$*.toml --out results/$*
+	rm -rf reports/$* && mkdir -p reports/$*/figures
+	cp results/$*/report.md results/$*/summary.csv reports/$*/
+	cp results/$*/figures/*.svg reports/$*/figures/

@@ -44,6 +44,6 @@ def _mutate(rng: np.random.Generator, parents: Bools, deviation: Floats) -> Bool
     for chance in (1, 0.6, 0.3):
         unit = rng.integers(units, size=count)
         state = children[child, unit, start] ^ (rng.random(count) < 0.5)
-        changed = window & (rng.random(count) < chance)[:, None]
+        changed = window & (rng.random((count, 1)) < chance)
         children[child, unit] = np.where(changed, state[:, None], children[child, unit])
     return children

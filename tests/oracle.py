@@ -1,11 +1,15 @@
 """Optimal costs by enumeration, read straight from a case's JSON. It shares no code with ucbench."""
 
 import math
+from functools import cache
 from itertools import pairwise, product
 
 import numpy as np
 from scipy.optimize import linprog
 
+from tests.support import random_case
+
+SMALL_CASES = 25
 TANGENTS = 400
 ERROR = 0.02  # $: the most by which that many tangents undercut a quadratic, in the small cases
 
@@ -123,3 +127,10 @@ def _hour_alone(case, t, on):
         },
     }
     return fuel_cost(hour, [[state] for state in on])
+
+
+@cache
+def small_case(seed, ramps=False, twins=False):
+    """A random case and its optimum, worked out once for all the tests that use it."""
+    data = random_case(seed, ramps=ramps, twins=twins)
+    return data, optimum(data)

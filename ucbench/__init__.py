@@ -8,6 +8,7 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from ucbench.api import check as check
     from ucbench.api import compare as compare
+    from ucbench.api import convert as convert
     from ucbench.api import dispatch as dispatch
     from ucbench.api import make_report as make_report
     from ucbench.api import solve as solve
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "check": "api",
     "compare": "api",
+    "convert": "api",
     "dispatch": "api",
     "make_report": "api",
     "solve": "api",

@@ -6,7 +6,7 @@ import os
 import tempfile
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,9 +14,11 @@ from numpy.typing import ArrayLike
 from ucbench.errors import InputError
 from ucbench.evaluation.referee import TOLERANCE, Verdict, judge
 from ucbench.formats.cases import CaseLike, load_case
-from ucbench.formats.files import read_json, require_writable, write_atomically
-from ucbench.formats.schedule_json import schedule_from_json
-from ucbench.problem.schedule import Schedule, as_commitment, make_schedule
+from ucbench.formats.files import require_writable, write_atomically
+from ucbench.formats.schedules import ScheduleLike, load_schedule
+from ucbench.formats.tables.sheet import Dialect
+from ucbench.problem.problem import Problem
+from ucbench.problem.schedule import Schedule, as_commitment
 
 if TYPE_CHECKING:
     from ucbench.harness.result import Result
@@ -26,20 +28,35 @@ if TYPE_CHECKING:
 PathLike = str | os.PathLike[str]
 
 
-def check(
-    case: CaseLike, schedule: PathLike | Mapping[str, Any] | Schedule, *, tolerance: float = TOLERANCE
-) -> Verdict:
-    """The referee's verdict on a schedule: a file, a dict laid out as one, or a `Schedule`."""
+def check(case: CaseLike, schedule: ScheduleLike, *, tolerance: float = TOLERANCE) -> Verdict:
+    """The referee's verdict on a schedule: a file or table, a dict laid out as a file, or a `Schedule`."""
     problem = load_case(case)
     if not 0 <= tolerance < math.inf:
         raise InputError(f"The tolerance must be a number of MW, 0 or more, not {tolerance}.")
-    if isinstance(schedule, Schedule):
-        checked = make_schedule(problem, schedule.commitment, schedule.power, schedule.renewable)
-    elif isinstance(schedule, Mapping):
-        checked = schedule_from_json(problem, dict(schedule), "schedule")
-    else:
-        checked = schedule_from_json(problem, read_json(Path(schedule)), schedule)
-    return judge(problem, checked, tolerance)
+    return judge(problem, load_schedule(problem, schedule), tolerance)
+
+
+def convert(
+    files: PathLike | Sequence[PathLike],
+    *,
+    demand: PathLike | None = None,
+    reserve: str | None = None,
+    hot_start: Literal["standard", "short"] | None = None,
+    columns: str | Sequence[str] = (),
+    defaults: Mapping[str, float] | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+) -> Problem:
+    """A case from tables, as `ucbench convert` makes it. How they were read goes to the "ucbench" logger."""
+    from ucbench.formats.tables.convert import convert_tables
+
+    if not (paths := _listed(files)):
+        raise InputError("Name at least one file.")
+    reserve = None if reserve is None else str(reserve)
+    return convert_tables(
+        paths, demand, reserve, hot_start, _listed(columns), defaults, Dialect(encoding, delimiter, decimal)
+    )
 
 
 def dispatch(case: CaseLike, commitment: ArrayLike) -> Schedule:
@@ -66,6 +83,7 @@ def solve(
     With `isolated=False` the solver runs in this process, where a debugger reaches it, its exceptions
     are raised, and nothing can kill it.
     """
+    from ucbench.formats.tables.schedule_writer import TABLE_SUFFIXES, schedule_table_bytes
     from ucbench.harness.result import result_of, run_file
     from ucbench.harness.single import make_task, run_once
     from ucbench.plugin.discovery import find_plugin
@@ -73,11 +91,14 @@ def solve(
     problem, plugin = load_case(case), find_plugin(solver)
     task = make_task(problem, plugin, settings or {}, *map(_plain, (seed, time_limit, max_evals)))
     if out is not None:
-        require_writable(Path(out))
+        require_writable(Path(out), inputs=[case, solver])
     outcome = run_once(task, plugin, isolated)
     result = result_of(task, outcome)
-    if out is not None and result.cost is not None:
-        write_atomically(Path(out), json.dumps(run_file(task, result, outcome.environment)))
+    if out is not None and result.schedule and result.cost is not None:
+        if Path(out).suffix.lower() in TABLE_SUFFIXES:
+            write_atomically(Path(out), schedule_table_bytes(problem, result.schedule, Path(out)))
+        else:
+            write_atomically(Path(out), json.dumps(run_file(task, result, outcome.environment)))
     return result
 
 
@@ -117,13 +138,15 @@ def compare(
 
     limits = {"runs": runs, "seed": seed, "time_limit": time_limit, "max_evals": max_evals}
     given = {name: _plain(value) for name, value in limits.items() if value is not None}
-    whole = (Study() if study is None else read_study(Path(study))).extended(_listed(cases), _listed(solvers), given)
+    more_cases, more_solvers = _listed(cases), _listed(solvers)
+    whole = (Study() if study is None else read_study(Path(study))).extended(more_cases, more_solvers, given)
     plan = make_plan(whole, settings or {})
     jobs = require_jobs(jobs)
 
     temporary = tempfile.TemporaryDirectory(prefix="ucbench-") if out is None else None
     folder = Folder(Path(temporary.name if temporary else str(out)))
-    manifest = archive(plan, folder)
+    as_written = study is not None and not (given or settings or more_cases or more_solvers)
+    manifest = archive(plan, folder, Path(str(study)) if as_written else None)
     with progress_bar() as progress:
         run_plan(plan, folder, jobs, scheduler, retry_failed, progress)
     if out is not None:

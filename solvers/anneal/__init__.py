@@ -13,7 +13,8 @@ import ucbench
 from ..lr.ascent import Ascent, threshold
 from .annealer import Annealer
 
-_MOVES_PER_STEP = 2000
+HOT, COLD = 0.12, 0.005
+MOVES_PER_STEP = 2000
 _DUAL_STEPS = 600
 _DUAL_SHARE = 0.15  # of the budget, at most
 
@@ -23,35 +24,36 @@ def anneal(
     run: ucbench.Run,
     moves: Annotated[PositiveInt | None, "by default the whole budget, or two coolings without one"] = None,
     cooling: Annotated[PositiveInt, "moves in one cooling, per unit and period"] = 1000,
-    hot: Annotated[PositiveFloat, "first temperature, as a share of a typical unit's hourly cost"] = 0.12,
-    cold: Annotated[PositiveFloat, "last temperature"] = 0.005,
+    hot: Annotated[PositiveFloat, "first temperature, as a share of a typical unit's hourly cost"] = HOT,
+    cold: Annotated[PositiveFloat, "last temperature"] = COLD,
 ) -> None:
     """Simulated annealing from a Lagrangian start, with incremental costing."""
     ascent = _lagrangian_start(run)
-    annealer = Annealer(run, ascent)
+    annealer = Annealer(run, ascent, run.rng)
     length = cooling * run.problem.shape[0] * run.problem.shape[1]
     moves_left = np.inf if moves is None else moves
     began, done = None, 0  # the run's progress when this cooling began, and its moves since
-    steps = None if moves is None else -(-moves // _MOVES_PER_STEP)
-    for progress in run.steps(steps, default=max(2 * length // _MOVES_PER_STEP, 1)):
+    steps = None if moves is None else -(-moves // MOVES_PER_STEP)
+    for progress in run.steps(steps, default=max(2 * length // MOVES_PER_STEP, 1)):
         if began is None or done >= length:
             began, done = progress, 0
         # The last cooling is hurried, so that it ends with the run.
         phase = max(done / length, (progress - began) / max(1 - began, 1e-9))
-        count = int(min(_MOVES_PER_STEP, moves_left, max(run.evaluations_left // 10, 1)))
+        count = int(min(MOVES_PER_STEP, moves_left, max(run.evaluations_left // 10, 1)))
         annealer.walk(hot * (cold / hot) ** phase, count)
         done, moves_left = done + count, moves_left - count
 
 
 def _lagrangian_start(run: ucbench.Run) -> Ascent:
     ascent = Ascent(run.problem)
-    for step, progress in enumerate(run.steps(_DUAL_STEPS, _DUAL_STEPS)):
+    time_to_stop, evaluations_to_stop = ((1 - _DUAL_SHARE) * left for left in (run.time_left, run.evaluations_left))
+    for step in range(_DUAL_STEPS):
         ascent.step(run.best_cost)
         if step % 10:
             run.charge(1)  # a step scores one commitment, in the dual
         else:
             run.evaluate(ascent.usage > threshold(step // 10))
-        if progress > _DUAL_SHARE + step / _DUAL_STEPS:
+        if run.time_left < time_to_stop or run.evaluations_left < evaluations_to_stop:
             break
     run.report_bound(ascent.bound)
     return ascent

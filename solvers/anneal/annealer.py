@@ -17,7 +17,7 @@ _PENALTY_RISE, _PENALTY_FALL = 1.02, 0.998
 
 
 class Annealer:
-    def __init__(self, run: ucbench.Run, ascent: Ascent) -> None:
+    def __init__(self, run: ucbench.Run, ascent: Ascent, rng: np.random.Generator) -> None:
         problem, self._run = run.problem, run
         self._supply, self._timing = supply_of(problem), timing_of(problem)
         least = problem.demand - problem.renewable_max.sum(axis=0)
@@ -33,7 +33,7 @@ class Annealer:
         self._record = np.inf  # in the chain's own costs, which under ramps are not quite the referee's
         self._move = new_move(problem.shape[1])
         self._state = new_state(self._supply, self._timing, self._hours, self._best, self._move)
-        self._dice = run.rng.integers(2**63, size=1, dtype=np.uint64)
+        self._dice = rng.integers(2**63, size=1, dtype=np.uint64)
 
     def walk(self, temperature: float, moves: int) -> None:
         """`temperature` is a share of the typical cost."""

@@ -2,16 +2,15 @@
 
 import math
 
-import ucbench
-
 from ..arrays import Bools, Ints
+from ..compiled import kernel
 from ..lr.unit import Timing
+from ..supply import Supply
 from .moves import Dice, propose, uniform
 from .state import Hours, Move, State, make_move, price_move
-from ..supply import Supply
 
 
-@ucbench.jit(_nrt=False)
+@kernel
 def walk(
     supply: Supply,
     timing: Timing,

@@ -3,12 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-import ucbench
-
 from ..arrays import Bools, Ints
+from ..compiled import inlined, inner
 from ..lr.unit import Timing
-from .state import MOST_UNITS, Hours, Move, State, clear, stage
 from ..supply import Supply
+from .state import MOST_UNITS, Hours, Move, State, clear, stage
 
 Dice = NDArray[np.uint64]  # the state of a generator, as the only element
 
@@ -16,19 +15,19 @@ _EXCHANGES = 0.1  # the share of moves in which two units trade a window of thei
 _TRIES = 12  # to find a partner
 
 
-@ucbench.jit(_nrt=False, forceinline=True)
+@inlined
 def uniform(dice: Dice) -> float:
     """Knuth's MMIX generator. Inlined, it is several times quicker here than a call to NumPy's."""
     dice[0] = dice[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     return float(np.int64(dice[0] >> np.uint64(11)) * 2.0**-53)
 
 
-@ucbench.jit(_nrt=False, forceinline=True)
+@inlined
 def below(dice: Dice, limit: int) -> int:
     return int(uniform(dice) * limit)
 
 
-@ucbench.jit(_nrt=False, forceinline=True)
+@inlined
 def propose(supply: Supply, timing: Timing, hours: Hours, state: State, move: Move, lots: Ints, dice: Dice) -> int:
     """Fill `move`, and return how many units it changes. `lots[t]` holds the units worth switching in hour t."""
     clear(move)
@@ -54,7 +53,7 @@ def propose(supply: Supply, timing: Timing, hours: Hours, state: State, move: Mo
     return slots
 
 
-@ucbench.jit(_nrt=False, forceinline=True)
+@inlined
 def _partner(state: State, move: Move, slots: int, lots: Ints, t: int, wanted: bool, dice: Dice) -> int:
     """A unit outside the move that could be switched to `wanted` in hour t, or -1."""
     for _ in range(_TRIES):
@@ -67,7 +66,7 @@ def _partner(state: State, move: Move, slots: int, lots: Ints, t: int, wanted: b
     return -1
 
 
-@ucbench.jit(_nrt=False, forceinline=True)
+@inlined
 def _flip(timing: Timing, unit: int, old: Bools, new: Bools, t: int, dice: Dice) -> tuple[int, int]:
     """Make `new` a row that is switched in hour t, changing little else. Returns the window switched."""
     periods, value = len(old), old[t]
@@ -81,13 +80,13 @@ def _flip(timing: Timing, unit: int, old: Bools, new: Bools, t: int, dice: Dice)
         new[period] = old[period]
 
     # From the spell's start, up to its end, or a window of the least length: the shorter, the likelier.
-    head, tail, inner = 1 / (t + 1 - start) ** 2, 1 / (end - t) ** 2, 0.5 / other**2
-    choice = uniform(dice) * (head + tail + inner + 0.02)
+    head, tail, middle = 1 / (t + 1 - start) ** 2, 1 / (end - t) ** 2, 0.5 / other**2
+    choice = uniform(dice) * (head + tail + middle + 0.02)
     if choice < head:
         first, last = start, t + 1
     elif choice < head + tail:
         first, last = t, end
-    elif choice < head + tail + inner:
+    elif choice < head + tail + middle:
         first = max(t - below(dice, other), start)
         last = min(first + other, end)
     else:
@@ -109,7 +108,7 @@ def _flip(timing: Timing, unit: int, old: Bools, new: Bools, t: int, dice: Dice)
     return first, last
 
 
-@ucbench.jit(_nrt=False)
+@inner
 def _exchange(
     supply: Supply, timing: Timing, state: State, move: Move, one: int, other: int, t: int, dice: Dice
 ) -> int:

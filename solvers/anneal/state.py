@@ -7,6 +7,7 @@ import numpy as np
 import ucbench
 
 from ..arrays import Bools, Floats, Ints
+from ..compiled import inlined, inner
 from ..lr.unit import Timing
 from ..supply import Supply
 
@@ -74,20 +75,20 @@ def new_state(supply: Supply, timing: Timing, hours: Hours, on: Bools, move: Mov
     return state
 
 
-@ucbench.jit(_nrt=False, forceinline=True)
+@inlined
 def clear(move: Move) -> None:
     for t in range(len(move.touched)):
         move.floor[t] = move.capacity[t] = 0.0
         move.touched[t] = False
 
 
-@ucbench.jit(_nrt=False, forceinline=True)
+@inlined
 def violation_of(hours: Hours, t: int, floor: float, capacity: float) -> float:
     short, excess = max(floor, hours.least[t]) + hours.reserve[t] - capacity, floor - hours.most[t]
     return float((short if short > SLACK else 0.0) + (excess if excess > SLACK else 0.0))
 
 
-@ucbench.jit(_nrt=False, forceinline=True)
+@inlined
 def _switching_cost(timing: Timing, unit: int, on: Bools) -> float:
     """Infinite for a row that breaks the minimum times."""
     running, cost, stopped = timing.initially_on[unit], 0.0, -1
@@ -108,7 +109,7 @@ def _switching_cost(timing: Timing, unit: int, on: Bools) -> float:
     return cost
 
 
-@ucbench.jit(_nrt=False)
+@inner
 def _lower_ceilings(supply: Supply, timing: Timing, unit: int, on: Bools, mode: Ints) -> None:
     """A unit's modes are numbered by their ceilings, so the lower number binds."""
     steps = supply.rising.shape[1]
@@ -120,7 +121,7 @@ def _lower_ceilings(supply: Supply, timing: Timing, unit: int, on: Bools, mode: 
                 mode[t - 1 - k] = min(mode[t - 1 - k], supply.falling[unit, k])
 
 
-@ucbench.jit(_nrt=False, forceinline=True)
+@inlined
 def stage(supply: Supply, timing: Timing, state: State, move: Move, slot: int, unit: int) -> bool:
     """Add the row in `move.on[slot]` to the move, unless it is illegal."""
     on, mode, full = move.on[slot], move.mode[slot], supply.full[unit]
@@ -140,7 +141,7 @@ def stage(supply: Supply, timing: Timing, state: State, move: Move, slot: int, u
     return True
 
 
-@ucbench.jit(_nrt=False, forceinline=True)
+@inlined
 def _moved(table: Floats, total: Floats, state: State, move: Move, slots: int, t: int, point: int) -> float:
     value = total[t, point]
     for slot in range(slots):
@@ -148,7 +149,7 @@ def _moved(table: Floats, total: Floats, state: State, move: Move, slots: int, t
     return float(value)
 
 
-@ucbench.jit(_nrt=False, forceinline=True)
+@inlined
 def _dispatch(supply: Supply, state: State, move: Move, slots: int, t: int, demand: float) -> None:
     """Walk along the hour's changed supply curve, from its old marginal price to its new one."""
     point = state.point[t]
@@ -166,7 +167,7 @@ def _dispatch(supply: Supply, state: State, move: Move, slots: int, t: int, dema
     move.point[t], move.fuel[t] = point, cost + mw * (supply.price[point] + rise / 2)
 
 
-@ucbench.jit(_nrt=False, forceinline=True)
+@inlined
 def price_move(supply: Supply, hours: Hours, state: State, move: Move, slots: int, affordable: float) -> float:
     """The change in cost, with penalties; or, if that is surely above `affordable`, a lower bound that is too."""
     change = least_fuel = 0.0
@@ -191,7 +192,7 @@ def price_move(supply: Supply, hours: Hours, state: State, move: Move, slots: in
     return change
 
 
-@ucbench.jit(_nrt=False)
+@inner
 def make_move(supply: Supply, state: State, move: Move, slots: int) -> None:
     """After `price_move`."""
     for slot in range(slots):

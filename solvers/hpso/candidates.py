@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-import ucbench
-
+from ..compiled import inlined, inner
 from .system import System
 
 Reals = NDArray[np.floating[Any]]
@@ -32,11 +31,13 @@ class Candidates(NamedTuple):
 def new_candidates(system: System, per_hour: int, dtype: type) -> Candidates:
     asked: Reals = system.hours.repeat(per_hour, axis=1).astype(dtype)
     lanes = asked.shape[1]
+    low: Reals
+    high: Reals
     low, high = (np.tile(limit[:, None].astype(dtype), lanes) for limit in (system.p_min, system.p_max))
     return Candidates(np.zeros_like(low), low.copy(), low, high, *asked, *np.zeros((4, lanes), dtype))
 
 
-@ucbench.jit(_nrt=False, forceinline=True)
+@inlined
 def meet_demand(system: System, lanes: Candidates, first: int, end: int) -> None:
     """The paper's appendix: raise units from the top of the priority order, or lower them from its foot."""
     on, power, gap, zero = lanes.on, lanes.power, lanes.gap, lanes.power.dtype.type(0)
@@ -57,7 +58,7 @@ def meet_demand(system: System, lanes: Candidates, first: int, end: int) -> None
             gap[lane] -= change
 
 
-@ucbench.jit(_nrt=False)
+@inner
 def assess(system: System, lanes: Candidates) -> None:
     """After `meet_demand`: each lane's fuel cost, and its squared violations of demand and reserve."""
     on, power, cost, short, real = lanes.on, lanes.power, lanes.cost, lanes.short, lanes.power.dtype.type

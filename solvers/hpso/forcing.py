@@ -2,9 +2,8 @@
 
 import numpy as np
 
-import ucbench
-
 from ..arrays import Floats
+from ..compiled import inner
 from .candidates import Candidates, assess, meet_demand
 from .system import System
 
@@ -12,7 +11,7 @@ SLACK = 1e-7  # MW
 _ROUNDS = 6  # of starting more units, where the ramps leave an hour short
 
 
-@ucbench.jit(_nrt=False)
+@inner
 def force(system: System, day: Candidates) -> None:
     """Make the day legal, let its powers meet the demand, and assess it."""
     for unit in range(len(day.on)):
@@ -30,7 +29,7 @@ def force(system: System, day: Candidates) -> None:
             return
 
 
-@ucbench.jit(_nrt=False)
+@inner
 def _force_minimum_times(system: System, unit: int, on: Floats) -> None:
     """Keep the unit on where it would stop too soon, and through any gap that is too short."""
     on[: system.held_on[unit]] = 1
@@ -51,7 +50,7 @@ def _force_minimum_times(system: System, unit: int, on: Floats) -> None:
                 started = hour
 
 
-@ucbench.jit(_nrt=False)
+@inner
 def _shed_minimum_output(system: System, day: Candidates) -> None:
     """Where forcing has left more minimum output than demand, cancel the runs of the dearest units."""
     hours = len(day.gap)
@@ -73,7 +72,7 @@ def _shed_minimum_output(system: System, day: Candidates) -> None:
                 floor -= system.p_min[unit]
 
 
-@ucbench.jit(_nrt=False)
+@inner
 def _cover_reserve(system: System, day: Candidates) -> None:
     """Start units in priority order where reserve is short. A squared penalty never removes the last MW."""
     for hour in range(len(day.gap)):
@@ -91,7 +90,7 @@ def _cover_reserve(system: System, day: Candidates) -> None:
                 capacity += system.p_max[unit]
 
 
-@ucbench.jit(_nrt=False)
+@inner
 def _follow_ramps(system: System, day: Candidates) -> None:
     """Hour after hour, fold the ramps into Pmin and Pmax, and meet the demand between them."""
     up, down, first, last, initial = system.ramps[0], system.ramps[1], system.ramps[2], system.ramps[3], system.ramps[4]
@@ -114,7 +113,7 @@ def _follow_ramps(system: System, day: Candidates) -> None:
         meet_demand(system, day, hour, hour + 1)
 
 
-@ucbench.jit(_nrt=False)
+@inner
 def _make_time_to_ramp(system: System, day: Candidates) -> bool:
     """Where an hour is short, run units from the hour before it to the hour after. Says whether any was added."""
     added = False

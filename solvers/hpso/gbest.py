@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-import ucbench
-
 from ..arrays import Floats
-from .candidates import Candidates, new_candidates
+from ..compiled import inner, kernel
+from .candidates import Candidates, Reals, new_candidates
 from .forcing import SLACK, force
 from .swarm import Swarm, score
 from .system import System
@@ -23,7 +22,7 @@ def new_day(system: System) -> Day:
     return Day(new_candidates(system, 1, np.float64), np.full(system.hours.shape[1], np.inf), np.full(1, np.inf))
 
 
-@ucbench.jit(_nrt=False)
+@kernel
 def challenge(system: System, swarm: Swarm, gbest: Day, challenger: Day, s: float) -> float:
     """Score the swarms, and put their leaders into a copy of gbest, which takes over if it is fitter once forced.
 
@@ -46,7 +45,7 @@ def challenge(system: System, swarm: Swarm, gbest: Day, challenger: Day, s: floa
     return cost if violation <= SLACK**2 else np.inf
 
 
-@ucbench.jit(_nrt=False)
+@inner
 def _copy(source: Day, target: Day) -> None:
     target.fitness[0] = source.fitness[0]
     for hour in range(len(source.hourly_fitness)):
@@ -56,7 +55,7 @@ def _copy(source: Day, target: Day) -> None:
         target.hours.power.flat[cell] = source.hours.power.flat[cell]
 
 
-@ucbench.jit(_nrt=False)
+@inner
 def _announce(system: System, day: Candidates, swarm: Swarm) -> None:
     """Give every particle its hour of the new gbest, and the limits that gbest's other hours leave it."""
     size = len(swarm.fitness) // len(day.gap)
@@ -69,7 +68,7 @@ def _announce(system: System, day: Candidates, swarm: Swarm) -> None:
                 swarm.particles.high[unit, lanes] = day.high[unit, hour]
 
 
-@ucbench.jit(_nrt=False)
+@inner
 def _take_leaders(system: System, swarm: Swarm, day: Day) -> None:
     size = len(swarm.fitness) // len(day.hourly_fitness)
     for hour in range(len(day.hourly_fitness)):
@@ -84,8 +83,8 @@ def _take_leaders(system: System, swarm: Swarm, day: Day) -> None:
                 day.hours.power[unit, hour] = min(max(power, system.p_min[unit]), system.p_max[unit])
 
 
-@ucbench.jit(_nrt=False)
-def _switching_cost(system: System, on: Floats) -> float:
+@inner
+def _switching_cost(system: System, on: Reals) -> float:
     cost = 0.0
     for unit in range(len(on)):
         running, stopped = system.initially_on[unit], -1

@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-import ucbench
-
+from ..compiled import inlined, inner, kernel
 from .candidates import Candidates, Reals, assess, meet_demand, new_candidates
 from .system import System
 
@@ -56,7 +55,7 @@ def draw(rng: np.random.Generator, swarm: Swarm) -> Random:
     return words.view(np.uint16)[:count].reshape(units, _DRAWS, lanes)
 
 
-@ucbench.jit(_nrt=False)
+@kernel
 def fly(system: System, swarm: Swarm, weights: Weights, random: Random) -> None:
     particles = swarm.particles
     for unit in range(len(particles.on)):
@@ -76,7 +75,7 @@ def fly(system: System, swarm: Swarm, weights: Weights, random: Random) -> None:
             x[lane] = _below_sigmoid(np.float32(rand[5, lane]) * _UNIT, velocity[lane])
 
 
-@ucbench.jit(_nrt=False, forceinline=True)
+@inlined
 def _accelerate(
     velocity: Reals, x: Reals, gbest: Reals, pbest: Reals, weights: Weights, vmax: float, rand1: Random, rand2: Random
 ) -> None:
@@ -89,7 +88,7 @@ def _accelerate(
         velocity[lane] = min(max(w * velocity[lane] + social + personal, -limit), limit)
 
 
-@ucbench.jit(_nrt=False, forceinline=True)
+@inlined
 def _below_sigmoid(rand: np.float32, velocity: np.float32) -> np.float32:
     """Eqs. 3 and 4. A call to exp would stop the loop from vectorising, so this takes a Padé approximant of
     exp(-v / 4) to the fourth power. The probability is right to within 1e-5, the grain of rand().
@@ -100,7 +99,7 @@ def _below_sigmoid(rand: np.float32, velocity: np.float32) -> np.float32:
     return np.float32(rand * (small * small + large * large) < large * large)
 
 
-@ucbench.jit(_nrt=False)
+@inner
 def score(system: System, swarm: Swarm, s: float) -> None:
     """Repair each particle's powers, give it the fitness of eq. 20, and update its pbest."""
     particles, fitness, record = swarm.particles, swarm.fitness, swarm.pbest_fitness

@@ -7,6 +7,7 @@ import numpy as np
 import ucbench
 
 from ..arrays import Bools, Floats
+from ..compiled import inner
 from .earnings import EDGE, Curves, Stages, curves_of, new_stages, run_at_a_profit
 from .unit import Paths, Timing, best_commitment, new_paths, timing_of
 
@@ -60,7 +61,7 @@ def _respond(curves: Curves, timing: Timing, multipliers: Floats) -> tuple[float
     stages, paths = new_stages(periods), new_paths(periods)
     total = 0.0
     for unit in range(units):
-        run_at_a_profit(curves, unit, np.int64(0), multipliers, stages)
+        run_at_a_profit(curves, unit, 0, multipliers, stages)
         for t in range(periods):
             spent[t + 1] = spent[t] + stages.loss[0, t]
         _price_the_ends(curves, unit, multipliers, stages, paths)
@@ -69,7 +70,7 @@ def _respond(curves: Curves, timing: Timing, multipliers: Floats) -> tuple[float
     return total, supplied, on
 
 
-@ucbench.jit(_nrt=False)
+@inner
 def _price_the_ends(curves: Curves, unit: int, multipliers: Floats, stages: Stages, paths: Paths) -> None:
     """What the lower ceilings add to the cost of a start, and of a stop, in each period."""
     loss, periods = stages.loss, multipliers.shape[1]
@@ -85,7 +86,7 @@ def _price_the_ends(curves: Curves, unit: int, multipliers: Floats, stages: Stag
             paths.closing[t + 1 + k] += loss[1 + EDGE + k, t] - loss[0, t]
 
 
-@ucbench.jit(_nrt=False)
+@inner
 def _supply(curves: Curves, timing: Timing, unit: int, stages: Stages, on: Bools, supplied: Floats) -> None:
     age = EDGE if timing.initially_on[unit] else 0
     for t in range(len(on)):

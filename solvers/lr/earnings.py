@@ -11,6 +11,7 @@ import numpy as np
 import ucbench
 
 from ..arrays import Floats, Ints
+from ..compiled import kernel
 
 EDGE = 3  # periods at either end of a run in which a lower ceiling may be modelled
 
@@ -60,7 +61,7 @@ def new_stages(periods: int) -> Stages:
     return Stages(np.zeros(shape), np.zeros(shape), np.zeros(shape))
 
 
-@ucbench.jit(_nrt=False)
+@kernel
 def run_at_a_profit(curves: Curves, unit: int, stage: int, multipliers: Floats, stages: Stages) -> None:
     loss, power, capacity = stages.loss[stage], stages.power[stage], stages.capacity[stage]
     p_min, top, roof = curves.p_min[unit], curves.top[unit, stage], curves.roof[unit]

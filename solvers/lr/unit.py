@@ -7,6 +7,7 @@ import numpy as np
 import ucbench
 
 from ..arrays import Bools, Floats, Ints
+from ..compiled import inner, kernel
 
 
 class Timing(NamedTuple):
@@ -55,7 +56,7 @@ def new_paths(periods: int) -> Paths:
     return Paths(costs[0], costs[1], costs[2], costs[3], links[0], links[1])
 
 
-@ucbench.jit(_nrt=False)
+@kernel
 def best_commitment(timing: Timing, unit: int, spent: Floats, paths: Paths, on: Bools) -> float:
     """Fill `on` with the unit's cheapest legal row, and return its cost.
 
@@ -89,7 +90,7 @@ def best_commitment(timing: Timing, unit: int, spent: Floats, paths: Paths, on: 
     return _trace_back(timing, unit, spent, paths, on)
 
 
-@ucbench.jit(_nrt=False)
+@inner
 def _trace_back(timing: Timing, unit: int, spent: Floats, paths: Paths, on: Bools) -> float:
     """Choose the last switch, which the horizon's end frees of any minimum time, and follow its path."""
     end, running, switch = len(on), timing.initially_on[unit], -1

@@ -10,15 +10,14 @@ from pydantic import NonNegativeFloat
 
 import ucbench
 
-from ..lr.ascent import Ascent, threshold
 from .model import build_model, commitment_of
 from .search import Search
+from .warm_start import warm_start
 
 __all__ = ["build_model", "commitment_of", "milp"]
 
 _SECONDS_WITHOUT_A_LIMIT = 240
 _OVERTIME = 0.05  # seconds in which HiGHS may notice its own limit
-_DUAL_STEPS = 600
 
 
 @ucbench.solver(deterministic=True, stops_itself=True)
@@ -29,23 +28,9 @@ def milp(
 ) -> None:
     """Exact mixed-integer model (Pyomo and HiGHS); proves the optimum, or bounds it."""
     run.note("stopped at the time limit")  # unless the search has more to say in time
-    bound = _warm_start(run)
+    bound = warm_start(run)
     seconds = _SECONDS_WITHOUT_A_LIMIT if run.time_left == math.inf else math.inf
     _until_the_limit(run, lambda: run.note(Search(run, gap, merge, seconds, bound).solve()))
-
-
-def _warm_start(run: ucbench.Run) -> float:
-    """A quick Lagrangian heuristic, so that even a short limit gives a good schedule. Returns its bound."""
-    ascent = Ascent(run.problem)
-    time_for_highs = 0.75 * run.time_left if run.time_left < math.inf else 0
-    for step in range(_DUAL_STEPS):
-        ascent.step(run.best_cost)
-        if step % 10 == 0:
-            run.report_bound(ascent.bound)
-            run.evaluate(ascent.usage > threshold(step // 10))
-        if run.time_left < time_for_highs or run.evaluations_left < 20:
-            break
-    return ascent.bound
 
 
 def _until_the_limit(run: ucbench.Run, search: Callable[[], None]) -> None:

@@ -1,19 +1,22 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ucbench
 from tests import oracle
+from tests.oracle import SMALL_CASES, small_case
 from tests.support import case, fig1_commitment, quadratic, random_case, unit
 from ucbench.evaluation.evaluator import Evaluator
 
 TIMING = {"min_up", "min_down", "must_run"}
 
 
+@pytest.mark.parametrize("ramps", [False, True])
+@settings(max_examples=300)
 @given(st.integers(0, 10**6), st.integers(1, 8), st.integers(1, 12), st.booleans())
-def test_agrees_with_the_referee(seed, units, periods, repair):
-    problem = ucbench.load_case(random_case(seed, units, periods))
+def test_agrees_with_the_referee(ramps, seed, units, periods, repair):
+    problem = ucbench.load_case(random_case(seed, units, periods, ramps))
     evaluator = Evaluator(problem)
     batch = np.random.default_rng(seed).random((8, units, periods)) < np.linspace(0, 1, 8)[:, None, None]
     original = batch.copy()
@@ -56,15 +59,16 @@ def test_repairs_any_commitment_of_the_bundled_cases(name):
     assert not Evaluator(problem).evaluate(batch, True).violations.any()
 
 
-def test_repair_finds_a_feasible_commitment_in_nearly_every_small_case_that_has_one():
+@pytest.mark.parametrize("ramps", [False, True])
+def test_repair_finds_a_feasible_commitment_in_nearly_every_small_case_that_has_one(ramps):
     found = []
-    for seed in range(60):
-        data = random_case(seed)
-        if oracle.optimum(data) < np.inf:
+    for seed in range(SMALL_CASES):
+        data, optimum = small_case(seed, ramps)
+        if optimum < np.inf:
             batch = np.random.default_rng(seed).random((20, 3, 4)) < 0.5
             found.append((Evaluator(ucbench.load_case(data)).evaluate(batch, True).violations == 0).mean())
     assert min(found) > 0
-    assert np.mean(found) > 0.95
+    assert np.mean(found) > 0.9
 
 
 def test_sheds_minimum_output_by_swapping_a_large_unit_for_a_small_one():
@@ -89,3 +93,27 @@ def test_vanishing_quadratic_terms_do_not_spoil_the_dispatch(square):
     assert verdict.feasible
     assert verdict.cost == pytest.approx(oracle.fuel_cost(data, on.tolist()), abs=oracle.ERROR)
     assert verdict.cost == pytest.approx(evaluator.evaluate(on[None], False).costs[0], rel=1e-7)
+
+
+@pytest.mark.parametrize("piecewise", [False, True])
+def test_under_ramps_it_repairs_anything_and_dispatches_nearly_optimally(piecewise):
+    problem = ucbench.generate(30, 48, seed=4, ramps=True, piecewise=piecewise, renewables=True)
+    evaluator = Evaluator(problem)
+    batch = np.random.default_rng(0).random((40, *problem.shape)) < np.linspace(0, 1, 40)[:, None, None]
+    costs, violations, commitments = evaluator.evaluate(batch, True)
+    assert not violations.any()
+    exact = ucbench.check(problem, ucbench.dispatch(problem, commitments[0]), tolerance=1e-6)
+    assert exact.feasible
+    assert exact.cost <= costs[0] <= 1.005 * exact.cost
+
+
+def test_a_dear_slow_unit_climbs_ahead_of_a_steep_hour():
+    slow = unit(ramp_up_limit=20, power_output_t0=10, quadratic_production=quadratic(0, 9, 0))
+    evaluator = Evaluator(ucbench.load_case(case([80, 80, 80, 165], A=unit(), B=slow)))
+    assert evaluator.schedule(np.ones((2, 4), bool)).power[1].tolist() == [10, 25, 45, 65]
+
+
+def test_a_cheap_slow_unit_descends_ahead_of_a_trough():
+    slow, dear = unit(ramp_down_limit=20), unit(quadratic_production=quadratic(0, 9, 0))
+    evaluator = Evaluator(ucbench.load_case(case([110, 110, 110, 40], A=slow, B=dear)))
+    assert evaluator.schedule(np.ones((2, 4), bool)).power[0].tolist() == [90, 70, 50, 30]

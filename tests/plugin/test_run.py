@@ -129,3 +129,13 @@ def test_imports_and_compilation_are_off_the_clock(tmp_path, monkeypatch):
 
 def marker():
     raise NotImplementedError
+
+
+def test_under_ramps_the_best_commitment_is_dispatched_exactly_at_the_end():
+    problem = ucbench.generate(12, 24, seed=2, ramps=True)
+    rough = []
+    result = run_with(lambda run: rough.extend(run.evaluate(np.zeros(problem.shape)).costs), problem)
+    exact = ucbench.check(problem, ucbench.dispatch(problem, result.schedule.commitment)).cost
+    assert result.cost == pytest.approx(exact, rel=1e-9)
+    assert result.cost < rough[0]
+    assert result.evaluations == 1

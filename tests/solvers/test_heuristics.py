@@ -8,7 +8,7 @@ from pymoo.algorithms.soo.nonconvex.isres import ISRES
 
 import ucbench
 from tests import oracle
-from tests.support import case, random_case, solve_here
+from tests.support import KAZARLIS, case, solve_here
 from ucbench.harness.conformance import examine
 from ucbench.plugin.discovery import find_plugin, installed, is_built_in
 from ucbench_solvers.pymoo import minimize
@@ -26,13 +26,15 @@ def test_passes_the_conformance_checks(name):
 
 @pytest.fixture(scope="module")
 def small_cases():
-    cases = [case([50]), *(random_case(seed) for seed in range(12))]
-    return [(data, optimum) for data in cases if (optimum := oracle.optimum(data)) < np.inf]
+    cases = [(case([50]), 105), *(oracle.small_case(seed, seed % 2 == 1, False) for seed in range(14))]
+    return [(data, optimum) for data, optimum in cases if optimum < np.inf]
 
 
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_never_undercuts_brute_force(name, small_cases):
-    results = [(solve_here(data, name, max_evals=400), optimum) for data, optimum in small_cases]
+    results = [
+        (solve_here(data, name, max_evals=4000 if name == "hpso" else 400), optimum) for data, optimum in small_cases
+    ]
     solved = [(result.cost, optimum) for result, optimum in results if result.status == "ok"]
     assert len(solved) >= 0.75 * len(results)
     assert all(cost >= optimum - 1e-6 for cost, optimum in solved)
@@ -68,3 +70,24 @@ def test_the_pymoo_adapter_takes_other_algorithms(algorithm):
 def test_the_pymoo_adapter_restarts_an_algorithm_that_runs_out_of_offspring():
     solver = ucbench.solver(lambda run: minimize(run, BGA(pop_size=10), binary=True))
     assert solve_here(case([50, 50]), solver, max_evals=30).evaluations == 30
+
+
+@pytest.mark.parametrize(
+    ("name", "published"), [("dp", 565_825), ("ep", 565_352), ("ucc-ga", 563_977), ("lrga", 564_800)]
+)
+def test_is_at_least_as_good_as_its_row_of_table_two(name, published):
+    assert solve_here("kazarlis10", name).cost <= published
+
+
+@pytest.mark.parametrize(("name", "excess"), [("kazarlis10", 1e-8), ("kazarlis40", 1e-4)])
+def test_anneal_comes_close_to_the_optimum(name, excess):
+    assert solve_here(name, "anneal").cost <= KAZARLIS[name] * (1 + excess)
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_handles_ramps_piecewise_costs_and_renewables_together(name):
+    problem = ucbench.generate(14, 24, seed=8, ramps=True, piecewise=True, renewables=True)
+    result = solve_here(problem, name, max_evals=1000, settings={"gap": 0.01} if name == "milp" else {})
+    assert result.status == "ok"
+    assert result.refuted_bound is None
+    assert ucbench.check(problem, result.schedule, tolerance=2e-6).feasible

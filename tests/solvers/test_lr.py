@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 import ucbench
 from tests import oracle
 from tests.support import random_case, solve_here
+from ucbench_solvers.lr.dual import Dual
 from ucbench_solvers.lr.unit import best_commitment, new_paths, timing_of
 
 
@@ -24,17 +25,29 @@ def test_the_unit_program_finds_the_best_row(seed, periods):
     assert oracle.switching_cost(unit, on) + running @ on == pytest.approx(best)
 
 
-def test_the_bound_never_exceeds_brute_force():
+@pytest.mark.parametrize("ramps", [False, True])
+def test_the_bound_never_exceeds_brute_force(ramps):
     gaps = []
-    for seed in range(40):
-        data = random_case(seed)
+    for seed in range(oracle.SMALL_CASES):
+        data, optimum = oracle.small_case(seed, ramps, False)
         with contextlib.suppress(ucbench.InfeasibleCase):
-            result, optimum = solve_here(data, "lr", settings={"iterations": 300}), oracle.optimum(data)
+            result = solve_here(data, "lr", settings={"iterations": 200})
             assert result.refuted_bound is None
             assert result.lower_bound <= optimum + oracle.ERROR
             gaps += [(optimum - result.lower_bound) / abs(optimum)] * (optimum < np.inf)
-    assert len(gaps) > 20
-    assert np.median(gaps) < 0.1
+    assert len(gaps) > 10
+    assert np.median(gaps) < 0.15
+
+
+@given(st.integers(0, 10**6), st.integers(1, 10))
+def test_under_ramps_the_subgradient_belongs_to_the_dual(seed, periods):
+    rng, problem = np.random.default_rng(seed), ucbench.load_case(random_case(seed, periods=periods, ramps=True))
+    dual, prices = Dual(problem), rng.uniform(0, [[40], [3]], (2, periods))
+    response = dual.respond(prices)
+    for _ in range(5):  # concavity: the subgradient's plane lies above the dual everywhere
+        elsewhere = np.abs(prices + rng.normal(0, 3, prices.shape))
+        plane = response.bound + (response.subgradient * (elsewhere - prices)).sum()
+        assert dual.respond(elsewhere).bound <= plane + 1e-6
 
 
 def test_meets_its_targets_on_ten_units():

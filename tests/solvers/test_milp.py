@@ -28,11 +28,11 @@ def assert_solved(data, optimum, **settings):
 @pytest.mark.parametrize("ramps", [False, True])
 def test_matches_brute_force(ramps, twins, subtests):
     optima = []
-    for seed in range(25):
+    for seed in range(oracle.SMALL_CASES):
         with subtests.test(seed=seed):
-            data = random_case(seed, ramps=ramps, twins=twins)
-            optima.append(oracle.optimum(data))
-            assert_solved(data, optima[-1])
+            data, optimum = oracle.small_case(seed, ramps, twins)
+            optima.append(optimum)
+            assert_solved(data, optimum)
     assert np.isfinite(optima).sum() >= 10
 
 
@@ -77,9 +77,17 @@ def test_proves_the_known_optimum(name):
 
 
 def test_says_when_it_stopped_at_the_time_limit():
-    result = solve_here("kazarlis80", "milp", time_limit=2, settings={"merge": False})
+    result = ucbench.solve("kazarlis80", "milp", time_limit=2, settings={"merge": False})
+    assert result.status == "ok"
     assert "time limit" in result.note
     assert (result.lower_bound or 0) <= KAZARLIS["kazarlis80"] <= result.cost + 0.005
+
+
+def test_a_limit_shorter_than_the_set_up_still_gives_a_good_schedule():
+    problem = ucbench.generate(500, 48, ramps=True, piecewise=True, renewables=True)
+    result = ucbench.solve(problem, "milp", time_limit=3)
+    assert result.status == "ok"
+    assert result.lower_bound < result.cost < 1.2 * result.lower_bound
 
 
 def test_users_can_extend_the_pyomo_model():

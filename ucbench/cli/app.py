@@ -6,13 +6,13 @@ import sys
 import typer
 
 from ucbench import __version__
-from ucbench.cli import cases, plugins, running
+from ucbench.cli import cases, check, plugins, running
 from ucbench.errors import InfeasibleCase, InputError
 from ucbench.report.escape import visible
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
-    *(running.compare, running.solve, cases.check, running.report),
+    *(running.compare, running.solve, check.check, running.report, cases.convert),
     *(cases.cases, cases.generate, plugins.solvers, plugins.new_solver, plugins.test_solver),
 ):
     app.command()(command)
@@ -31,9 +31,16 @@ def _options(
     """Compare unit-commitment solvers head to head. CASE is a bundled name or a file."""
 
 
+class _Plain(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return visible(record.getMessage()).strip()
+
+
 def main() -> None:
     """Exit status: 0 done, 1 a negative answer, 2 bad input, 130 interrupted."""
-    logging.basicConfig(format="%(message)s")
+    handler = logging.StreamHandler()
+    handler.setFormatter(_Plain())
+    logging.getLogger("ucbench").addHandler(handler)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # a name need not fit the terminal's code page

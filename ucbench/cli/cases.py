@@ -1,42 +1,69 @@
-"""The commands about cases and schedules."""
+"""The commands that list and make cases."""
 
-import json
-from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 import ucbench
-from ucbench.cli.options import Case, say, show
+from ucbench.cli.options import Decimal, Delimiter, Encoding, say, show
+from ucbench.errors import InfeasibleCase, InputError
 from ucbench.report.blocks import Table
 from ucbench.report.numbers import counted, money
 
 
-def check(
-    case: Case,
-    schedule: Annotated[Path, typer.Argument(metavar="SCHEDULE", help="A schedule file, or a run file.")],
-    as_json: Annotated[bool, typer.Option("--json", help="Print the verdict as JSON.")] = False,
-    tolerance: Annotated[float, typer.Option(metavar="MW", help="Smaller breaches do not count.")] = 0.001,
+def convert(
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Tables, FILE:SHEET, or one case to rewrite.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="case.json, or an editable case.xlsx.")],
+    demand: Annotated[str | None, typer.Option(metavar="FILE", help="The table that holds the demand.")] = None,
+    reserve: Annotated[str | None, typer.Option(metavar="10%|50MW", help="In place of a reserve column.")] = None,
+    hot_start: Annotated[Literal["standard", "short"] | None, typer.Option(help="Default: standard.")] = None,
+    columns: Annotated[
+        list[str] | None, typer.Option(metavar="FIELD,...", help="The columns in order, or HEADER=FIELD pairs.")
+    ] = None,
+    default: Annotated[
+        list[str] | None, typer.Option(metavar="FIELD=VALUE", help="For a missing column, and for empty cells.")
+    ] = None,
+    encoding: Encoding = None,
+    delimiter: Delimiter = None,
+    decimal: Decimal = None,
 ) -> None:
-    """Cost a schedule, and name every rule that it breaks."""
-    verdict = ucbench.check(case, schedule, tolerance=tolerance)
-    parts = {part: float(getattr(verdict, part).sum()) for part in ("fuel", "startup", "shutdown")}
-    if as_json:
-        answer = {
-            "feasible": verdict.feasible,
-            "cost": verdict.cost,
-            "violations": list(map(asdict, verdict.violations)),
-        }
-        print(json.dumps(answer | {f"{part}_cost": cost for part, cost in parts.items()}, indent=1))
+    """Make a case of your own tables, or write a case as a workbook."""
+    from ucbench.formats.bundled import bundled_cases
+    from ucbench.formats.files import looks_like_json, require_writable
+    from ucbench.problem.capacity import require_capacity
+
+    require_writable(out, inputs=[*files, *(file.rpartition(":")[0] for file in files), demand])
+    if files[0] in bundled_cases() or looks_like_json(Path(files[0])):
+        if len(files) > 1 or any([demand, reserve, hot_start, columns, default]):
+            raise InputError(f"{files[0]} is a whole case, so it takes no other tables or options. Edit it as .xlsx.")
+        problem = ucbench.load_case(files[0])
     else:
-        say("Feasible." if verdict.feasible else f"Infeasible: {counted(len(verdict.violations), 'violation')}.")
-        for violation in verdict.violations:
-            say(f"  {violation}")
-        fuel, startup, shutdown = map(money, parts.values())
-        say(f"Cost: {money(verdict.cost)} (fuel {fuel}, start-up {startup}, shut-down {shutdown})")
-    if not verdict.feasible:
-        raise typer.Exit(1)
+        problem = ucbench.convert(
+            files,
+            demand=demand,
+            reserve=reserve,
+            hot_start=hot_start,
+            columns=columns or (),
+            defaults=dict(map(_default, default or [])),
+            encoding=encoding,
+            delimiter=delimiter,
+            decimal=decimal,
+        )
+    ucbench.save_case(problem, out)
+    say(f"Wrote {out}: {counted(problem.shape[0], 'unit')}, {counted(problem.shape[1], 'period')}.", err=True)
+    try:
+        require_capacity(problem)
+    except InfeasibleCase as warning:
+        say(f"Warning: {warning}", err=True)
+
+
+def _default(assignment: str) -> tuple[str, float]:
+    field, _, value = assignment.partition("=")
+    try:
+        return field, float(value)
+    except ValueError:
+        raise InputError(f"--default takes FIELD=NUMBER, not {assignment!r}.") from None
 
 
 def cases() -> None:

@@ -1,7 +1,7 @@
 """Arguments and output that several commands share."""
 
 import json
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -18,6 +18,9 @@ Settings = Annotated[
 ]
 TimeLimit = Annotated[float | None, typer.Option(metavar="SEC", help="Wall time for each run.")]
 MaxEvals = Annotated[int | None, typer.Option(metavar="N", help="Schedules that each run may score.")]
+Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Of a text table, such as cp1252.")]
+Delimiter = Annotated[str | None, typer.Option(metavar="CHAR", help="Between cells; also tab, space or none.")]
+Decimal = Annotated[Literal[".", ","] | None, typer.Option(help="The decimal mark.")]
 
 
 def parse_settings(assignments: list[str] | None) -> dict[str, Any]:

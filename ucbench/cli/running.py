@@ -88,7 +88,7 @@ def solve(
     seed: Annotated[int, typer.Option(metavar="N", help="A seed from runs.csv repeats that run.")] = 0,
     time_limit: TimeLimit = None,
     max_evals: MaxEvals = None,
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the schedule here.")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the schedule: .json, .csv or .xlsx.")] = None,
 ) -> None:
     """Make one run, and print its schedule."""
     given = parse_settings(settings)

@@ -24,21 +24,22 @@ def jit(function: Function | None = None, /, **options: Any) -> Function | Calla
     Numba's own cache misses an edit to a callee in another file. Ours is keyed on the source of the
     kernel's package folder, and of every kernel that its module has imported by name.
     """
-    options = {"error_model": "numpy", **options}
+    options = {"error_model": "numpy", "no_cfunc_wrapper": True, **options}
 
     def compile_lazily(function: Function) -> Function:
         kernel = numba.njit(**options)(function)
         kernel.source_key = _source_key(function)
-        if not numba.config.DISABLE_JIT:
+        if not (numba.config.DISABLE_JIT or options.get("no_cpython_wrapper")):
             _enable_cache(kernel)
         return cast(Function, kernel)
 
     return compile_lazily if function is None else compile_lazily(function)
 
 
-# For inner loops, which allocate nothing. Reference counts on the arrays in a NamedTuple would cost
-# more than the work itself.
-inner = jit(_nrt=False, forceinline=True)
+# For loops that only compiled code calls, and that allocate nothing. Reference counts on the arrays in a
+# NamedTuple would cost more than the work itself, and an entry from Python would double the time to compile.
+inner = jit(_nrt=False, no_cpython_wrapper=True)
+inlined = jit(_nrt=False, no_cpython_wrapper=True, forceinline=True)
 
 
 def _source_key(function: Callable[..., Any]) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from ucbench.formats.case_schema import CASE_FORMAT, Case, Point, Quadratic
+from ucbench.formats.limits import require_size
 from ucbench.formats.validation import require_format, validate
 from ucbench.problem.problem import Problem
 
@@ -18,6 +19,7 @@ _RAMPS = ("ramp_up", "ramp_down", "ramp_startup", "ramp_shutdown")
 def case_from_json(data: Any, name: str, source: object = None) -> Problem:
     """The problem in parsed JSON. Errors begin with `source`, or else with `name`."""
     require_format(data, CASE_FORMAT, source or name)
+    _require_size(data, source or name)
     case = validate(Case, data, source or name)
     units = list(case.thermal_generators.values())
     renewables = case.renewable_generators.values()
@@ -60,6 +62,14 @@ def case_from_json(data: Any, name: str, source: object = None) -> Problem:
         renewable_min=series("power_output_minimum"),
         renewable_max=series("power_output_maximum"),
     )
+
+
+def _require_size(data: Any, source: object) -> None:
+    """Before validation, whose work grows with the size."""
+    if isinstance(data, dict):
+        parts = (data.get(key) for key in ("thermal_generators", "renewable_generators", "demand"))
+        thermal, renewable, periods = (len(part) if isinstance(part, dict | list) else 0 for part in parts)
+        require_size(thermal + renewable, periods, source)
 
 
 def _padded(rows: Sequence[Sequence[object]], key: str, dtype: DTypeLike, at_least: int = 1) -> NDArray[Any]:

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from ucbench.formats.limits import MAX_ENTRIES
 from ucbench.formats.validation import Bit, Count, NonNegative, Number, Schema
 
 CASE_FORMAT = 1
@@ -49,10 +50,10 @@ class Thermal(Schema):
     ramp_down_limit: NonNegative | None = None
     ramp_startup_limit: NonNegative | None = None
     ramp_shutdown_limit: NonNegative | None = None
-    startup: Annotated[list[Startup], Field(min_length=1)]
+    startup: Annotated[list[Startup], Field(min_length=1, max_length=MAX_ENTRIES)]
     shutdown_cost: NonNegative = 0.0
     quadratic_production: Quadratic | None = None
-    piecewise_production: Annotated[list[Point], Field(min_length=1)] | None = None
+    piecewise_production: Annotated[list[Point], Field(min_length=1, max_length=MAX_ENTRIES)] | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -11,11 +11,17 @@ HOT_START_RULES: dict[HotStart, str] = {
 }
 
 
+def startup_entries(
+    min_down: float, cold_hours: float, hot: float, cold: float, rule: HotStart
+) -> list[dict[str, float]]:
+    """The hot cost is kept even where no start can be hot, so that the other rule can still be tried."""
+    first_cold = cold_hours + 1 + (min_down if rule == "standard" else 0)
+    return [{"lag": min(min_down, first_cold - 1), "cost": hot}, {"lag": first_cold, "cost": cold}]
+
+
 def classic_unit(row: Mapping[str, float], hot_start: HotStart) -> dict[str, Any]:
     """One unit of a case file, from a row with the columns of cases/kazarlis.toml."""
     min_down, status = row["min_down"], row["status"]
-    first_cold = row["cold_hours"] + 1 + (min_down if hot_start == "standard" else 0)
-    hot = [{"lag": min_down, "cost": row["hot_cost"]}] if first_cold > min_down else []
     return {
         "power_output_minimum": row["p_min"],
         "power_output_maximum": row["p_max"],
@@ -24,6 +30,6 @@ def classic_unit(row: Mapping[str, float], hot_start: HotStart) -> dict[str, Any
         "unit_on_t0": int(status > 0),
         "time_up_t0": max(status, 0),
         "time_down_t0": max(-status, 0),
-        "startup": [*hot, {"lag": max(first_cold, min_down), "cost": row["cold_cost"]}],
+        "startup": startup_entries(min_down, row["cold_hours"], row["hot_cost"], row["cold_cost"], hot_start),
         "quadratic_production": {term: row[term] for term in ("constant", "linear", "quadratic")},
     }

@@ -1,32 +1,61 @@
 """The one place that reads users' text files and writes ours."""
 
-import codecs
+import contextlib
 import json
 import os
 import tomllib
 import uuid
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from ucbench.errors import InputError
+from ucbench.formats.encoding import decode
+from ucbench.formats.limits import MAX_FILE_BYTES, MAX_NESTING
 
 
 def read_bytes(path: Path) -> bytes:
     try:
-        return path.read_bytes()
+        with path.open("rb") as file:
+            too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
+            # A pipe or a device states no size.
+            data = b"" if too_large else file.read() if path.is_file() else file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+    if too_large or len(data) > MAX_FILE_BYTES:
+        raise InputError(f"{path}: is larger than {MAX_FILE_BYTES // 2**20} MiB, the limit.")
+    return data
 
 
 def read_text(path: Path) -> str:
-    """A file's text, in whichever Unicode encoding it was saved."""
-    data = read_bytes(path)
+    return decode(read_bytes(path), path).rstrip("\x1a")
+
+
+def looks_like_json(path: Path) -> bool:
+    """Anything else is taken for a table."""
+    if path.suffix.lower() == ".json":
+        return True
     try:
-        return data.decode(json.detect_encoding(data.removeprefix(codecs.BOM_UTF8))).lstrip("\ufeff")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}: line {line} is not UTF-8 text. Save the file as UTF-8.") from None
+        if not path.is_file():
+            return path.exists()  # a pipe can be read only once
+        with path.open("rb") as file:
+            return file.read(200).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{")
+    except OSError:
+        return True  # reading it will say what is wrong
+
+
+def _shallow(data: Any, path: Path) -> Any:
+    level = [data]
+    for _ in range(MAX_NESTING + 1):
+        nested = (item.values() if isinstance(item, dict) else item for item in level if isinstance(item, dict | list))
+        if not (level := [inner for items in nested for inner in items if type(inner) in (dict, list)]):
+            return data
+    raise _too_deep(path)
+
+
+def _too_deep(path: Path) -> InputError:
+    return InputError(f"{path}: is nested too deeply; the limit is {MAX_NESTING} levels.")
 
 
 def read_json(path: Path) -> Any:
@@ -39,12 +68,12 @@ def read_json(path: Path) -> Any:
 
     text = read_text(path)
     try:
-        return json.loads(text, object_pairs_hook=unique_keys)
+        return _shallow(json.loads(text, object_pairs_hook=unique_keys), path)
     except json.JSONDecodeError as error:
         where = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"{path}: not valid JSON at {where}: {error.msg}.") from None
     except RecursionError:
-        raise InputError(f"{path}: nested too deeply.") from None
+        raise _too_deep(path) from None
     except InputError:
         raise
     except ValueError:
@@ -54,11 +83,13 @@ def read_json(path: Path) -> Any:
 def read_toml(path: Path) -> dict[str, Any]:
     text = read_text(path)
     try:
-        return tomllib.loads(text)
+        data = tomllib.loads(text)
     except ValueError as error:
-        raise InputError(f"{path}: not valid TOML: {error}.") from None
+        hint = " Put a Windows path in 'single quotes', or write it with /." * ("\\" in text)
+        raise InputError(f"{path}: not valid TOML: {error}.{hint}") from None
     except RecursionError:
-        raise InputError(f"{path}: nested too deeply.") from None
+        raise _too_deep(path) from None
+    return dict(_shallow(data, path))
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
@@ -78,8 +109,12 @@ def write_atomically(path: Path, content: str | bytes) -> None:
         raise InputError(f"{path}: cannot be written: {error.strerror}.") from None
 
 
-def require_writable(path: Path) -> None:
+def require_writable(path: Path, inputs: Iterable[object] = ()) -> None:
     """Fail before the work that would fill a file, not after it."""
+    for source in inputs:
+        with contextlib.suppress(OSError):
+            if isinstance(source, str | os.PathLike) and path.samefile(source):
+                raise InputError(f"{path}: is also an input, which would be lost. Name another file.")
     if path.is_dir():
         raise InputError(f"{path}: is a folder; name a file.")
     existing = next(folder for folder in path.absolute().parents if folder.exists())

@@ -21,7 +21,8 @@ from ucbench.plugin.discovery import Plugin
 from ucbench.plugin.origins import File, InMemory, Installed
 
 
-def archive(plan: Plan, folder: Folder) -> Manifest:
+def archive(plan: Plan, folder: Folder, study_file: Path | None) -> Manifest:
+    """`study_file` is the user's, if it says everything about the plan."""
     for planned in plan.rows:
         folder.write_case(planned.row, planned.problem)
     for _, plugin in plan.contenders:
@@ -37,8 +38,9 @@ def archive(plan: Plan, folder: Folder) -> Manifest:
     if not latest.exists() or latest.read_bytes().startswith(_HEADER.encode()):
         write_atomically(latest, _study_file(plan, ""))
     started = datetime.now(UTC).isoformat(timespec="microseconds")
+    command = shlex.join(["ucbench", "compare", "--study", str(study_file)]) if study_file else _command(plan)
     manifest = Manifest(
-        started=started, title=plan.study.title, command=_command(plan), study=name, packages=all_packages(), rows=rows
+        started=started, title=plan.study.title, command=command, study=name, packages=all_packages(), rows=rows
     )
     folder.write_manifest(manifest)
     return manifest

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field
 
-from ucbench.harness.study import MAX_RUNS
+from ucbench.formats.limits import MAX_RUNS
 from ucbench.harness.task import hash_of, run_seed
 from ucbench.plugin.budget import Budget
 

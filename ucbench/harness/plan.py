@@ -1,6 +1,7 @@
 """From a study to the rows of its table, and the runs behind each."""
 
 import json
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, replace
@@ -11,8 +12,9 @@ from pydantic_core import to_jsonable_python
 from ucbench import __version__
 from ucbench.errors import InputError, suggestion
 from ucbench.formats.cases import load_case
+from ucbench.formats.limits import MAX_RUNS
 from ucbench.harness.manifest import Row
-from ucbench.harness.study import MAX_RUNS, Contender, Study
+from ucbench.harness.study import Contender, Study
 from ucbench.harness.task import Task, hash_of
 from ucbench.plugin.budget import DEFAULT_EVALUATIONS, Budget
 from ucbench.plugin.discovery import Plugin, find_plugins
@@ -53,15 +55,18 @@ def make_plan(study: Study, settings: Mapping[str, Any]) -> Plan:
     for key, value in settings.items():
         contenders = _apply_setting(contenders, key, value)
     rows: dict[tuple[str, str], PlannedRow] = {}
-    total = 0
+    sizes = (
+        math.prod(map(len, contender.axes)) * (1 if plugin.solver.deterministic else study.runs)
+        for contender, plugin in contenders
+    )
+    if (total := len(problems) * sum(sizes)) > MAX_RUNS:
+        raise InputError(f"This study has {total:,} runs, and the limit is {MAX_RUNS:,}. Split it.")
     for problem in problems:
         for contender, plugin in contenders:
             for row in _rows(study, problem, contender, plugin):
                 earlier = rows.setdefault((row.case, row.label), PlannedRow(row, problem, plugin))
                 if earlier.row.method != row.method:
                     raise InputError(f"Two different entries are called {row.label!r}. Give each its own label.")
-                if (total := total + row.runs) > MAX_RUNS:
-                    raise InputError(f"This study has more than {MAX_RUNS:,} runs, the limit. Split it.")
     return Plan(study, problems, contenders, list(rows.values()))
 
 

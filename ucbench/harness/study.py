@@ -10,10 +10,10 @@ from pydantic import Field, field_validator, model_validator
 
 from ucbench.formats.bundled import bundled_cases
 from ucbench.formats.files import read_toml
+from ucbench.formats.limits import MAX_RUNS
 from ucbench.formats.validation import Count, Schema, require_format, validate
 
 STUDY_FORMAT = 1
-MAX_RUNS = 1_000_000
 
 Values = Annotated[list[Any], Field(min_length=1)]
 
@@ -99,4 +99,4 @@ class _Names(Schema):
 
 def _beside(study: Path, file: str) -> str:
     path = study.parent / file.replace("\\", os.sep)  # a study written on Windows
-    return str(path) if Path(file).suffix else file
+    return os.path.normpath(path) if Path(file).suffix else file

@@ -26,7 +26,7 @@ def score_batch(fleet: Fleet, merit: MeritOrder, batch: Bits, repair: bool) -> t
     return costs, violations
 
 
-@jit(_nrt=False)
+@inner
 def _score(fleet: Fleet, merit: MeritOrder, draft: Draft, ledger: Ledger) -> tuple[float, float]:
     cost, legal = recount(fleet, draft)
     cost += fuel_cost(fleet, merit, draft, ledger)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ucbench.evaluation.compiler import inner, jit
+from ucbench.evaluation.compiler import inlined, inner, jit
 from ucbench.evaluation.kernels.draft import Draft, copy_bits, new_draft, recount
 from ucbench.evaluation.kernels.tables import Bits, Fleet, MeritOrder
 from ucbench.problem.arrays import Floats
@@ -23,7 +23,7 @@ def new_ledger(periods: int) -> Ledger:
     return Ledger(np.zeros(periods), np.zeros(periods), np.zeros(periods))
 
 
-@inner
+@inlined
 def _set_unserved(fleet: Fleet, draft: Draft, unserved: Floats) -> None:
     """The MW to place above the running units' p_min."""
     unserved[:] = 0.0

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ucbench.evaluation.compiler import inner, jit
+from ucbench.evaluation.compiler import inlined, inner, jit
 from ucbench.evaluation.kernels.tables import SLACK, Bits, Fleet
 from ucbench.problem.arrays import Floats, Ints
 
@@ -26,13 +26,13 @@ def new_draft(units: int, periods: int) -> Draft:
     return Draft(on, np.zeros(periods + 1), np.zeros(periods + 1), np.zeros(periods, np.uint8), *edges, saved)
 
 
-@inner
+@inlined
 def copy_bits(source: Bits, target: Bits) -> None:
     for cell in range(source.size):
         target.flat[cell] = source.flat[cell]
 
 
-@inner
+@inlined
 def find_runs(row: Bits, edges: Ints) -> int:
     """How many runs of 1 there are. Run k is [edges[2k], edges[2k + 1]).
 
@@ -80,7 +80,7 @@ def recount(fleet: Fleet, draft: Draft) -> tuple[float, bool]:
     return cost, legal
 
 
-@inner
+@inlined
 def adopt_row(fleet: Fleet, draft: Draft, unit: int) -> None:
     p_min, p_max, on = fleet.p_min[unit], fleet.p_max[unit], draft.on[unit]
     for t in range(len(on)):
@@ -91,13 +91,13 @@ def adopt_row(fleet: Fleet, draft: Draft, unit: int) -> None:
         on[t] = draft.row[t]
 
 
-@inner
+@inlined
 def shortfall(fleet: Fleet, t: int, floor: float, capacity: float) -> float:
     """The MW of reserve missing in period `t` with these totals; negative if there is more than enough."""
     return float(max(floor, fleet.least_output[t]) + fleet.reserve[t] - capacity)
 
 
-@inner
+@inlined
 def violation_of(fleet: Fleet, draft: Draft) -> float:
     """The MW of reserve missing, and of minimum output beyond the demand."""
     total = 0.0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ucbench.evaluation.compiler import inner, jit
+from ucbench.evaluation.compiler import inlined, inner
 from ucbench.evaluation.kernels.draft import Draft, adopt_row, copy_bits, recount, shortfall, violation_of
 from ucbench.evaluation.kernels.tables import SLACK, Fleet
 from ucbench.evaluation.kernels.timing import spread
@@ -10,7 +10,7 @@ from ucbench.evaluation.kernels.timing import spread
 _SWAPS = 64  # each costs a repair of its own, and a hopeless commitment should not cost thousands
 
 
-@jit(_nrt=False)
+@inner
 def restore_feasibility(fleet: Fleet, draft: Draft) -> None:
     """Meet the reserve, then shed minimum output above the demand. Minimum times stay obeyed."""
     recount(fleet, draft)
@@ -20,7 +20,7 @@ def restore_feasibility(fleet: Fleet, draft: Draft) -> None:
         _shed_minimum_output(fleet, draft, True)
 
 
-@jit(_nrt=False)
+@inner
 def _cover_reserve(fleet: Fleet, draft: Draft, barred: int) -> None:
     """Start the cheapest units where reserve is short: first those whose p_min fits, then any."""
     for overshoot in (SLACK, np.inf):
@@ -39,7 +39,7 @@ def _cover_reserve(fleet: Fleet, draft: Draft, barred: int) -> None:
                 adopt_row(fleet, draft, unit)
 
 
-@jit(_nrt=False)
+@inner
 def _shed_minimum_output(fleet: Fleet, draft: Draft, swap: bool) -> None:
     """Stop the dearest units where p_min sums to more than demand. With `swap`, others may step in."""
     swaps_left = _SWAPS
@@ -58,7 +58,7 @@ def _shed_minimum_output(fleet: Fleet, draft: Draft, swap: bool) -> None:
                     adopt_row(fleet, draft, unit)
 
 
-@inner
+@inlined
 def _propose_stop(fleet: Fleet, draft: Draft, unit: int, t: int, backwards: bool) -> None:
     """A row with the unit off in period `t`, in a gap that begins there or ends there."""
     first = max(t + 1 - fleet.min_down[unit], fleet.held_on[unit]) if backwards else t
@@ -67,7 +67,7 @@ def _propose_stop(fleet: Fleet, draft: Draft, unit: int, t: int, backwards: bool
     spread(fleet, unit, draft.row, 0)
 
 
-@inner
+@inlined
 def _reserve_allows_row(fleet: Fleet, draft: Draft, unit: int) -> bool:
     for t in range(len(draft.row)):
         floor, capacity = draft.floor[t] - fleet.p_min[unit], draft.capacity[t] - fleet.p_max[unit]
@@ -76,7 +76,7 @@ def _reserve_allows_row(fleet: Fleet, draft: Draft, unit: int) -> bool:
     return True
 
 
-@jit(_nrt=False)
+@inner
 def _try_swap(fleet: Fleet, draft: Draft, unit: int) -> None:
     before = violation_of(fleet, draft)
     copy_bits(draft.on, draft.saved)

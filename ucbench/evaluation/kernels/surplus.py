@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ucbench.evaluation.compiler import inner
+from ucbench.evaluation.compiler import inlined, inner
 from ucbench.evaluation.kernels.draft import Draft, find_runs, shortfall
 from ucbench.evaluation.kernels.tables import SLACK, Fleet
 
@@ -17,7 +17,7 @@ def drop_surplus(fleet: Fleet, draft: Draft) -> bool:
     return dropped
 
 
-@inner
+@inlined
 def _mark_spare_periods(fleet: Fleet, draft: Draft, unit: int) -> bool:
     p_min, p_max, on, spare = fleet.p_min[unit], fleet.p_max[unit], draft.on[unit], draft.row
     found = np.uint8(0)
@@ -28,7 +28,7 @@ def _mark_spare_periods(fleet: Fleet, draft: Draft, unit: int) -> bool:
     return bool(found)
 
 
-@inner
+@inlined
 def _trim_runs(fleet: Fleet, draft: Draft, unit: int) -> bool:
     """Cut each spare stretch out of its run, leaving pieces of legal length."""
     on, periods, min_up = draft.on[unit], len(draft.row), fleet.min_up[unit]
@@ -53,7 +53,7 @@ def _trim_runs(fleet: Fleet, draft: Draft, unit: int) -> bool:
     return dropped
 
 
-@inner
+@inlined
 def _gap_pays(fleet: Fleet, unit: int, length: int) -> bool:
     restart = fleet.start_cost[unit, length] + fleet.shutdown_cost[unit]
     return bool((length >= fleet.min_down[unit]) & (length * fleet.no_load_cost[unit] > restart))

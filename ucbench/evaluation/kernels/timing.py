@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ucbench.evaluation.compiler import inner, jit
+from ucbench.evaluation.compiler import inlined, inner
 from ucbench.evaluation.kernels.draft import Draft, copy_bits
 from ucbench.evaluation.kernels.tables import Bits, Fleet
 
 
-@inner
+@inlined
 def obey_timing(fleet: Fleet, unit: int, row: Bits) -> None:
     """Delay each switch until the unit may make it."""
     min_up, min_down, held_on = fleet.min_up[unit], fleet.min_down[unit], fleet.held_on[unit]
@@ -25,7 +25,7 @@ def obey_timing(fleet: Fleet, unit: int, row: Bits) -> None:
         row[t] = state & 1
 
 
-@jit(_nrt=False)
+@inner
 def mistimed_periods(fleet: Fleet, draft: Draft) -> int:
     """How many periods `obey_timing` would change."""
     changed = 0

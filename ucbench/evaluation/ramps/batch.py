@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ucbench.evaluation.compiler import inner, jit
+from ucbench.evaluation.compiler import inlined, inner, jit
 from ucbench.evaluation.kernels.draft import Draft, adopt_row, copy_bits, new_draft, recount
 from ucbench.evaluation.kernels.repair import restore_feasibility
 from ucbench.evaluation.kernels.surplus import drop_surplus
@@ -41,11 +41,12 @@ def outputs(fleet: Fleet, ramps: Ramps, on: Bits) -> Floats:
     """The MW behind `score_batch`."""
     draft, plan = new_draft(on.shape[0], on.shape[1]), new_plan(on.shape[0], on.shape[1])
     copy_bits(on, draft.on)
-    _score(fleet, ramps, draft, plan, np.int64(0))
+    recount(fleet, draft)
+    dispatch(fleet, ramps, draft.on, draft.floor, plan)
     return plan.above
 
 
-@jit(_nrt=False)
+@inner
 def _score(fleet: Fleet, ramps: Ramps, draft: Draft, plan: Plan, rounds: int) -> tuple[float, float]:
     while True:
         cost, legal = recount(fleet, draft)
@@ -56,7 +57,7 @@ def _score(fleet: Fleet, ramps: Ramps, draft: Draft, plan: Plan, rounds: int) ->
     return cost + cost_above_minimum(ramps, plan), violation + (0 if legal else max(mistimed_periods(fleet, draft), 1))
 
 
-@jit(_nrt=False)
+@inner
 def _add_capacity(fleet: Fleet, ramps: Ramps, draft: Draft, plan: Plan) -> bool:
     """Where the dispatch fell short, run cheap units: those about anyway first, then others."""
     added = False
@@ -71,7 +72,7 @@ def _add_capacity(fleet: Fleet, ramps: Ramps, draft: Draft, plan: Plan) -> bool:
     return added
 
 
-@inner
+@inlined
 def _run_around(fleet: Fleet, ramps: Ramps, draft: Draft, plan: Plan, unit: int, t: int) -> bool:
     """Run the unit in period `t`, and a period more on each side if it takes that to be of use."""
     on, periods = draft.on[unit], len(draft.row)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ucbench.evaluation.compiler import inner, jit
+from ucbench.evaluation.compiler import inlined, inner, jit
 from ucbench.evaluation.kernels.tables import SLACK, Bits, Fleet
 from ucbench.evaluation.ramps.limits import Ramps, envelope
 from ucbench.problem.arrays import Floats, Ints
@@ -40,7 +40,7 @@ def new_plan(units: int, periods: int) -> Plan:
     )
 
 
-@jit(_nrt=False)
+@inner
 def dispatch(fleet: Fleet, ramps: Ramps, on: Bits, floor: Floats, plan: Plan) -> float:
     """Fill `plan.above`, given the running units' summed p_min. Returns the MW of violation."""
     _open_ranges(fleet, ramps, on, plan)
@@ -57,7 +57,7 @@ def dispatch(fleet: Fleet, ramps: Ramps, on: Bits, floor: Floats, plan: Plan) ->
     return float(plan.short.sum() + plan.excess.sum())
 
 
-@inner
+@inlined
 def _open_ranges(fleet: Fleet, ramps: Ramps, on: Bits, plan: Plan) -> None:
     for unit in range(len(on)):
         envelope(fleet, ramps, unit, on[unit], plan.row_roof, plan.row_top)
@@ -69,7 +69,7 @@ def _open_ranges(fleet: Fleet, ramps: Ramps, on: Bits, plan: Plan) -> None:
             plan.bottom[0, unit] = ramps.initial[unit] - ramps.down[unit]
 
 
-@inner
+@inlined
 def _dispatch_period(fleet: Fleet, ramps: Ramps, on: Bits, floor: float, plan: Plan, t: int) -> None:
     above, before = plan.above[t], plan.above[max(t - 1, 0)]
     lowest = highest = ceilings = floor
@@ -100,7 +100,7 @@ def _dispatch_period(fleet: Fleet, ramps: Ramps, on: Bits, floor: float, plan: P
         allowed -= taken
 
 
-@inner
+@inlined
 def _raise_earlier(fleet: Fleet, ramps: Ramps, on: Bits, plan: Plan, t: int) -> int:
     """Have cheap units that are climbing at their limit begin sooner. Returns the first period changed."""
     missing, back_to = plan.short[t], t
@@ -117,7 +117,7 @@ def _raise_earlier(fleet: Fleet, ramps: Ramps, on: Bits, plan: Plan, t: int) -> 
     return back_to
 
 
-@inner
+@inlined
 def _lower_earlier(fleet: Fleet, ramps: Ramps, plan: Plan, t: int) -> int:
     """Have dear units that are falling at their limit begin sooner. Returns the first period changed."""
     surplus, back_to = plan.excess[t] + plan.short[t], t
@@ -136,7 +136,7 @@ def _lower_earlier(fleet: Fleet, ramps: Ramps, plan: Plan, t: int) -> int:
     return back_to
 
 
-@inner
+@inlined
 def cost_above_minimum(ramps: Ramps, plan: Plan) -> float:
     cost = 0.0
     for t in range(len(plan.above)):

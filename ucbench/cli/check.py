@@ -1,0 +1,86 @@
+"""The referee's command."""
+
+import json
+import re
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+import ucbench
+from ucbench.cli.options import Case, Decimal, Delimiter, Encoding, say
+from ucbench.errors import InputError
+from ucbench.report.numbers import counted, money
+
+if TYPE_CHECKING:
+    from ucbench.evaluation.claims import Claim
+
+
+def check(
+    case: Case,
+    schedule: Annotated[str, typer.Argument(metavar="SCHEDULE", help="A JSON file, or a table of MW or of 0/1.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print the verdict as JSON.")] = False,
+    claimed: Annotated[str | None, typer.Option(metavar="COST", help="A published cost, as it was printed.")] = None,
+    tolerance: Annotated[float, typer.Option(metavar="MW", help="Smaller breaches do not count.")] = 0.001,
+    hours: Annotated[Literal["rows", "columns"] | None, typer.Option(help="Where a table has its hours.")] = None,
+    encoding: Encoding = None,
+    delimiter: Delimiter = None,
+    decimal: Decimal = None,
+) -> None:
+    """Cost a schedule, and name every rule that it breaks."""
+    from ucbench.evaluation.claims import tolerance_for_rounding
+    from ucbench.formats.schedules import load_schedule
+    from ucbench.formats.tables.sheet import Dialect
+
+    problem = ucbench.load_case(case)
+    loaded = load_schedule(problem, schedule, hours, Dialect(encoding, delimiter, decimal))
+    verdict = ucbench.check(problem, loaded, tolerance=tolerance)
+    claim = None if claimed is None else _examine(problem, loaded, claimed, verdict.cost)
+    lenient = tolerance_for_rounding(loaded, verdict)
+    parts = {f"{part}_cost": float(getattr(verdict, part).sum()) for part in ("fuel", "startup", "shutdown")}
+    if as_json:
+        answer = {
+            "feasible": verdict.feasible,
+            "cost": verdict.cost,
+            "violations": list(map(asdict, verdict.violations)),
+        }
+        print(json.dumps(answer | parts | ({"claim": asdict(claim)} if claim else {}), indent=1))
+    else:
+        say("Feasible." if verdict.feasible else f"Infeasible: {counted(len(verdict.violations), 'violation')}.")
+        for violation in verdict.violations:
+            say(f"  {violation}")
+        say("Cost: {} (fuel {}, start-up {}, shut-down {})".format(*map(money, [verdict.cost, *parts.values()])))
+    if lenient:
+        say(f"Every breach is as small as the table's rounding. --tolerance {lenient:g} accepts them.", err=as_json)
+    if claim:
+        say(_in_words(claim), err=as_json)
+    if not verdict.feasible or (claim and not claim.matches):
+        raise typer.Exit(1)
+
+
+def _examine(problem: "ucbench.Problem", schedule: "ucbench.Schedule", claimed: str, cost: float) -> "Claim":
+    from ucbench.evaluation.claims import examine_claim
+    from ucbench.formats.bundled import bundled_cases
+    from ucbench.formats.tables.notation import readings
+    from ucbench.report.audit import bundled_twin
+
+    if not (options := readings(claimed)):
+        raise InputError(f"--claimed takes a cost, not {claimed!r}.")
+    mark = min(options, key=lambda mark: abs(options[mark] - cost))  # 563,977 is not five hundred dollars
+    decimals = len(re.sub(r"\D.*", "", claimed.partition(mark)[2]))
+    twin = bundled_twin(problem)
+    return examine_claim(problem, schedule, options[mark], decimals, bundled_cases()[twin][1] if twin else None)
+
+
+def _in_words(claim: "Claim") -> str:
+    from ucbench.formats.classic import HOT_START_RULES
+
+    if claim.matches:
+        return f"The claimed cost, {money(claim.claimed)}, matches."
+    side = "more" if claim.difference > 0 else "less"
+    difference = f"the schedule costs {money(abs(claim.difference))} {side}"
+    words = f"The claimed cost, {money(claim.claimed)}, does not match: {difference}."
+    if rule := claim.explained_by:
+        cost = money(claim.cost_under_that_rule)
+        words += f" The {rule} hot-start rule ({HOT_START_RULES[rule]}) would explain it: it gives {cost}."
+    return words

@@ -1,0 +1,201 @@
+"""Finding the tables in a sheet: fields down the columns, fields along the rows, or no header at all."""
+
+import logging
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ucbench.formats.tables.measures import scale_of
+from ucbench.formats.tables.numbers import is_number, is_switch, numbers
+from ucbench.formats.tables.sheet import Cell, Line, Sheet, cell_at, filled
+from ucbench.formats.tables.vocabulary import SERIES, Meaning, key_of, meaning_of
+
+log = logging.getLogger("ucbench")
+
+Overrides = Mapping[str, str]  # from a header's key to the name of its meaning
+
+_UNIT_ONLY = re.compile(r"[(\[].*[)\]]|[kMG]?W(/h|/min)?|h|hrs?|hours?|min|%|-|[$€£].*|.*/(MW|h).*", re.IGNORECASE)
+_TOTAL = re.compile(r"(grand |system )?(totals?|sum|average|mean)\b.*", re.IGNORECASE)
+
+
+@dataclass(eq=False)
+class Field:
+    """A labelled column, or a labelled row."""
+
+    sheet: Sheet
+    header: Cell
+    meaning: Meaning
+    cells: Line = field(default_factory=list)
+
+    def values(self, as_field: str | None = None) -> list[float | None]:
+        """In MW, hours and plain money."""
+        name = as_field or self.meaning.field
+        if (scale := scale_of(name, self.meaning.unit)) is None:
+            raise self.fault(f"is in {self.meaning.unit!r}. Bring it to MW, hours and plain money in the table.")
+        values = numbers(self.sheet, self.cells, self.header.text, switches=name in ("on", "status", "must_run"))
+        return values if scale == 1 else [value and float(f"{value * scale:.15g}") for value in values]
+
+    def fault(self, complaint: str) -> Exception:
+        return self.sheet.fault(self.header, f"{self.header.text!r} {complaint}")
+
+
+@dataclass(eq=False)
+class Block:
+    """One table. All its fields have a cell for each of its records."""
+
+    sheet: Sheet
+    fields: list[Field]
+
+    def of(self, *names: str) -> list[Field]:
+        return [found for found in self.fields if found.meaning.field in names]
+
+    @property
+    def unit_data(self) -> list[Field]:
+        return [found for found in self.fields if found.meaning.field not in ("", "ignore", "name", *SERIES)]
+
+
+def interpret(header: str, overrides: Overrides) -> Meaning:
+    meaning = meaning_of(header)
+    chosen = overrides.get(key_of(header)) or overrides.get(key_of(re.split(r"[(\[]", header)[0]))
+    return meaning if chosen is None else meaning_of(chosen)._replace(unit=meaning_of(chosen).unit or meaning.unit)
+
+
+def is_total(cell: Cell) -> bool:
+    return bool(_TOTAL.fullmatch(cell.text))
+
+
+def find_blocks(sheet: Sheet, overrides: Overrides) -> tuple[list[Block], list[Line]]:
+    """The labelled tables, and the rows of numbers that belong to none."""
+    finder = _Finder(sheet, overrides)
+    for row in sheet.rows:
+        finder.take(row)
+    blocks = [
+        block for block in finder.blocks if any(cell.value != "" for found in block.fields for cell in found.cells)
+    ]
+    for block in blocks:
+        longest = max(block.fields, key=lambda found: len(found.cells)).cells
+        for found in block.fields:
+            found.cells += [Cell("", found.header.row, cell.column) for cell in longest[len(found.cells) :]]
+    return blocks, finder.loose
+
+
+class _Finder:
+    def __init__(self, sheet: Sheet, overrides: Overrides) -> None:
+        self._sheet, self._overrides = sheet, overrides
+        self.blocks: list[Block] = []
+        self.loose: list[Line] = []
+        self._down: Block | None = None  # the open table with fields down its columns
+        self._along: Block | None = None  # or with fields along its rows
+        self._previous: Line = []
+
+    def take(self, row: Line) -> None:
+        first, *rest = cells = filled(row)
+        has_numbers = any(map(is_number, cells))
+        if first.text.startswith(("#", "//")) and not self._is_header(row) and not (self._down and len(rest) > 1):
+            pass
+        elif self._is_field_row(row):
+            self._add_field_row(row)
+        elif self._is_header(row):
+            self._open_columns(row)
+        elif self._down and not self._down.fields[0].cells and not has_numbers and self._is_unit_row(cells):
+            self._add_units(self._down, row)
+        elif self._down and (has_numbers or self._is_record(self._down, row)):
+            self._add_record(self._down, row)
+        elif self._along and has_numbers and not is_number(first):
+            self._add_field_row(row)
+        elif has_numbers:
+            self.loose.append(row)
+        elif self._down or self._along:
+            log.warning("%s, row %d: passed over, as it holds no numbers.", self._sheet.source, first.row)
+        self._previous = row
+
+    def _meaning(self, cell: Cell) -> Meaning:
+        return Meaning("") if is_number(cell) or cell.value == "" else interpret(cell.text, self._overrides)
+
+    def _is_header(self, row: Line) -> bool:
+        cells = filled(row)
+        known = [name for cell in cells if (name := self._meaning(cell).field)]
+        if sum(map(is_number, cells)) > len(known) or (self._down and self._is_unit_row(cells)):
+            return False
+        if self._down and any(map(is_number, cells)) and len(known) < 3:
+            return False
+        return len(known) >= 2 or (len(known) == 1 and known[0] != "name" and (len(cells) <= 3 or known[0] == "demand"))
+
+    @staticmethod
+    def _is_unit_row(cells: Line) -> bool:
+        return all(_UNIT_ONLY.fullmatch(cell.text) for cell in cells)
+
+    def _is_field_row(self, row: Line) -> bool:
+        first, *rest = filled(row)
+        name = self._meaning(first).field
+        rest = rest[1:] if rest and self._is_unit_row(rest[:1]) and not rest[0].blank else rest
+        timed = name == "hour" and all(re.search(r"\d", cell.text) for cell in rest)
+        if not name or not rest or not (timed or 2 * sum(is_number(c) or is_switch(c) for c in rest) > len(rest)):
+            return False
+        if self._down:  # a unit may be called "A", or "Load"
+            if len(self._down.fields) == 1:
+                return not self._down.fields[0].cells
+            return name in SERIES and (first.row > self._previous[0].row + 1 or len(row) > len(self._down.fields))
+        return True
+
+    @staticmethod
+    def _is_record(block: Block, row: Line) -> bool:
+        """Even without a number: a broken record must be refused, not passed over like a footnote."""
+        width = len(filled([found.header for found in block.fields]))
+        if width == 1:
+            return len(filled(row)[0].text.split()) == 1
+        return len(filled(row)) > max(width / 2, 1) and any(found.cells for found in block.fields)
+
+    def _open_columns(self, row: Line) -> None:
+        if self._down and [cell.text for cell in row] == [found.header.text for found in self._down.fields][: len(row)]:
+            return  # the header again, as at the top of a new page
+        self._down, self._along = Block(self._sheet, [Field(self._sheet, c, self._meaning(c)) for c in row]), None
+        self.blocks.append(self._down)
+
+    def _add_units(self, block: Block, row: Line) -> None:
+        for found, cell in zip(block.fields, row, strict=False):
+            if not cell.blank:
+                found.header = found.header._replace(value=f"{found.header.text} ({cell.text.strip('()[]')})")
+                found.meaning = self._meaning(found.header)
+
+    def _add_record(self, block: Block, row: Line) -> None:
+        width = len(block.fields)
+        if self._sheet.delimiter and (len(row) > width or (self._sheet.delimiter == " " and len(row) < width)):
+            raise self._sheet.fault(
+                row[-1],
+                f"this row has {len(row)} cells, and the header in row {block.fields[0].header.row} has {width}, so "
+                "they cannot be matched. Mend the row, or set --delimiter or --columns.",
+            )
+        for column, found in enumerate(block.fields):
+            found.cells.append(cell_at(row, column))
+
+    def _add_field_row(self, row: Line) -> None:
+        header = filled(row)[0]
+        cells = row[header.column :]
+        if cells and self._is_unit_row(cells[:1]) and not cells[0].blank:
+            header, cells = header._replace(value=f"{header.text} ({cells[0].text.strip('()[]')})"), cells[1:]
+        new = Field(self._sheet, header, self._meaning(header), cells)
+        kinds = {
+            found.meaning.field in SERIES
+            for found in [*(self._along.fields if self._along else []), new]
+            if found.meaning.field
+        }
+        renamed = self._names_above(cells)
+        if not self._along or len(kinds) > 1 or renamed or (new.meaning.field == "name" and self._along.of("name")):
+            names = [renamed] if renamed and new.meaning.field not in (*SERIES, "name") else []
+            self._down, self._along = None, Block(self._sheet, names)
+            self.blocks.append(self._along)
+        self._along.fields.append(new)
+
+    def _names_above(self, cells: Line) -> Field | None:
+        """The units' names, if the row before is no field itself and has a label for each of these cells."""
+        above = self._previous
+        if not above or (self._along and self._along.fields[-1].header.row == above[0].row):
+            return None
+        shift = len(cells) + cells[0].column - 1 - len(above) if self._sheet.delimiter == " " else 0
+        names = above[max(cells[0].column - 1 - shift, 0) :]
+        if len(filled(names)) != len(cells) or (len(cells) == 1 and len(filled(above)) == 1 and above[0].value != ""):
+            return None
+        if self.loose and self.loose[-1] is above:
+            self.loose.pop()
+        return Field(self._sheet, Cell("unit", above[0].row, 1), Meaning("name"), names)

@@ -1,0 +1,30 @@
+"""Bringing the unit in a header to MW, hours and plain money."""
+
+import re
+
+_POWER = {"mw": 1.0, "kw": 1e-3, "gw": 1e3}
+_MEGAWATTS = ("p_max", "p_min", "initial_power", "demand", "reserve", "renewable", "curve_mw", "ramp")
+_TIMES = ("min_up", "min_down", "cold_hours", "status", "signed_hours", "hours_o", "start_lag")
+# These change what the numbers mean in a way that the table alone cannot settle.
+_FOREIGN = re.compile(
+    r"p\.?u|btu|gj|kcal|\bton|%|pct|percent|10\^?[-−]|e-\d|[×x*] ?10|1000|\b[km] ?[$€£]|[$€£] ?[km]\b|cent|¢"
+)
+
+
+def scale_of(field: str, unit: str) -> float | None:
+    """The factor to apply, or None if we cannot know it."""
+    if _FOREIGN.search(unit):
+        return None
+    power = _POWER[found[0]] if (found := re.search("[kmg]w", unit)) else 1.0
+    in_minutes = bool(re.search(r"\bmin|_min", unit))
+    if field in ("ramp", "ramp_up", "ramp_down"):
+        return None if re.search(r"\d ?min", unit) else power * (60 if in_minutes else 1)
+    if field.startswith(_MEGAWATTS):
+        return None if unit in ("w", "wh") else power
+    if field.startswith(_TIMES):
+        return (
+            1 / 60 if in_minutes else 24.0 if re.fullmatch("d|days?", unit) else None if unit in ("s", "sec") else 1.0
+        )
+    if field in ("linear", "quadratic"):
+        return 1 / power ** (1 if field == "linear" else 2)
+    return None if found or in_minutes else 1.0  # a start-up cost per MW, say

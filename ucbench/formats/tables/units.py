@@ -1,0 +1,221 @@
+"""From a record to a unit of a case file, saying every default that is taken."""
+
+import logging
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from ucbench.errors import InputError
+from ucbench.formats.case_schema import Thermal
+from ucbench.formats.classic import HOT_START_RULES, HotStart, startup_entries
+from ucbench.formats.limits import require_size
+from ucbench.formats.tables.cost_terms import settle_cost_terms
+from ucbench.formats.tables.layout import Field
+from ucbench.formats.tables.records import Record
+from ucbench.formats.tables.vocabulary import key_of
+from ucbench.formats.validation import validate
+
+log = logging.getLogger("ucbench")
+
+# For each default: words in an ignored header that suggest that the table does give this field.
+_HINTS = {
+    "p_min": "^p.*min|min.*(pow|out|gen|cap)",
+    "min_up": "min.*(up|on$|run)|(up|on).*min|uptime",
+    "min_down": "min.*(down|off)|(down|off).*min|downtime",
+    "start_cost": "start|hot|cold|^su$",
+    "status": "^ini|stat(us|e)",
+    "constant": "noload|fixed|const",
+    "quadratic": "quad|square",
+    "ramp_up": "ramp",
+    "shutdown_cost": "^sd$|shut",
+    "ramp_startup": "^su$",
+    "fuel": "fuel(price|cost)|heatrate",
+}
+_LIMITS = ("ramp_up", "ramp_down", "ramp_startup", "ramp_shutdown")
+_WHOLE = ("min_up", "min_down", "cold_hours", "status", "signed_hours", "hours_o", "start_lag", "copies")
+
+
+class Fleet:
+    def __init__(
+        self,
+        records: dict[str, Record],
+        ignored: list[Field],
+        defaults: Mapping[str, float],
+        hot_start: HotStart | None,
+    ) -> None:
+        self._records, self._ignored, self._defaults, self._hot_start = records, ignored, defaults, hot_start
+        self._first = next(iter(records.values()))
+        self._said: set[str] = set()
+        self.rule: HotStart | None = None  # the hot-start rule, once one has been applied
+
+    def units(self) -> dict[str, Any]:
+        self._require("p_max", "the maximum output")
+        settle_cost_terms(list(self._records.values()))
+        self._flags = self._status_is_flag()
+        for field in ("ramp_up", "shutdown_cost", "ramp_startup", "fuel"):
+            if not self._has(field, "ramp" if field == "ramp_up" else field):
+                self._refuse_lookalikes(field)
+        units = {}
+        for name, record in self._records.items():
+            unit, entry = self._unit(record), next(iter(record.values()))
+            line = "column" if entry.cell.row == entry.field.header.row else "row"
+            validate(Thermal, unit, f"{entry.field.sheet.source}, {line} {getattr(entry.cell, line)}, unit {name!r}")
+            copies = int(self._get(record, "copies", 1, quiet=True))
+            require_size(len(units) + copies, 1, entry.field.sheet.source)
+            for copy in [name] if copies == 1 else [f"{name}-{k}" for k in range(1, copies + 1)]:
+                if units.setdefault(copy, unit) is not unit:
+                    raise entry.fault(f"unit {copy!r} is there twice.")
+        return units
+
+    def _unit(self, record: Record) -> dict[str, Any]:
+        unit: dict[str, Any] = {
+            "power_output_minimum": self._get(record, "p_min", 0),
+            "power_output_maximum": self._get(record, "p_max", 0),
+            "time_up_minimum": self._get(record, "min_up", 1),
+            "time_down_minimum": self._get(record, "min_down", 1),
+        }
+        if points := self._numbered(record, "curve_mw", "curve_cost"):
+            unit["piecewise_production"] = [{"mw": mw, "cost": cost} for mw, cost in points]
+        if not points or self._optional(record, "linear") is not None:
+            self._require("linear", "the cost per MWh")
+            terms = ("constant", "linear", "quadratic")
+            unit["quadratic_production"] = {term: self._get(record, term, 0) for term in terms}
+        unit["startup"] = self._startup(record, unit["time_down_minimum"])
+        optional = {f"{limit}_limit": self._optional(record, limit) for limit in _LIMITS}
+        for limit in ("ramp_up_limit", "ramp_down_limit"):
+            optional[limit] = self._optional(record, "ramp") if optional[limit] is None else optional[limit]
+        optional |= {key: self._optional(record, key) for key in ("must_run", "shutdown_cost")}
+        optional["power_output_t0"] = self._optional(record, "initial_power")
+        unit |= {key: value for key, value in optional.items() if value is not None}
+        return unit | self._initial_state(record, unit)
+
+    def _startup(self, record: Record, min_down: float) -> list[dict[str, float]]:
+        if entries := self._numbered(record, "start_lag", "start_cost"):
+            return [{"lag": lag, "cost": cost} for lag, cost in entries]
+        given = [field for field in ("hot_cost", "start_cost", "cold_cost") if self._has(field)]
+        if len(given) == 3:
+            header = self._first[next(field for field in given[1:] + given if field in self._first)].field
+            raise header.fault(f"is a third start-up cost. Drop one, as in --columns '{header.header.text}=ignore'.")
+        costs = [self._get(record, field, 0) for field in given or ["start_cost"]]
+        if len(costs) == 1:
+            if given:
+                self._refuse_lookalikes("start_cost")
+                self._say("one start", f"Every start costs the same: only {given[0]} is given.")
+            return [{"lag": min_down, "cost": costs[0]}]
+        self._require("cold_hours", "the cold-start hours, which decide between the hot and the cold cost")
+        self.rule = self._hot_start or "standard"
+        how = "Hot-start rule:" if self._hot_start else "Default (see --hot-start): hot-start rule"
+        self._say("rule", f"{how} {self.rule}, {HOT_START_RULES[self.rule]}.")
+        return startup_entries(min_down, self._get(record, "cold_hours", 0), costs[0], costs[1], self.rule)
+
+    def _initial_state(self, record: Record, unit: dict[str, Any]) -> dict[str, float]:
+        flag = next((self._get(record, key, 0) for key in ("on", "status")[: 1 + self._flags] if self._has(key)), None)
+        signed = next((key for key in ("signed_hours", "status")[: 2 - self._flags] if self._has(key)), None)
+        hours = self._get(record, signed, 0) if signed else None
+        up, down = (self._optional(record, key) for key in ("hours_on", "hours_off"))
+        if flag not in (None, 0, 1):
+            raise self._fault(record, ("on", "status"), f"should be 0 or 1, not {flag:g}.")
+        if signed and ((hours == 0 and flag is None) or (hours and hours < 0 and flag)):
+            raise self._fault(record, (signed,), f"{hours:g} hours does not tell on (+) from off (-) here.")
+        if flag is None and hours is None and (up or down):
+            flag = float(bool(up))
+        if flag is None and hours is None and "power_output_t0" in unit:
+            self._say("p0", "Default: units with an initial output are on, and the others off.")
+            flag = float(unit["power_output_t0"] > 0)
+        if flag is None and hours is None:
+            self._refuse_lookalikes("status")
+            self._say("status", "Default: all units start off. For another state: --default status=±HOURS.")
+        on = bool(hours and hours > 0) if flag is None else bool(flag)
+        hours = abs(hours) if hours is not None else up if on else down
+        if hours is None:
+            self._say("hours", "Default: units have been in their initial state long enough to switch, and to be cold.")
+            hours = max(
+                unit["time_up_minimum"] if on else max(unit["time_down_minimum"], unit["startup"][-1]["lag"]), 1
+            )
+        return {"unit_on_t0": int(on), "time_up_t0": hours * on, "time_down_t0": hours * (not on)}
+
+    def _status_is_flag(self) -> bool:
+        """A status is signed hours, or only on and off."""
+        if "status" not in self._first:
+            return False
+        values = {record["status"].value for record in self._records.values()} - {None}
+        if values == {1} and not self._has("signed_hours", "hours_on"):
+            free = all((self._optional(record, "min_up") or 1) <= 1 for record in self._records.values())
+            found = self._first["status"].field
+            if not free and found.cells[0].text[0].isdigit():
+                raise found.fault(
+                    "is 1 throughout, which may mean on, or on for one hour. "
+                    f"Say --columns '{found.header.text}=on' or '{found.header.text}=signed_hours'."
+                )
+        if flags := values <= {0, 1}:
+            self._say("flags", f"{self._first['status'].field.header.text!r} holds only 0 and 1: read as off and on.")
+        return flags
+
+    def _has(self, *fields: str) -> bool:
+        return any(field in self._first or field in self._defaults for field in fields)
+
+    def _optional(self, record: Record, field: str) -> float | None:
+        value = record[field].value if field in record else None
+        if value is None:
+            return self._defaults.get(field)
+        if field.startswith(_WHOLE) and not value.is_integer():
+            raise self._fault(
+                record, (field,), f"should be a whole number{' of hours' * (field != 'copies')}, not {value:g}."
+            )
+        if value < 0 and not field.startswith(("status", "signed", "constant", "linear", "curve_cost")):
+            raise self._fault(record, (field,), f"should not be negative ({value:g}).")
+        return value
+
+    def _get(self, record: Record, field: str, default: float, quiet: bool = False) -> float:
+        if (value := self._optional(record, field)) is not None:
+            return value
+        if field in record:
+            raise self._fault(record, (field,), f"is empty. Fill it in, or give --default {field}=VALUE.")
+        if not quiet:
+            self._refuse_lookalikes(field)
+            self._say(field, f"Default: {field} = {default:g}. Set another with --default {field}=VALUE.")
+        return default
+
+    def _numbered(self, record: Record, *families: str) -> list[list[float]]:
+        numbers = sorted(
+            {int(key.rpartition("_")[2]) for key in record if re.fullmatch(f"({'|'.join(families)})_\\d+", key)}
+        )
+        rows = []
+        for number in numbers:
+            keys = tuple(f"{family}_{number}" for family in families)
+            values = [value for key in keys if (value := self._optional(record, key)) is not None]
+            if 0 < len(values) < len(keys):
+                raise self._fault(record, keys, f"needs both {keys[0]} and {keys[1]}.")
+            rows += [values] * bool(values)
+        return rows
+
+    def _require(self, field: str, what: str) -> None:
+        if not self._has(field) or (field == "p_max" and field not in self._first):
+            found = next(iter(self._first.values())).field
+            unread = ", ".join(repr(other.header.text) for other in self._ignored[:12])
+            complaint = f"no column gives {what}." + f" Not understood: {unread}." * bool(unread)
+            default = f", or give --default {field}=VALUE" * (field != "p_max")
+            raise found.sheet.fault(found.header, f"{complaint} Name it with --columns 'HEADER={field}'{default}.")
+
+    def _refuse_lookalikes(self, field: str) -> None:
+        for found in self._ignored:
+            if field in _HINTS and re.search(_HINTS[field], key_of(found.header.text)):
+                header = found.header.text
+                use = "Multiply it into the cost terms" if field == "fuel" else f"Say --columns '{header}={field}'"
+                raise found.fault(
+                    f"is not understood, but looks as if it matters. {use}, or say --columns '{header}=ignore'."
+                )
+
+    @staticmethod
+    def _fault(record: Record, fields: tuple[str, ...], complaint: str) -> Exception:
+        entry = next((record[field] for field in fields if field in record), None)
+        return (
+            entry.fault(f"{entry.field.header.text} {complaint}")
+            if entry
+            else InputError(f"--default {fields[0]}: {complaint}")
+        )
+
+    def _say(self, topic: str, note: str) -> None:
+        if topic not in self._said:
+            self._said.add(topic)
+            log.warning("%s", note)

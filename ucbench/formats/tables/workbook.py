@@ -1,0 +1,117 @@
+"""Excel workbooks, in and out."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import openpyxl
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Font
+from openpyxl.utils import get_column_letter
+
+from ucbench.errors import InputError
+from ucbench.formats.limits import require_table_size, require_unpacked_size
+from ucbench.formats.tables.sheet import Dialect, Line, Sheet, make_row
+
+_LEGACY = b"\xd0\xcf\x11\xe0"  # how an .xls file begins
+
+Rows = Sequence[Sequence[str | float | None]]
+
+
+def workbook_sheets(data: bytes, source: str, dialect: Dialect) -> list[Sheet]:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and other things that we do not read
+            grids = _legacy(data) if data.startswith(_LEGACY) else _modern(data, source)
+            cells = [0]
+            sheets = [(name, list(_lines(grid, cells, source))) for name, grid in grids]
+    except InputError:
+        raise
+    except Exception as error:  # a damaged archive can fail anywhere in the parsers
+        raise InputError(f"{source}: is not a readable Excel workbook ({type(error).__name__}: {error}).") from None
+    return [Sheet(f"{source}, sheet {name!r}", name, rows, None, dialect.decimal) for name, rows in sheets if rows]
+
+
+def _lines(grid: Iterable[list[str | float]], cells: list[int], source: str) -> Iterator[Line]:
+    for number, values in enumerate(grid, start=1):
+        cells[0] += len(values) + 1
+        require_table_size(cells[0], source)
+        if row := make_row(values, number):
+            yield row
+
+
+def _modern(data: bytes, source: str) -> Iterator[tuple[str, Iterator[list[str | float]]]]:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        require_unpacked_size(sum(member.file_size for member in archive.infolist()), len(data), source)
+    values, formulas = (
+        openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)
+    )
+    for shown, written in zip(values.worksheets, formulas.worksheets, strict=True):
+        yield shown.title, _modern_rows(shown, written)
+
+
+def _modern_rows(shown: Any, written: Any) -> Iterator[list[str | float]]:
+    for sheet in (shown, written):
+        sheet.reset_dimensions()  # the stated ones may be wrong, and would cut the sheet short
+    for cells, formulas in zip(shown.iter_rows(), written.iter_rows(values_only=True), strict=True):
+        yield [_value(cell, formula) for cell, formula in zip(cells, formulas, strict=True)]
+
+
+def _value(cell: Any, formula: Any) -> str | float:
+    value = cell.value
+    if value is None:
+        return "=" if formula is not None and cell.data_type == "n" else ""
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return str(value)
+    return f"{100 * value:.12g}%" if "%" in (cell.number_format or "") else float(value)
+
+
+def _legacy(data: bytes) -> Iterator[tuple[str, Iterator[list[str | float]]]]:
+    import xlrd
+
+    book = xlrd.open_workbook(file_contents=data, ragged_rows=True, logfile=io.StringIO())
+
+    def value(cell: Any) -> str | float:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return str(xlrd.xldate_as_datetime(cell.value, book.datemode))
+        return (
+            "#ERROR"
+            if cell.ctype == xlrd.XL_CELL_ERROR
+            else cell.value
+            if isinstance(cell.value, str)
+            else float(cell.value)
+        )
+
+    for sheet in book.sheets():
+        yield sheet.name, (list(map(value, row)) for row in sheet.get_rows())
+
+
+def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
+    """The first row of each sheet is its header. Text stays text, and numbers keep all their digits."""
+    book, bold = openpyxl.Workbook(write_only=True), Font(bold=True)
+    for rows in sheets.values():
+        for text in (value for row in rows for value in row if isinstance(value, str)):
+            if not text.isprintable() or text != text.strip() or len(text) > 32_767:
+                raise InputError(f"A workbook cannot keep the name {text[:40]!r} as it is. Rename it, or write JSON.")
+        if max(map(len, rows)) > 16_384:
+            raise InputError("A workbook has room for 16,384 columns, and this needs more. Write JSON.")
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        sheet.freeze_panes = "B2"
+        for column, title in enumerate(rows[0], start=1):
+            sheet.column_dimensions[get_column_letter(column)].width = min(max(len(str(title)) + 3, 10), 40)
+        for number, row in enumerate(rows):
+            sheet.append([None if value is None else _cell(sheet, value, None if number else bold) for value in row])
+    book.save(buffer := io.BytesIO())
+    return buffer.getvalue()
+
+
+def _cell(sheet: Any, value: str | float, font: Font | None) -> Any:
+    # Left to itself, openpyxl would take "=…" for a formula, and cut a float's last digit.
+    cell = WriteOnlyCell(sheet, value if isinstance(value, str) else repr(value))
+    cell.data_type = "s" if isinstance(value, str) else "n"
+    if font:
+        cell.font = font
+    return cell
