@@ -22,4 +22,5 @@ def by_priority(problem: ucbench.Problem) -> Bools:
     capacity_before = np.empty(len(order))
     capacity_before[order] = problem.p_max[order].cumsum() - problem.p_max[order]
     needed = np.maximum(problem.demand - problem.renewable_max.sum(axis=0), 0) + problem.reserve
-    return np.less(capacity_before[:, None], needed - 1e-7)
+    listed: Bools = capacity_before[:, None] < needed - 1e-7
+    return listed

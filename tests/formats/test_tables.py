@@ -7,8 +7,10 @@ import re
 import tomllib
 import zipfile
 
+import numpy as np
 import openpyxl
 import pytest
+import xlwt
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
@@ -40,6 +42,14 @@ def workbook(**sheets):
         sheet = book.create_sheet(name)
         for row in rows:
             sheet.append(row)
+    book.save(out := io.BytesIO())
+    return out.getvalue()
+
+
+def legacy_workbook(rows):
+    sheet = (book := xlwt.Workbook()).add_sheet("units")
+    for (row, column), value in np.ndenumerate(np.array(rows, object)):
+        sheet.write(row, column, value)
     book.save(out := io.BytesIO())
     return out.getvalue()
 
@@ -99,6 +109,7 @@ SAME_UNITS = {
     "units as columns": text(across(named([PAPER, *UNITS])), "\t"),
     "pasted": "\n".join(" ".join(map(str, row)) for row in across([PAPER, *UNITS])),
     "in two parts": text([*across(named(CLEAN)[:6]), [], *across([named(CLEAN)[0], *named(CLEAN)[6:]])]),
+    "xls": legacy_workbook(CLEAN),
     "workbook": workbook(notes=[["by hand"]], data=[[], [None, "Units"], *([None, *row] for row in CLEAN)]),
 }
 SAME_DEMAND = {

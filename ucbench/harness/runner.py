@@ -1,5 +1,6 @@
 """Making the runs of a plan that its folder does not hold yet."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import closing
 
@@ -20,6 +21,8 @@ _MAX_JOBS = 1024
 def require_jobs(jobs: int | None) -> int:
     if jobs is not None and not 1 <= jobs <= _MAX_JOBS:
         raise InputError(f"jobs: should be from 1 to {_MAX_JOBS}, not {jobs}.")
+    if jobs is not None and jobs > usable_cores():
+        logging.getLogger("ucbench").warning("With more jobs than cores, runs share a core and their times suffer.")
     return jobs or usable_cores()
 
 

@@ -99,4 +99,4 @@ class _Names(Schema):
 
 def _beside(study: Path, file: str) -> str:
     path = study.parent / file.replace("\\", os.sep)  # a study written on Windows
-    return os.path.normpath(path) if Path(file).suffix else file
+    return os.path.normpath(path) if path.suffix or path.exists() else file

@@ -151,7 +151,7 @@ def _hourly_blocks(blocks: list[Block], leftovers: dict[Sheet, list[Line]], trus
         if len(unknown) == 1 and not block.unit_data and (trusted or _named_demand(block.sheet)):
             unknown[0].meaning = unknown[0].meaning._replace(field="demand")
             return hourly
-    bare = [block for sheet, rows in leftovers.items() if (block := unlabelled_demand(sheet, rows))]
+    bare = [series for sheet, rows in leftovers.items() if (series := unlabelled_demand(sheet, rows))]
     bare = [block for block in bare if _named_demand(block.sheet)] or bare
     for block in bare:
         del leftovers[block.sheet]

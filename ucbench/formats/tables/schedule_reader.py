@@ -67,7 +67,7 @@ def schedule_from_sheets(problem: Problem, sheets: list[Sheet], hours: Hours | N
     log.warning(
         "%s: read as %s, with hours as %s. %s", reading.sheet.source, kind, reading.hours, " ".join(reading.notes)
     )
-    on = reading.values != 0
+    on: Bools = reading.values != 0
     if switches:
         return on
     for unit, states in reading.idling.items():

@@ -55,7 +55,7 @@ class Fleet:
         for field in ("ramp_up", "shutdown_cost", "ramp_startup", "fuel"):
             if not self._has(field, "ramp" if field == "ramp_up" else field):
                 self._refuse_lookalikes(field)
-        units = {}
+        units: dict[str, Any] = {}
         for name, record in self._records.items():
             unit, entry = self._unit(record), next(iter(record.values()))
             line = "column" if entry.cell.row == entry.field.header.row else "row"
