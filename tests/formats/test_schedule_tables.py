@@ -39,6 +39,7 @@ FORMS = {
     "extras": "Fig. 1\n\n" + text([*labelled(WITH_EXTRAS, EXTRAS), ["Total", *[""] * 11, 1]]) + "Total cost = 563937.7",
     "extras, across": text(across(labelled(WITH_EXTRAS, EXTRAS))),
     "dashes for off": text(labelled([[mw or "-" for mw in row] for row in MW])),
+    "empty for off": text(labelled([[mw or "" for mw in row] for row in MW])),
     "decimal commas": text(labelled(MW), ";", lambda value: f"{value:.2f}".replace(".", ",")),
     "workbook": workbook(about=[["nothing"]], table=labelled(MW)),
     "bits": text(BITS),
@@ -71,8 +72,9 @@ def test_every_form_gives_the_same_verdict(table, form):
         (text([row[:-1] for row in MW]), "it has 9 units"),
         (text(labelled(MW, [*PROBLEM.units[:-1], "X"])), "unit 'G10' is missing"),
         (text(MW).replace("245.0", "24S"), "row 1, column 2: an output should be a number"),
+        (text(MW).replace("245.0", ""), "row 1, column 2: an output is missing"),
     ],
-    ids=["hours", "units", "name", "typo"],
+    ids=["hours", "units", "name", "typo", "hole"],
 )
 def test_a_table_that_does_not_fit_is_explained(table, content, message):
     with pytest.raises(ucbench.InputError, match=message):

@@ -48,6 +48,7 @@ def test_set_overrides_the_study(tmp_path):
         ("runs = 3", "run = 3", "study.toml: unknown field 'run'. Did you mean 'runs'"),
         ("runs = 3", "runs = 0", "runs: should be greater than or equal to 1"),
         ("runs = 3", "runs = ", "not valid TOML"),
+        (STUDY, "", "is empty"),
         ("runs = 3", "format = 9", "has format 9"),
         ("[3.0, 1.2]", "[3.0]", "same length"),
         ("particles = 5", "inertia = 5", "more than one of"),

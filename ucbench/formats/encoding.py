@@ -10,6 +10,7 @@ from ucbench.errors import InputError
 log = logging.getLogger("ucbench")
 
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257")
+_ASIAN_PAGES = ("gbk", "cp932", "cp949", "cp950")
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*")
 
 
@@ -38,7 +39,7 @@ def decode(data: bytes, source: object, encoding: str | None = None) -> str:
 
     import charset_normalizer
 
-    best = charset_normalizer.from_bytes(b" ".join(words), cp_isolation=list(likely) or None).best()
+    best = charset_normalizer.from_bytes(b" ".join(words), cp_isolation=[*likely, *_ASIAN_PAGES]).best()
     pages = list(dict.fromkeys([*list(likely)[:1], *([best.encoding] if best else []), *likely])) or ["cp1252"]
     doubt = next((word for word in words if len({word.decode(page, "replace") for page in pages}) > 1), words[0])
     options = {doubt.decode(page, "replace")[:30]: page for page in reversed(pages)}

@@ -29,7 +29,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path) -> str:
-    return decode(read_bytes(path), path).rstrip("\x1a")
+    return decode(read_bytes(path), path).rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def looks_like_json(path: Path) -> bool:

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from ucbench.errors import InputError
 from ucbench.formats.bundled import bundled_cases
 from ucbench.formats.files import read_toml
 from ucbench.formats.limits import MAX_RUNS
@@ -81,7 +82,8 @@ class Study(Schema):
 
 def read_study(path: Path) -> Study:
     """A study file. Its paths are relative to its own folder."""
-    data = read_toml(path)
+    if not (data := read_toml(path)):
+        raise InputError(f"{path}: is empty.")
     require_format(data, STUDY_FORMAT, path)
     study = validate(Study, data, path)
     validate(_Names, {"cases": study.cases, "solvers": [entry.solver for entry in study.solvers]}, path)

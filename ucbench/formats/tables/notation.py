@@ -6,6 +6,7 @@ from functools import lru_cache
 _MINUS_SIGNS = "\u2212\u2013\u2014\u2010\u2011\u2012\ufe63\uff0d"
 _GROUP_SEPARATORS = "\u00a0\u202f\u2009'\u2019"
 _PLAIN = str.maketrans(dict.fromkeys(_MINUS_SIGNS, "-") | dict.fromkeys(_GROUP_SEPARATORS, " "))
+_PLAIN |= {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # full-width forms
 _NUMBER = re.compile(
     r"\s*(?P<open>\()?(?P<sign>[-+]?)\s*[$€£]?\s*(?P<digits>\d(?:[\d., ]{0,400}\d)?\.?|[.,]\d{1,400})"
     r"(?:(?:[eE]|\s*[×x*]\s*10\^)(?P<exponent>[-+]?\d{1,3}))?\s*(?:[$€£]|MW|h)?(?(open)\))(?P<minus>-)?"

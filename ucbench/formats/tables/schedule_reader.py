@@ -23,6 +23,7 @@ Hours = Literal["rows", "columns"]
 _EXTRA = re.compile(
     "cost|total|sum|demand|load|reserve|error|fuel|start|shut|loss|emission|hour|time|generation|lambda"
 )
+_DASHES = ("-", "–", "—")
 _UNIT_NUMBER = re.compile(r"(?:unit|gen|generator|u|g|p|pg|tu|no)?0*(\d+)(?:mw)?")
 
 
@@ -90,6 +91,8 @@ def _read(problem: Problem, sheet: Sheet, hours: Hours) -> _Reading:
     if picked is None:
         picked = _by_position(problem, sheet, columns)
 
+    _refuse_holes(sheet, picked)
+
     def read(cells: Line) -> Floats:
         return np.array([value or 0.0 for value in numbers(sheet, cells, "an output", switches=True)])
 
@@ -112,6 +115,15 @@ def _read(problem: Problem, sheet: Sheet, hours: Hours) -> _Reading:
     return reading
 
 
+def _refuse_holes(sheet: Sheet, series: list[Line]) -> None:
+    """Some tables leave a unit that is off empty. In one that writes 0, an empty cell is a value gone missing."""
+    cells = [cell for line in series for cell in line]
+    if any(cell.text and not cell.text.strip("0.,") for cell in cells):
+        for cell in cells:
+            if cell.blank and cell.text not in _DASHES:
+                raise sheet.fault(cell, "an output is missing. Write 0 for a unit that is off.")
+
+
 def _grid(sheet: Sheet, problem: Problem, hours: Hours) -> list[Line]:
     """Without titles and footnotes, rectangular, and with an hour in each row."""
     rows = [_split_bits(row, problem.shape) for row in sheet.rows]
@@ -131,7 +143,7 @@ def _grid(sheet: Sheet, problem: Problem, hours: Hours) -> list[Line]:
 
 
 def _is_data(row: Line, least_width: int) -> bool:
-    values = sum(_is_value(cell) or cell.text in ("-", "–", "—") for cell in row)
+    values = sum(_is_value(cell) or cell.text in _DASHES for cell in row)
     return any(map(_is_value, row)) and (2 * values >= least_width or is_number(row[0]) or values > 1)
 
 
