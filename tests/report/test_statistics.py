@@ -33,7 +33,7 @@ def test_a_deterministic_solver_is_a_constant():
     ("first", "second", "reason"),
     [
         (entry(1, 2, 3), entry(4, 5, 6), "too few runs"),
-        (entry(1, deterministic=True), entry(2, 3, 4), "too few runs differ"),
+        (entry(1, deterministic=True), entry(2, 3, 4, 1, 1, 1, 1), "too few runs differ"),
         (entry(1, deterministic=True), entry(2, deterministic=True), "both deterministic"),
         (entry(*[563_937.68749] * 9), entry(*[563_937.6874899999] * 9), "all runs tie"),
         (entry(*[None] * 9), entry(*[None] * 9), "all runs tie"),

@@ -50,7 +50,7 @@ def judge(problem: Problem, schedule: Schedule, tolerance: float = TOLERANCE) ->
     starts, stops = on & ~was_on, ~on & was_on
     spell = _periods_in_previous_state(problem, starts | stops)
 
-    fuel = np.where(on, _fuel_cost(problem, schedule.power), 0).sum(axis=0)
+    fuel = np.where(on, _fuel_cost(problem, on, schedule.power), 0).sum(axis=0)
     startup = np.where(starts, _startup_cost(problem, spell), 0).sum(axis=0)
     shutdown = problem.shutdown_cost @ stops
 
@@ -89,20 +89,19 @@ def _periods_in_previous_state(problem: Problem, switches: Bools) -> Ints:
     return lasted
 
 
-def _fuel_cost(problem: Problem, power: Floats) -> Floats:
+def _fuel_cost(problem: Problem, on: Bools, power: Floats) -> Floats:
     cost: Floats = (
         problem.fuel_constant[:, None]
         + problem.fuel_linear[:, None] * power
         + problem.fuel_quadratic[:, None] * power**2
     )
     for unit in np.flatnonzero(problem.curve_points):
-        mw, first = np.unique(problem.curve_mw[unit], return_index=True)
-        dollars = problem.curve_cost[unit, first]
+        mw, dollars = (curve[unit, : problem.curve_points[unit]] for curve in (problem.curve_mw, problem.curve_cost))
         cost[unit] = np.interp(power[unit], mw, dollars)
-        if len(mw) > 1:  # the end pieces go on, so that output past a limit is not free
+        beyond = power[unit] - power[unit].clip(mw[0], mw[-1])
+        if len(mw) > 1 and beyond[on[unit]].any():  # the end pieces go on, so that output past a limit is not free
             slope = np.diff(dollars) / np.diff(mw)
-            cost[unit] += slope[0] * np.minimum(power[unit] - mw[0], 0)
-            cost[unit] += slope[-1] * np.maximum(power[unit] - mw[-1], 0)
+            cost[unit] += beyond * np.where(beyond < 0, slope[0], slope[-1])
     return cost
 
 

@@ -63,7 +63,7 @@ class Thermal(Schema):
         if (self.quadratic_production is None) == (self.piecewise_production is None):
             raise ValueError("give exactly one of piecewise_production and quadratic_production")
         if self.piecewise_production:
-            _check_curve(self.piecewise_production, low, high)
+            self.piecewise_production = _checked_curve(self.piecewise_production, low, high)
         for first, second in pairwise(self.startup):
             if first.lag >= second.lag and first != second:
                 raise ValueError(f"startup: lag must rise from entry to entry, not go {first.lag}, {second.lag}")
@@ -84,7 +84,8 @@ class Thermal(Schema):
             raise ValueError(f"power_output_t0 ({power:g}) lies outside the unit's range, {low:g} to {high:g}")
 
 
-def _check_curve(points: list[Point], low: float, high: float) -> None:
+def _checked_curve(points: list[Point], low: float, high: float) -> list[Point]:
+    """The points, without repeats."""
     first, last = points[0].mw, points[-1].mw
     if any(left.mw >= right.mw and left != right for left, right in pairwise(points)):
         raise ValueError("piecewise_production: mw must rise from each point to the next")
@@ -98,6 +99,7 @@ def _check_curve(points: list[Point], low: float, high: float) -> None:
         chord = left.cost + (right.cost - left.cost) * (middle.mw - left.mw) / (right.mw - left.mw)
         if middle.cost > chord + 1e-9 * max(1, abs(chord)):
             raise ValueError(f"piecewise_production is not convex: the slope falls at {middle.mw:g} MW")
+    return distinct
 
 
 class Renewable(Schema):

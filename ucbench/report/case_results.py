@@ -98,7 +98,7 @@ class CaseResults:
         bounds = [(bound, entry) for entry in self.entries if (bound := self.bound_of(entry)) is not None]
         # We test our own solvers' bounds. A plugin's is a claim, used only when there is none of ours.
         bound, prover = max(bounds, key=lambda pair: (pair[1].row.built_in, pair[0]), default=(None, None))
-        if bound is None or prover is None:
+        if bound is None or prover is None or bound <= 0 < self.best_known:  # a percentage of that says nothing
             return Reference("best known cost", self.best_known, f"found by {self.cheapest[0].label} here")
         source = f"{'proved by' if prover.row.built_in else 'unchecked, claimed by'} {prover.label} here"
         if self.best_known - bound <= _closeness(self.best_known):

@@ -32,7 +32,14 @@ def markdown(text: str) -> str:
 
 def latex(text: str) -> str:
     """For any engine and no packages. A character that pdfLaTeX lacks is shown by its code point."""
-    return "".join(map(_latex_character, unicodedata.normalize("NFC", visible(text))))
+    words = unicodedata.normalize("NFC", visible(text)).split(" ")
+    return " ".join(map(_latex_word, words))
+
+
+def _latex_word(word: str) -> str:
+    # A very long name may break, or it would run over the numbers beside it.
+    pieces = [word] if len(word) <= 28 else [word[start : start + 8] for start in range(0, len(word), 8)]
+    return r"\allowbreak{}".join("".join(map(_latex_character, piece)) for piece in pieces)
 
 
 def _latex_character(char: str) -> str:

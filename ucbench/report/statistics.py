@@ -93,8 +93,9 @@ def _compare(first: Entry, second: Entry) -> Pair:
         if constants
         else math.comb(len(ours) + len(theirs), min(len(ours), len(theirs), 9))
     )
+    ties = constants and cheaper + dearer < len(ours) * len(theirs)
     if 2 / outcomes >= ALPHA or (not constants and min(len(ours), len(theirs)) < 2):
-        return Pair(first, second, effect, "too few runs differ" if constants else "too few runs")
+        return Pair(first, second, effect, "too few runs differ" if ties else "too few runs")
     if constants:
         return Pair(first, second, effect, "sign test", float(stats.binomtest(cheaper, cheaper + dearer).pvalue))
     return Pair(first, second, effect, "Mann–Whitney", float(stats.mannwhitneyu(ours, theirs).pvalue))

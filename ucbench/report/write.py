@@ -66,4 +66,7 @@ def _replace_pages(out: Path, files: dict[str, str | bytes]) -> None:
 
 
 def _csv(frame: pd.DataFrame) -> str:
-    return frame.map(spreadsheet).rename(columns=spreadsheet).to_csv(index=False, lineterminator="\n")
+    safe = frame.rename(columns=spreadsheet)
+    for column in frame.select_dtypes(exclude=["number", "bool"]):
+        safe[column] = frame[column].map(spreadsheet)
+    return safe.to_csv(index=False, lineterminator="\n")

@@ -52,8 +52,8 @@ def _dispatch(axes: Axes, problem: Problem, shown: Schedule) -> None:
 
 def _commitment(axes: Axes, problem: Problem, on: Bools, best: Bools, style: Style) -> None:
     units, periods = problem.shape
-    pale = tuple(0.6 + 0.4 * part for part in to_rgb(style.colour))
-    colours: dict[str, Any] = {"Off": "white", "On": pale, "On only here": "#222222", "On only in the best": "#F0E442"}
+    pale = tuple(0.7 + 0.3 * part for part in to_rgb(style.colour))
+    colours: dict[str, Any] = {"Off": "white", "On": pale, "On only here": "#222222", "On only in the best": "#EE3377"}
     state = np.where(on == best, on, 2 + best)[problem.priority]
     extent = 0.5, periods + 0.5, units + 0.5, 0.5
     palette = ListedColormap(list(colours.values()))

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from ucbench.report.blocks import Block, Bullets, Section, Text
 from ucbench.report.case_results import CaseResults
 from ucbench.report.cast import Cast
@@ -34,7 +36,11 @@ def _finding(case: CaseResults, cast: Cast) -> str:
     average = leaders[0].standing[1]
     did = "was the only solver" if len(entries) == 1 else "did best" if len(leaders) == 1 else "tied for best"
     gap = float(case.reference.gap(average))
-    distance = f"{gap:.2g}% above" if round(average - case.reference.value, 2) > 0 else "equal to"
+    distance = (
+        f"{np.format_float_positional(gap, 2 if gap < 10 else 4, fractional=False, trim='-')}% above"
+        if round(average - case.reference.value, 2) > 0
+        else "equal to"
+    )
     sentences = [
         f"On {case.name}, {listed([entry.label for entry in leaders])} {did}, with an average cost of "
         f"{money(average)}: {distance} {case.reference}."
