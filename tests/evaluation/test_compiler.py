@@ -11,11 +11,13 @@ def call(folder, cache):
     return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, check=True).stdout
 
 
-def test_an_edited_callee_in_another_file_is_compiled_again(tmp_path):
-    (tmp_path / "caller.py").write_text(KERNEL.format(imports="from callee import inner", name="outer", body="inner()"))
-    for value in (1, 2):
-        (tmp_path / "callee.py").write_text(KERNEL.format(imports="", name="inner", body=value))
-        assert call(tmp_path, tmp_path / "cache") == f"{value}\n"
+def test_an_edit_in_another_file_is_compiled_again(tmp_path):
+    imports = "import far\nfrom callee import inner, CONSTANT"
+    (tmp_path / "caller.py").write_text(KERNEL.format(imports=imports, name="outer", body="inner(), CONSTANT, far.f()"))
+    for inner, constant, far in [(1, 1, 1), (2, 1, 1), (2, 2, 1), (2, 2, 2)]:
+        (tmp_path / "callee.py").write_text(KERNEL.format(imports=f"CONSTANT = {constant}", name="inner", body=inner))
+        (tmp_path / "far.py").write_text(f"import numba\nf = numba.njit(lambda: {far})")
+        assert call(tmp_path, tmp_path / "cache") == f"{inner, constant, far}\n"
     assert list((tmp_path / "cache").rglob("*.nbi"))
 
 

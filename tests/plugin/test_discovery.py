@@ -7,6 +7,8 @@ import pytest
 from pydantic import PositiveInt
 
 import ucbench
+from ucbench.harness.plan import make_plan
+from ucbench.harness.study import Study
 from ucbench.plugin.discovery import find_plugin, find_plugins
 from ucbench.plugin.settings import changed_settings, parse_settings
 
@@ -81,32 +83,87 @@ def test_an_edit_to_a_neighbouring_module_changes_the_digest(plugin):
 
 
 SCRIPT = """
-import numba, ucbench
+import functools, numba, pydantic, ucbench
 from dataclasses import dataclass
 from ucbench.plugin.discovery import find_plugin
-RATE = {rate}
+RATE = 11
 @dataclass
 class Helper:
     size: int = 2
+    @functools.cached_property
     def step(self):
-        return {step} if "x" in {{"a", "b", "c"}} else Helper()
+        return 12 if "x" not in {"a", "b", "c"} else Helper()
+class Options(pydantic.BaseModel):
+    depth: int = 13
 @numba.njit
 def kernel():
-    return {kernel}
+    return 14
+@functools.cache
+def memoised(n):
+    return memoised(n - 1) if n else 15
+def tagged():
+    return tagged.value
+tagged.value = 16
+import configured
+configured.LEVEL = 17
 @ucbench.solver
 def mine(run):
-    return RATE, Helper().step(), kernel()
-print(find_plugin(mine).origin.digest)
+    import lazy
+    run.note((RATE, Helper().step, Options().depth, kernel(), memoised(2), tagged(), configured.LEVEL, lazy.VALUE))
 """
 
 
-def test_an_object_has_the_same_digest_in_every_process_until_it_is_edited():
-    def digest(rate=1, step=1, kernel=1, above=""):
-        command = [sys.executable, "-c", above + SCRIPT.format(rate=rate, step=step, kernel=kernel)]
-        return subprocess.run(command, capture_output=True, text=True, check=True).stdout
+@pytest.fixture
+def script(tmp_path):
+    def run(source, lazy=18):
+        (tmp_path / "configured.py").write_text("LEVEL = 0")
+        (tmp_path / "lazy.py").write_text(f"VALUE = {lazy}")
+        command = [sys.executable, "-B", "-c", source]
+        return subprocess.run(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True, check=True).stdout.splitlines()
 
-    assert digest() == digest(above="# moved down a line\n")
-    assert len({digest(), digest(rate=2), digest(step=2), digest(kernel=2)}) == 4
+    return run
+
+
+def test_an_object_has_the_same_digest_in_every_process_until_it_is_edited(script):
+    show = "print(find_plugin(mine).origin.digest)"
+    edits = [SCRIPT, *(SCRIPT.replace(str(number), "99") for number in range(11, 18))]
+    digests = script("".join(source + show for source in edits)) + script(SCRIPT + show, lazy=99)
+    assert len(set(digests)) == 9
+    assert script("# moved down a line\n" + SCRIPT + show) == digests[:1]
+
+
+def test_an_object_reaches_the_worker_as_it_is_here(script):
+    [note] = script(SCRIPT + "print(ucbench.solve('kazarlis10', mine).note)")
+    assert note.endswith("(11, 12, 13, 14, 15, 16, 17, 18)")
+
+
+def test_a_helper_edited_during_a_study_is_refused(tmp_path, monkeypatch):
+    (helper := tmp_path / "edited_helper.py").write_text("VALUE = 1")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "path", sys.path[:])
+
+    def mine(run):
+        import edited_helper  # noqa: F401
+
+    origin = find_plugin(ucbench.solver(mine)).origin
+    helper.write_text("VALUE = 2")
+    with pytest.raises(ucbench.InputError, match="edited during the study"):
+        origin.load()
+
+
+def test_solvers_from_one_factory_stay_apart(plugin):
+    source = (
+        "def make(share):\n    return ucbench.solver(name='search')(lambda run: share)\nlow, high = make(0), make(1)"
+    )
+    rows = [planned.row for planned in make_plan(Study(solvers=[plugin(source)]), {}).rows]
+    assert [row.label for row in rows] == ["search (low)", "search (high)"]
+    assert rows[0].method != rows[1].method
+
+
+@pytest.mark.parametrize("value", [float("inf"), [float("inf")], {1: 2.0}, print])
+def test_a_setting_that_would_change_on_its_way_is_refused(value):
+    with pytest.raises(ucbench.InputError, match="cannot hold"):
+        changed_settings("s", ucbench.solver(lambda run, anything=None: None).settings, {"anything": value})
 
 
 def test_a_broken_installed_plugin_is_listed_and_disturbs_no_other(cli, plugin, tmp_path):

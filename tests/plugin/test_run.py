@@ -1,5 +1,7 @@
+import random
 import time
 
+import numba
 import numpy as np
 import pytest
 
@@ -113,7 +115,6 @@ def test_imports_and_compilation_are_off_the_clock(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
 
     def lazy(run):
-        import numba
         import slow_to_import  # noqa: F401
 
         @numba.extending.overload(marker)
@@ -125,6 +126,12 @@ def test_imports_and_compilation_are_off_the_clock(tmp_path, monkeypatch):
         run.submit(fig1_commitment())
 
     assert run_with(lazy, time_limit=1.2).status == "ok"
+
+
+def test_the_global_generators_follow_the_seed_in_compiled_code_too():
+    compiled = numba.njit(lambda: np.random.random() + random.random())
+    notes = [run_with(lambda run: run.note((compiled(), compiled.py_func())), seed=seed).note for seed in (1, 2, 1)]
+    assert notes[0] == notes[2] != notes[1]
 
 
 def marker():

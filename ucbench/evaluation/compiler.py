@@ -6,10 +6,15 @@ import sys
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar, cast, overload
 
 import numba
+import numpy as np
+from numba.core.dispatcher import Dispatcher
 from platformdirs import user_cache_path
+
+from ucbench.sources import digest, file_sources, is_users, module_sources, names_in
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,8 +26,8 @@ def jit(**options: Any) -> Callable[[Function], Function]: ...
 def jit(function: Function | None = None, /, **options: Any) -> Function | Callable[[Function], Function]:
     """`numba.njit`, cached on disk where possible.
 
-    Numba's own cache misses an edit to a callee in another file. Ours is keyed on the source of the
-    kernel's package folder, and of every kernel that its module has imported by name.
+    Numba's own cache misses an edit to a callee or a constant in another file. Ours is keyed on the source
+    around the kernel, and on the kernels, modules and constants that it takes from elsewhere.
     """
     options = {"error_model": "numpy", "no_cfunc_wrapper": True, **options}
 
@@ -43,19 +48,25 @@ inlined = jit(_nrt=False, no_cpython_wrapper=True, forceinline=True)
 
 
 def _source_key(function: Callable[..., Any]) -> str:
-    module = sys.modules.get(function.__module__)
-    keys = {_module_key(getattr(module, "__package__", None), function.__code__.co_filename)}
-    for value in function.__globals__.values():
-        if isinstance(value, numba.core.dispatcher.Dispatcher) and value.py_func.__module__ != function.__module__:
-            keys.add(getattr(value, "source_key", ""))
+    file = Path(function.__code__.co_filename)
+    in_package = getattr(sys.modules.get(function.__module__), "__package__", None)
+    keys = {_folder_key(file.parent) if in_package else digest(file_sources(file)) if file.is_file() else ""}
+    used = set(names_in(function.__code__))
+    for name, value in function.__globals__.items():
+        if isinstance(value, Dispatcher) and value.py_func.__module__ != function.__module__:
+            keys.add(getattr(value, "source_key", None) or _module_key(value.py_func.__module__))
         elif isinstance(value, type) and issubclass(value, tuple):  # compiled code knows its fields by position
             keys.add(repr(getattr(value, "_fields", "")))
+        elif name in used and isinstance(value, ModuleType):
+            keys.add(_module_key(value.__name__))
+        elif name in used and isinstance(value, int | float | tuple | np.ndarray | np.generic):  # compiled in
+            keys.add(name + (value.tobytes().hex() if isinstance(value, np.ndarray) else repr(value)))
     return hashlib.sha256(repr(sorted(keys)).encode()).hexdigest()[:16]
 
 
-def _module_key(package: str | None, file: str) -> str:
-    path = Path(file)
-    return _folder_key(path.parent) if package else path.read_bytes().hex() if path.is_file() else ""
+@cache
+def _module_key(module: str) -> str:
+    return digest(module_sources(module)) if is_users(module) else ""
 
 
 @cache

@@ -98,7 +98,7 @@ def _label(contenders: list[Contender]) -> list[tuple[Contender, Plugin]]:
         for plugin in plugins:
             label = plugin.solver.name
             if namesakes[label] > 1 and isinstance(plugin.origin, File):
-                label = f"{label} ({contender.solver})"
+                label = f"{label} ({plugin.origin.attribute if len(plugins) > 1 else contender.solver})"
             labelled.append((contender.model_copy(update={"label": contender.label or label}), plugin))
     return labelled
 

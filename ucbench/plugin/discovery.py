@@ -11,13 +11,12 @@ from importlib import import_module
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 
-import cloudpickle
-
 from ucbench.errors import InputError, suggestion
 from ucbench.formats.files import read_bytes
 from ucbench.plugin.origins import File, InMemory, Installed, Origin, neighbours_importable, run_file, solver_in
+from ucbench.plugin.snapshot import snapshot
 from ucbench.plugin.solver import Solver
-from ucbench.plugin.sources import digest, file_sources, module_sources, object_digest
+from ucbench.sources import digest, file_sources, module_sources
 
 SolverLike = str | os.PathLike[str] | Solver
 
@@ -74,7 +73,7 @@ def _from_entry_point(name: str) -> Plugin:
     with _importing(f"Solver {name!r} is broken"):
         module = import_module(entry.module)
         solver = solver_in(module, entry.attr or name)
-    origin = Installed(name, entry.module, entry.attr or name, digest(module_sources(module)))
+    origin = Installed(name, entry.module, entry.attr or name, digest(module_sources(entry.module)))
     return Plugin(replace(solver, name=name), origin)
 
 
@@ -86,14 +85,17 @@ def _from_file(path: Path, wanted: str) -> list[Plugin]:
         module = run_file(whole_path, sources[whole_path.name])
     solvers = {value: name for name, value in reversed(vars(module).items()) if isinstance(value, Solver)}
     if wanted:
-        chosen = [solver for solver, name in solvers.items() if wanted in (name, solver.name)]
+        chosen = [solver for solver, name in solvers.items() if wanted == name]
+        chosen = chosen or [solver for solver in solvers if wanted == solver.name]
         if not chosen:
             raise InputError(f"{path} has no solver {wanted!r}.{suggestion(wanted, solvers.values())}")
     else:
         chosen = [solver for solver, name in solvers.items() if name not in _imported(sources[whole_path.name])]
     if not chosen:
         raise InputError(f"{path} defines no solver. Decorate a function with @ucbench.solver.")
-    return [Plugin(solver, File(str(whole_path), solvers[solver], sources, digest(sources))) for solver in chosen[::-1]]
+    # One factory can make several solvers of one name, so the variable's name tells them apart.
+    digests = {solver: digest(sources | {"": solvers[solver].encode()}) for solver in chosen}
+    return [Plugin(solver, File(str(whole_path), solvers[solver], sources, digests[solver])) for solver in chosen[::-1]]
 
 
 def _imported(source: bytes) -> set[str]:
@@ -104,10 +106,10 @@ def _imported(source: bytes) -> set[str]:
 
 def _from_object(solver: Solver) -> Plugin:
     try:
-        origin = InMemory(cloudpickle.dumps(solver), tuple(map(os.path.abspath, sys.path)), object_digest(solver))
+        taken = snapshot(solver)
     except Exception as error:
         raise InputError(f"Solver {solver.name!r} cannot be sent to a worker process: {error}.") from error
-    return Plugin(solver, origin)
+    return Plugin(solver, InMemory(taken, tuple(map(os.path.abspath, sys.path)), taken.digest))
 
 
 @contextlib.contextmanager

@@ -13,6 +13,7 @@ import numpy as np
 from numba.core import event
 
 from ucbench.errors import Unsupported
+from ucbench.evaluation.compiler import jit
 from ucbench.plugin.budget import Budget, Clock, RunOver
 from ucbench.plugin.outcome import Update
 from ucbench.plugin.run import Run
@@ -26,9 +27,9 @@ def execute(
     solver: Solver, settings: Mapping[str, Any], problem: Problem, seed: int, budget: Budget, send: Send
 ) -> None:
     """Run the solver to its end, sending updates on the way. Its exceptions are the caller's to handle."""
-    # For libraries that draw from the global generators.
-    random.seed(seed)
+    random.seed(seed)  # for libraries that draw from the global generators
     np.random.seed(seed % 2**32)
+    _seed_compiled_code(seed % 2**32)
     clock = Clock()
     run = Run(problem, seed, budget, clock, send)
     send({"paused": False})
@@ -44,6 +45,13 @@ def execute(
         send({"unsupported": str(reason) or "cannot handle this case"})
     finally:
         run._tell()
+
+
+@jit
+def _seed_compiled_code(seed: int) -> None:
+    """Numba has global generators of its own."""
+    random.seed(seed)
+    np.random.seed(seed)
 
 
 def crash_report(error: BaseException) -> Update:

@@ -4,7 +4,7 @@ import contextlib
 import sys
 import tempfile
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -12,8 +12,9 @@ from types import ModuleType
 import cloudpickle
 
 from ucbench.errors import InputError
+from ucbench.plugin.snapshot import Snapshot
 from ucbench.plugin.solver import Solver
-from ucbench.plugin.sources import Sources, digest, module_sources
+from ucbench.sources import Sources, digest, module_sources
 
 
 @dataclass(frozen=True)
@@ -26,13 +27,8 @@ class Installed:
     digest: str
 
     def load(self) -> Solver:
-        module = import_module(self.module)
-        if digest(module_sources(module)) != self.digest:
-            raise OutOfDate(
-                f"Solver {self.entry_point!r} is not the same in a worker: it was edited during the study, "
-                "or that machine has another version. Install one version, and run the command again."
-            )
-        return solver_in(module, self.attribute)
+        _require_unchanged(self.module, self.digest)
+        return solver_in(import_module(self.module), self.attribute)
 
 
 @dataclass(frozen=True)
@@ -59,13 +55,18 @@ class File:
 class InMemory:
     """An object from a script or notebook."""
 
-    pickled: bytes
+    snapshot: Snapshot = field(compare=False)
     search_path: tuple[str, ...]
     digest: str
 
     def load(self) -> Solver:
         sys.path[:0] = self.search_path
-        solver: Solver = cloudpickle.loads(self.pickled)
+        for module, expected in self.snapshot.modules.items():
+            _require_unchanged(module, expected)
+        for module, variables in self.snapshot.state.items():
+            with contextlib.suppress(ImportError):  # then the solver does not use it
+                vars(import_module(module)).update(variables)
+        solver: Solver = cloudpickle.loads(self.snapshot.pickled)
         return solver
 
 
@@ -74,6 +75,14 @@ Origin = Installed | File | InMemory
 
 class OutOfDate(InputError):
     """A worker would run other code than the results would be filed under."""
+
+
+def _require_unchanged(module: str, expected: str) -> None:
+    if digest(module_sources(module)) != expected:
+        raise OutOfDate(
+            f"The module {module!r} is not the same in a worker: it was edited during the study, or that machine "
+            "has another version or none. Mend that, and run the command again."
+        )
 
 
 def run_file(path: Path, source: bytes) -> ModuleType:

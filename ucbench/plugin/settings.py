@@ -1,6 +1,7 @@
 """A solver's settings: read from its signature, and validated by their annotations."""
 
 import inspect
+import reprlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, get_args, get_origin
@@ -101,16 +102,30 @@ def changed_settings(solver: str, settings: Sequence[Setting], given: Mapping[st
     changed = {}
     for setting in settings:
         if setting.name in values:
-            try:
-                value = setting.to_json(values[setting.name])
-            except PydanticSerializationError:
+            if not _survives_json(setting, values[setting.name]):
                 raise InputError(
-                    f"Setting {solver}.{setting.name}: results store settings, so it must be a number, "
-                    "text, or a list or dict of them."
-                ) from None
+                    f"Setting {solver}.{setting.name}: results store settings as JSON, which cannot hold "
+                    f"{reprlib.repr(values[setting.name])} as it is. Use finite numbers, text, or lists and dicts of "
+                    "them, or annotate the setting's exact type."
+                )
+            value = setting.to_json(values[setting.name])
             if not _is_default(setting, value):
                 changed[setting.name] = value
     return changed
+
+
+def _survives_json(setting: Setting, value: Any) -> bool:
+    """Whether a worker would get the same value. A tuple may become a list."""
+    try:
+        return bool(_as_lists(setting.parse(setting.to_json(value))) == _as_lists(value))
+    except (PydanticSerializationError, ValueError):
+        return False
+
+
+def _as_lists(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _as_lists(inner) for key, inner in value.items()}
+    return [_as_lists(inner) for inner in value] if isinstance(value, list | tuple) else value
 
 
 def _is_default(setting: Setting, value: Any) -> bool:

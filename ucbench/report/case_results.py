@@ -20,7 +20,7 @@ PROOF_GAP = 1e-7  # relative: a bound this close proves the optimum, and a cost 
 
 @dataclass(frozen=True)
 class Reference:
-    kind: Literal["proved optimum", "lower bound", "best known cost"]
+    kind: Literal["proved optimum", "lower bound", "claimed optimum", "claimed bound", "best known cost"]
     value: float
     source: str
 
@@ -80,14 +80,15 @@ class CaseResults:
 
     @cached_property
     def discredited(self) -> dict[Entry, float]:
-        """The entries with a false bound, and the highest of each. None of their bounds is used."""
+        """The entries with a false bound, and the highest of each. No bound of their solvers is used."""
         claims = {entry: [self.false_bound(run) for run in entry.runs] for entry in self.entries}
         false = {entry: [bound for bound in bounds if bound is not None] for entry, bounds in claims.items()}
         return {entry: max(bounds) for entry, bounds in false.items() if bounds}
 
     def bound_of(self, entry: Entry) -> float | None:
         bounds = [run.lower_bound for run in entry.runs if run.lower_bound is not None]
-        return None if entry in self.discredited else max(bounds, default=None)
+        distrusted = any(other.row.solver == entry.row.solver for other in self.discredited)
+        return None if distrusted else max(bounds, default=None)
 
     @cached_property
     def reference(self) -> Reference | None:
@@ -100,10 +101,11 @@ class CaseResults:
         bound, prover = max(bounds, key=lambda pair: (pair[1].row.built_in, pair[0]), default=(None, None))
         if bound is None or prover is None or bound <= 0 < self.best_known:  # a percentage of that says nothing
             return Reference("best known cost", self.best_known, f"found by {self.cheapest[0].label} here")
-        source = f"{'proved by' if prover.row.built_in else 'unchecked, claimed by'} {prover.label} here"
+        proved = prover.row.built_in
+        source = f"proved by {prover.label} here" if proved else f"by {prover.label}, unchecked"
         if self.best_known - bound <= _closeness(self.best_known):
-            return Reference("proved optimum", self.best_known, source)
-        return Reference("lower bound", bound, source)
+            return Reference("proved optimum" if proved else "claimed optimum", self.best_known, source)
+        return Reference("lower bound" if proved else "claimed bound", bound, source)
 
     def hits(self, entry: Entry) -> int:
         """How many of its runs reached the optimum or, where none is proved, the best known cost."""

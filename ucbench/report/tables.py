@@ -71,7 +71,7 @@ def _notes(case: CaseResults) -> Iterator[str]:
     yield case.rules
     if reference := case.reference:
         yield f"Costs are in $, over the feasible runs. Gap is that of the average to {reference}."
-        target = "it" if reference.kind != "lower bound" else f"the best known cost, {money(case.best_known)}"
+        target = "it" if not reference.kind.endswith("bound") else f"the best known cost, {money(case.best_known)}"
         yield f"Hits are runs that reached {target}. Evaluations and time are averages per run."
     yield _budgets(case.entries)
     if any(run.self_counted for entry in case.entries for run in entry.runs):
