@@ -104,6 +104,15 @@ SAME_UNITS = {
     "header twice": text([HEADER, *UNITS[:5], HEADER, *UNITS[5:]]),
     "total": text([*named(CLEAN), ["Total", 1662, 440]]),
     "units below the header": text([HEADER, ["MW", "MW", "$/h", "$/MWh", "$/MW2h", *"hh$$hh"], *UNITS]),
+    "grouped header": text(
+        [
+            ["Output (MW)", "", "Cost coefficients", "", "", "Min up", "Min down", "Start-up cost", "", "Tcold", "I.S"],
+            ["Max", "Min", "a", "b", "c", "time (h)", "time (h)", "Hot", "Cold", "", ""],
+            *UNITS,
+        ]
+    ),
+    "commented out": text([*named(CLEAN), ["#G11", *UNITS[0]]]),
+    "latex": "\n".join(" & ".join(map(str, row)) + r" \\ \hline" for row in CLEAN),
     "kilowatts": text([["Pmax [kW]", *HEADER[1:]], *([1000 * row[0], *row[1:]] for row in UNITS)]),
     "terms reversed": text([[*HEADER[:2], "c", "b", "a", *HEADER[5:]], *UNITS]),
     "units as columns": text(across(named([PAPER, *UNITS])), "\t"),
@@ -127,6 +136,8 @@ SAME_DEMAND = {
     "decimal commas": "Load (MW)\n" + "\n".join(f"{load},0" for load in DEMAND),
     "clock": text([["Time", "Load"], *([f"{hour}:00", load] for hour, load in enumerate(DEMAND))]),
     "shuffled": text([HOURS[0], *HOURS[:0:-1]]),
+    "with a summary": text([*HOURS, ["Peak", 1500], ["Energy", sum(DEMAND)]]),
+    "pandas": text([["", 0], *enumerate(DEMAND)]),
     "gigawatts": text([["Load (GW)"], *([load / 1000] for load in DEMAND)]),
 }
 
@@ -211,8 +222,13 @@ def changed(row, column, value):
         ("pmax;linear\n100;1,234\n", r"row 2, column 2: '1,234' may be 1234 or 1.234.*--decimal"),
         ("pmax,linear,mut,status\n100,20,3,1\n", "'status' is 1 throughout"),
         ("pmax,linear,Min. up-period len\n100,20,3\n", "looks as if it matters"),
-        ("pmax,linear,Fuel price\n100,20,3\n", "Multiply it into"),
+        ("pmax,linear,Fuel price\n100,20,3\n", "Work it into"),
         ("pmax (p.u.),linear\n1,20\n", "is in 'p.u.'"),
+        ("pmax,linear (ct/kWh)\n1,2.1\n", "is in 'ct/kwh'"),
+        ("pmax,linear,Startup cost (kEUR)\n1,2,4\n", "is in 'keur'"),
+        ("unit,pmax,linear\n1-2,9,2\n3,9,2\n", "'1-2' looks like several units"),
+        ("pmax,linear,SU,SD\n9,2,1,1\n", "may be a cost or a ramp limit"),
+        ("pmax,a,b,c,α,β,γ\n455,1000,16,0.001,1,1,1\n", "'a=constant,α=ignore,b=linear,β=ignore,c=quadratic,γ=ignore'"),
         ("pmax,pmax,linear\n1,2,20\n", "both read as p_max"),
         ("name,pmax,linear\nA,1,2\nA,3,4\n", "row 3, column 1: unit 'A' is there twice"),
         ("pmax,linear,hc,cc\n100,20,1,2\n", "no column gives the cold-start hours"),
@@ -239,6 +255,9 @@ def test_what_is_unclear_is_asked_not_guessed(convert, units, message):
     [
         (text(HOURS[:5] + HOURS[6:]), "row 6, column 1: hour 6 follows 4"),
         ("time,load\n00:00,5\n00:30,6\n", "periods must be consecutive hours"),
+        ("Date,load\n2020-01-01 00:00,5\n2020-01-01 00:15,6\n", "periods must be consecutive hours"),
+        ("time,load\n0-4,5\n4-8,6\n", "periods must be consecutive hours"),
+        ("Duration (h),load\n4,5\n8,6\n", "periods that are not hours"),
         ("hour,load\n1,5\n2,\n3,6\n", "row 3, column 2: load is missing"),
         ("700,70\n750,75\n800,80\n", "may be one number or two"),
         ("hour,load,wind\n1,5,3\n", "may be a renewable's output"),

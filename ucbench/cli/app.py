@@ -10,7 +10,13 @@ from ucbench.cli import cases, check, plugins, running
 from ucbench.errors import InfeasibleCase, InputError
 from ucbench.report.escape import visible
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 for command in (
     *(running.compare, running.solve, check.check, running.report, cases.convert),
     *(cases.cases, cases.generate, plugins.solvers, plugins.new_solver, plugins.test_solver),

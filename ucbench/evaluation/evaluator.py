@@ -42,7 +42,8 @@ class Evaluator:
         """The schedule whose cost `evaluate` gives. It is optimal unless the case has ramps."""
         on = np.not_equal(commitment, False, order="C")
         if self._ramps is None:
-            return make_schedule(self._problem, on, outputs(self._fleet, self._merit, on.view(np.uint8)))
+            power = outputs(self._fleet, self._merit, on.view(np.uint8))
+            return make_schedule(self._problem, on, power.round(11))  # 245, not 244.99999999999997
         above = ramped.outputs(self._fleet, self._ramps, on.view(np.uint8)).T
         return make_schedule(self._problem, on, on * (self._problem.p_min[:, None] + above))
 

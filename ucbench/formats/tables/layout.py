@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from ucbench.formats.tables.headers import is_measure, joined_rows, with_measure
 from ucbench.formats.tables.measures import scale_of
 from ucbench.formats.tables.numbers import is_number, is_switch, numbers
 from ucbench.formats.tables.sheet import Cell, Line, Sheet, cell_at, filled
@@ -14,7 +15,6 @@ log = logging.getLogger("ucbench")
 
 Overrides = Mapping[str, str]  # from a header's key to the name of its meaning
 
-_UNIT_ONLY = re.compile(r"[(\[].*[)\]]|[kMG]?W(/h|/min)?|h|hrs?|hours?|min|%|-|[$€£].*|.*/(MW|h).*", re.IGNORECASE)
 _TOTAL = re.compile(r"(grand |system )?(totals?|sum|average|mean)\b.*", re.IGNORECASE)
 
 
@@ -31,7 +31,7 @@ class Field:
         """In MW, hours and plain money."""
         name = as_field or self.meaning.field
         if (scale := scale_of(name, self.meaning.unit)) is None:
-            raise self.fault(f"is in {self.meaning.unit!r}. Bring it to MW, hours and plain money in the table.")
+            raise self.fault(f"is in {self.meaning.unit!r}. Bring it to MW, hours or plain money, and mend its header.")
         values = numbers(self.sheet, self.cells, self.header.text, switches=name in ("on", "status", "must_run"))
         return values if scale == 1 else [value and float(f"{value * scale:.15g}") for value in values]
 
@@ -67,7 +67,7 @@ def is_total(cell: Cell) -> bool:
 def find_blocks(sheet: Sheet, overrides: Overrides) -> tuple[list[Block], list[Line]]:
     """The labelled tables, and the rows of numbers that belong to none."""
     finder = _Finder(sheet, overrides)
-    for row in sheet.rows:
+    for row in joined_rows(sheet, lambda header: bool(interpret(header, overrides).field)):
         finder.take(row)
     blocks = [
         block for block in finder.blocks if any(cell.value != "" for found in block.fields for cell in found.cells)
@@ -89,16 +89,13 @@ class _Finder:
         self._previous: Line = []
 
     def take(self, row: Line) -> None:
-        first, *rest = cells = filled(row)
-        has_numbers = any(map(is_number, cells))
-        if first.text.startswith(("#", "//")) and not self._is_header(row) and not (self._down and len(rest) > 1):
-            pass
+        first, has_numbers = filled(row)[0], any(map(is_number, row))
+        if self._sheet.delimiter is not None and re.match(r"#(?!\d)|//", first.text) and not self._is_header(row):
+            log.warning("%s, row %d: passed over, as a comment.", self._sheet.source, first.row)
         elif self._is_field_row(row):
             self._add_field_row(row)
         elif self._is_header(row):
             self._open_columns(row)
-        elif self._down and not self._down.fields[0].cells and not has_numbers and self._is_unit_row(cells):
-            self._add_units(self._down, row)
         elif self._down and (has_numbers or self._is_record(self._down, row)):
             self._add_record(self._down, row)
         elif self._along and has_numbers and not is_number(first):
@@ -115,20 +112,16 @@ class _Finder:
     def _is_header(self, row: Line) -> bool:
         cells = filled(row)
         known = [name for cell in cells if (name := self._meaning(cell).field)]
-        if sum(map(is_number, cells)) > len(known) or (self._down and self._is_unit_row(cells)):
+        if sum(map(is_number, cells)) > len(known):
             return False
         if self._down and any(map(is_number, cells)) and len(known) < 3:
             return False
         return len(known) >= 2 or (len(known) == 1 and known[0] != "name" and (len(cells) <= 3 or known[0] == "demand"))
 
-    @staticmethod
-    def _is_unit_row(cells: Line) -> bool:
-        return all(_UNIT_ONLY.fullmatch(cell.text) for cell in cells)
-
     def _is_field_row(self, row: Line) -> bool:
         first, *rest = filled(row)
         name = self._meaning(first).field
-        rest = rest[1:] if rest and self._is_unit_row(rest[:1]) and not rest[0].blank else rest
+        rest = rest[1:] if rest and is_measure(rest[0]) and not rest[0].blank else rest
         timed = name == "hour" and all(re.search(r"\d", cell.text) for cell in rest)
         if not name or not rest or not (timed or 2 * sum(is_number(c) or is_switch(c) for c in rest) > len(rest)):
             return False
@@ -152,12 +145,6 @@ class _Finder:
         self._down, self._along = Block(self._sheet, [Field(self._sheet, c, self._meaning(c)) for c in row]), None
         self.blocks.append(self._down)
 
-    def _add_units(self, block: Block, row: Line) -> None:
-        for found, cell in zip(block.fields, row, strict=False):
-            if not cell.blank:
-                found.header = found.header._replace(value=f"{found.header.text} ({cell.text.strip('()[]')})")
-                found.meaning = self._meaning(found.header)
-
     def _add_record(self, block: Block, row: Line) -> None:
         width = len(block.fields)
         if self._sheet.delimiter and (len(row) > width or (self._sheet.delimiter == " " and len(row) < width)):
@@ -166,14 +153,17 @@ class _Finder:
                 f"this row has {len(row)} cells, and the header in row {block.fields[0].header.row} has {width}, so "
                 "they cannot be matched. Mend the row, or set --delimiter or --columns.",
             )
+        for column in range(width, len(row)):  # a workbook may have data beyond its last header
+            block.fields.append(Field(self._sheet, Cell("", block.fields[0].header.row, column + 1), Meaning("")))
+            block.fields[-1].cells = [cell._replace(value="") for cell in block.fields[0].cells]
         for column, found in enumerate(block.fields):
             found.cells.append(cell_at(row, column))
 
     def _add_field_row(self, row: Line) -> None:
         header = filled(row)[0]
         cells = row[header.column :]
-        if cells and self._is_unit_row(cells[:1]) and not cells[0].blank:
-            header, cells = header._replace(value=f"{header.text} ({cells[0].text.strip('()[]')})"), cells[1:]
+        if cells and is_measure(cells[0]) and not cells[0].blank:
+            header, cells = with_measure(header, cells[0]), cells[1:]
         new = Field(self._sheet, header, self._meaning(header), cells)
         kinds = {
             found.meaning.field in SERIES

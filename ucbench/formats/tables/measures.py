@@ -9,6 +9,7 @@ _TIMES = ("min_up", "min_down", "cold_hours", "status", "signed_hours", "hours_o
 _FOREIGN = re.compile(
     r"p\.?u|btu|gj|kcal|\bton|%|pct|percent|10\^?[-−]|e-\d|[×x*] ?10|1000|\b[km] ?[$€£]|[$€£] ?[km]\b|cent|¢"
 )
+_MONEY = re.compile(r"(us\$|[$€£¥₹])?|usd|eur(os?)?|gbp|rs\.?|inr|chf|cad|aud|cny|rmb|yuan|dollars?|1")
 
 
 def scale_of(field: str, unit: str) -> float | None:
@@ -25,6 +26,8 @@ def scale_of(field: str, unit: str) -> float | None:
         return (
             1 / 60 if in_minutes else 24.0 if re.fullmatch("d|days?", unit) else None if unit in ("s", "sec") else 1.0
         )
+    if not _MONEY.fullmatch(re.split("/|per", unit)[0].strip(" \\_")):
+        return None  # cents, thousands, or something else that we must not take for whole money
     if field in ("linear", "quadratic"):
         return 1 / power ** (1 if field == "linear" else 2)
     return None if found or in_minutes else 1.0  # a start-up cost per MW, say

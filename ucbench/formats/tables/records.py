@@ -33,6 +33,7 @@ def unit_records(blocks: list[Block]) -> dict[str, Record]:
     for group in groups.values():
         table = [unit for block in group for unit in _units(block)]
         _require_distinct(table)
+        _refuse_ranges(table)
         joined = _join(joined, table, group[0]) if joined else table
     return {name.text if name else f"G{k}": record for k, (name, record) in enumerate(joined, start=1)}
 
@@ -109,6 +110,20 @@ def _require_distinct(table: list[tuple[Cell | None, Record]]) -> None:
                 name, f"unit {name.text!r} is there twice. Rename it, or pick one sheet with FILE:SHEET."
             )
         seen.add(name.text if name else None)
+
+
+def _refuse_ranges(table: list[tuple[Cell | None, Record]]) -> None:
+    """Rows named 1-2, 3-5 and 6 stand for six units."""
+    expected, ranges = 1, []
+    for name, record in table:
+        match = re.fullmatch(r"[A-Za-z ]*(\d{1,6})(?:\s*[-–~]\s*[A-Za-z]*(\d{1,6}))?", name.text) if name else None
+        if not name or not match or int(match[1]) != expected or "copies" in record:
+            return
+        expected = int(match[2] or match[1]) + 1
+        ranges += [(name, record)] * (expected > int(match[1]) + 1)
+    for name, record in ranges:
+        sheet = next(iter(record.values())).field.sheet
+        raise sheet.fault(name, f"{name.text!r} looks like several units. Give their number in a column 'copies'.")
 
 
 def _join(

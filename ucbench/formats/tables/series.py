@@ -21,6 +21,8 @@ def unlabelled_demand(sheet: Sheet, rows: list[Line]) -> Block | None:
     """One column or one row of numbers, perhaps beside the hours."""
     if not rows:
         return None
+    if len(rows) > 2 and [cell.text for cell in rows[0]] == ["", "0"]:  # the header of a pandas Series
+        rows = rows[1:]
     columns = [[cell_at(row, k) for row in rows] for k in range(max(map(len, rows)))] if len(rows) > 2 else []
     for lines in ([column for column in columns if filled(column)], [filled(row) for row in rows]):
         if len(rows) == 2 and len(lines) == 2 and all(len(line) == 1 for line in lines):
@@ -51,20 +53,26 @@ def read_series(blocks: list[Block], name: str) -> tuple[list[float], Field] | N
     block, parts = holders[0], [found for block in holders for found in block.of(name)]
     if len(holders) > 1 or len(parts) > max(len(block.of("hour")), 1):
         raise parts[1].fault(
-            f"is a second {name}, after {parts[0].sheet.place(parts[0].header)}. Pick one with --demand FILE[:SHEET], "
-            f"or with --columns '{parts[1].header.text}=ignore'."
+            f"is a second {name}, after {parts[0].sheet.place(parts[0].header)}. Pick one with "
+            + ("--demand FILE:SHEET." if len(holders) > 1 else f"--columns '{parts[1].header.text}=ignore'.")
         )
     return _in_order(block, parts), parts[0]
 
 
 def _in_order(block: Block, parts: list[Field]) -> list[float]:
-    clocks = block.of("hour")
+    stamped = [found for found in block.of("") if found.cells and _CLOCK.search(found.cells[0].text)]
+    clocks = block.of("hour") or (stamped[:1] if len(parts) == 1 else [])
+    for found in block.of(""):
+        if key_of(found.header.text).startswith("duration") and {cell.text for cell in filled(found.cells)} != {"1"}:
+            raise found.fault("gives periods that are not hours. Repeat each row for every hour that it lasts.")
     records: list[tuple[Cell | None, float]] = []
     for number, part in enumerate(parts):
         hours: list[Cell | None] = [*clocks[number].cells] if clocks else [None] * len(part.cells)
         kept = [(hour, cell) for hour, cell in zip(hours, part.cells, strict=True) if not (hour and is_total(hour))]
         while kept and kept[-1][1].value == "" and not (kept[-1][0] and kept[-1][0].value != ""):
             kept.pop()
+        while clocks and len(kept) > 1 and _is_summary(kept[-1][0], kept[0][0]):
+            log.warning("%s: passed over, as it is no hour.", block.sheet.place(kept.pop()[1]))
         # Beside another table, a row that is empty here is not a missing hour if the hours say so.
         kept = [(hour, cell) for hour, cell in kept if cell.value != "" or not hour or hour.value != ""]
         values = Field(part.sheet, part.header, part.meaning, [cell for _, cell in kept]).values()
@@ -78,20 +86,27 @@ def _in_order(block: Block, parts: list[Field]) -> list[float]:
     return [value for _, value in records]
 
 
+def _is_summary(label: Cell | None, first: Cell | None) -> bool:
+    """A "Peak" or "Energy" beneath numbered hours."""
+    return bool(label and first and label.value != "" and _time(label) is None and _time(first) is not None)
+
+
 def _hour_order(sheet: Sheet, hours: Line) -> list[int]:
     """Check that no hour is missing, twice there, or shorter than an hour."""
     order, times = list(range(len(hours))), [_time(cell) for cell in hours]
     known = [time for time in times if time is not None]
-    if len(known) < len(times):
+    if not known:
         return order  # labels of some other kind
+    if None in times:
+        raise sheet.fault(odd := hours[times.index(None)], f"{odd.text!r} is not an hour, as the others are.")
     if len(set(known)) == len(known) and all(map(is_number, hours)):
         order.sort(key=lambda k: known[k])
     for before, after in pairwise(order):
         if round(known[after] - known[before], 3) not in (1, -23):
             raise sheet.fault(
                 hours[after],
-                f"hour {hours[after].text} follows {hours[before].text}, but periods must be consecutive hours. "
-                "To take the rows as they stand, ignore the hours with --columns HEADER=ignore.",
+                f"hour {hours[after].text} follows {hours[before].text}, but periods must be consecutive hours, "
+                "with one row each.",
             )
     return order
 
@@ -100,7 +115,7 @@ def _time(cell: Cell) -> float | None:
     if clock := _CLOCK.search(cell.text):
         hour = int(clock[1]) % 12 + 12 * (clock[3].lower() == "pm") if clock[3] else int(clock[1])
         return hour + int(clock[2]) / 60
-    found = readings(re.sub(r"^(?i:hour|hr|h|t)[ _]?", "", cell.text))
+    found = readings(re.sub(r"^(?i:hour|hr|h|t)[ _]?|(?<=^\d)[-–]\d\d?$|(?<=^\d\d)[-–]\d\d?$", "", cell.text))
     return next(iter(found.values()), None)
 
 

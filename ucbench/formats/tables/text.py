@@ -44,6 +44,8 @@ def _rows(text: str, delimiter: str, source: str) -> list[Line]:
         return (
             _align_header([row for row in rows if row], text.split("\n")) if delimiter else [row for row in rows if row]
         )
+    if delimiter == "&":  # LaTeX
+        text = re.sub(r"\\\\|\\(hline|(top|mid|bottom)rule|(begin|end)\{.*)", "", text)
     reader, rows = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), []
     try:
         for values in reader:
@@ -58,9 +60,11 @@ def _rows(text: str, delimiter: str, source: str) -> list[Line]:
 def _find_delimiter(text: str, source: str, dialect: Dialect) -> str:
     lines = list(islice((line for line in io.StringIO(text) if line.strip()), _SAMPLE))
     data = [bare for line in lines if re.search(r"\d", bare := re.sub(r'"[^"]*"', "0", line.strip()))]
-    for delimiter in "\t;|":
+    for delimiter in "\t;|&":
         if sum(delimiter in line for line in data) > 0.4 * len(data):
             return delimiter
+    if data and data[0] == ",0":  # a pandas Series
+        return ","
     single = [line for line in data if readings(line)]
     if len(single) > 0.6 * len(data):  # a number a line, unless 1,700 is an hour and its demand
         return _one_column_or_two(single, lines, source, dialect)

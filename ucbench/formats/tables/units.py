@@ -20,16 +20,15 @@ log = logging.getLogger("ucbench")
 # For each default: words in an ignored header that suggest that the table does give this field.
 _HINTS = {
     "p_min": "^p.*min|min.*(pow|out|gen|cap)",
-    "min_up": "min.*(up|on$|run)|(up|on).*min|uptime",
-    "min_down": "min.*(down|off)|(down|off).*min|downtime",
-    "start_cost": "start|hot|cold|^su$",
+    "min_up": "min.*(up|on$|run)|(up|on).*min|(?<!start)uptime",
+    "min_down": "min.*(down|off)|(down|off).*min|(?<!shut)downtime",
+    "start_cost": "start(?!(up)?time)|hot|cold",
     "status": "^ini|stat(us|e)",
     "constant": "noload|fixed|const",
     "quadratic": "quad|square",
     "ramp_up": "ramp",
-    "shutdown_cost": "^sd$|shut",
-    "ramp_startup": "^su$",
-    "fuel": "fuel(price|cost)|heatrate",
+    "shutdown_cost": "shut(?!(down)?time)",
+    "fuel": "fuel(price|cost)|heatrate|^vom",
 }
 _LIMITS = ("ramp_up", "ramp_down", "ramp_startup", "ramp_shutdown")
 _WHOLE = ("min_up", "min_down", "cold_hours", "status", "signed_hours", "hours_o", "start_lag", "copies")
@@ -50,9 +49,10 @@ class Fleet:
 
     def units(self) -> dict[str, Any]:
         self._require("p_max", "the maximum output")
+        self._refuse_su_and_sd()
         settle_cost_terms(list(self._records.values()))
         self._flags = self._status_is_flag()
-        for field in ("ramp_up", "shutdown_cost", "ramp_startup", "fuel"):
+        for field in ("ramp_up", "shutdown_cost", "fuel"):
             if not self._has(field, "ramp" if field == "ramp_up" else field):
                 self._refuse_lookalikes(field)
         units: dict[str, Any] = {}
@@ -197,11 +197,23 @@ class Fleet:
             default = f", or give --default {field}=VALUE" * (field != "p_max")
             raise found.sheet.fault(found.header, f"{complaint} Name it with --columns 'HEADER={field}'{default}.")
 
+    def _refuse_su_and_sd(self) -> None:
+        both = {"su": ("start_cost", "ramp_startup"), "sd": ("shutdown_cost", "ramp_shutdown")}
+        if unclear := [found for found in self._ignored if key_of(found.header.text) in both]:
+            costs, limits = (
+                ",".join(f"{f.header.text}={both[key_of(f.header.text)][k]}" for f in unclear) for k in (0, 1)
+            )
+            raise unclear[0].fault(f"may be a cost or a ramp limit. Say --columns '{costs}' or --columns '{limits}'.")
+
     def _refuse_lookalikes(self, field: str) -> None:
         for found in self._ignored:
             if field in _HINTS and re.search(_HINTS[field], key_of(found.header.text)):
                 header = found.header.text
-                use = "Multiply it into the cost terms" if field == "fuel" else f"Say --columns '{header}={field}'"
+                use = (
+                    "Work it into the cost terms"
+                    if field == "fuel"
+                    else f"Name its field, as in --columns '{header}={field}'"
+                )
                 raise found.fault(
                     f"is not understood, but looks as if it matters. {use}, or say --columns '{header}=ignore'."
                 )

@@ -27,11 +27,11 @@ _PATTERNS = {
     "start_cost": f"{_START}{_COST}|{_COST}{_START}|startup|sc",
     "cold_hours": f"cold{_START}?{_HOURS}|{_HOURS}cold{_START}?|cs{_HOURS}|tc|chour|cshr",
     "shutdown_cost": f"{_STOP}{_COST}|{_COST}{_STOP}",
-    "status": f"{_INITIAL}?(?:status|stat|state|condition)|{_INITIAL}|{_INITIAL}[st]|is|x0|t0|s0",
+    "status": f"{_INITIAL}?(?:status|stat|state|condition)|{_INITIAL}|{_INITIAL}[st]|is|x0|t0",
     "signed_hours": f"signedhours|{_INITIAL}(?:hours|hrs|time|duration)",
     "on": f"on|[uv]g?0|[uv]g?{_INITIAL}|unitont0|initiallyon|{_INITIAL}(?:on|commitment)|onoff",
     "hours_on": f"hourson|timeupt0|uptimebefore|{_INITIAL}(?:up|on){_HOURS}|ut0|ton0",
-    "hours_off": f"hoursoff|timedownt0|downtimebefore|{_INITIAL}(?:down|off){_HOURS}|dt0|toff0",
+    "hours_off": f"hoursoff|timedownt0|downtimebefore|{_INITIAL}(?:down|off){_HOURS}|dt0|toff0|s0",
     "initial_power": f"pg?0|pg?{_INITIAL}|{_INITIAL}{_POWER}|poweroutputt0",
     "ramp_up": f"{_MAX}?ramp(?:ing)?(?:rate|limit)?up(?:rate|limit)?|upramp(?:rate|limit)?|ru|rup|ur|rur",
     "ramp_down": f"{_MAX}?ramp(?:ing)?(?:rate|limit)?(?:down|dn)(?:rate|limit)?|downramp(?:rate|limit)?"
@@ -88,7 +88,8 @@ def meaning_of(header: str) -> Meaning:
     name, unit = text[: split.start()], split[1].strip()
     whole = Meaning("") if re.search("[w$€£%/]", unit.replace("down", "")) else _look_up(key_of(text), "")
     apart = _look_up(key_of(name), unit)
-    return next((found for found in (apart, whole) if found.field), Meaning("", unit))
+    order = (whole, apart) if unit in ("hot", "cold", "up", "down") else (apart, whole)
+    return next((found for found in order if found.field), Meaning("", unit))
 
 
 def key_of(text: str) -> str:
