@@ -118,7 +118,6 @@ def test_a_run_leaves_nothing_behind_for_the_next(plugin):
 
 
 def test_a_hang_is_ended_without_a_time_limit_too(plugin, monkeypatch):
-    ucbench.solve("kazarlis10", "random", max_evals=1, isolated=False)  # fills the compiler's cache
     monkeypatch.setattr(supervisor, "SILENCE", 1.0)
     result = ucbench.solve("kazarlis10", plugin("@ucbench.solver\ndef f(run):\n    time.sleep(300)"), max_evals=10)
     assert result.status == "timeout"

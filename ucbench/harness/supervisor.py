@@ -11,6 +11,7 @@ from ucbench.plugin.origins import Origin, OutOfDate
 from ucbench.plugin.outcome import Outcome
 
 SILENCE = 300.0  # seconds without a sign of life, where no time limit applies
+_LOADING = 600.0  # seconds for one import or compilation
 _POLL = 0.05
 
 
@@ -96,8 +97,8 @@ def _overdue(task: Task, outcome: Outcome, seconds: float, since_spent: float, s
         return f"killed {seconds - limit:.1f} s after its time limit"
     if since_spent > 5 * grace:
         return f"killed {since_spent:.0f} s after its last evaluation"
-    if silent > SILENCE and outcome.paused:
+    if silent > _LOADING and outcome.paused:
         return f"killed after {silent:.0f} s of importing or compiling"
-    if silent > SILENCE and limit is None:
+    if silent > SILENCE and limit is None and not outcome.paused:
         return f"killed after {silent:.0f} s without a call to `run`; a time limit allows longer"
     return None

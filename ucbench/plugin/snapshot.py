@@ -61,7 +61,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         return super().reducer_override(value)
 
 
-def _cached(parameters: dict[str, Any], function: FunctionType) -> Any:
+def _cached(parameters: Any, function: FunctionType) -> Any:
     return functools.lru_cache(**parameters)(function)
 
 

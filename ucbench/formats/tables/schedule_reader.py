@@ -98,7 +98,7 @@ def _read(problem: Problem, sheet: Sheet, hours: Hours) -> _Reading:
         measure = _MEASURE.search(label) if label not in problem.units else None
         if (scale := scale_of("p_max", measure[1].lower()) if measure else 1) is None:
             raise sheet.fault(cells[0], f"{label!r} is not in MW, kW or GW.")
-        return scale * np.array([value or 0.0 for value in numbers(sheet, cells, "an output", switches=True)])
+        return np.array([scale * (value or 0.0) for value in numbers(sheet, cells, "an output", switches=True)])
 
     plants = [by_label.get(f"renewable: {name}") or by_label.get(name) for name in problem.renewables]
     if len(columns) == units + len(plants) and not any(label for label, _ in columns):

@@ -1,0 +1,34 @@
+"""Files that a release wrote. They must open in every later one, so they are never regenerated."""
+
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import ucbench
+from ucbench.harness.plan import make_plan
+from ucbench.harness.study import read_study
+
+FIRST = Path(__file__).with_name("0.1.0")
+
+
+@pytest.mark.parametrize("case", ["case.json", "case.xlsx"])
+def test_cases_and_schedules(case):
+    assert ucbench.load_case(FIRST / case).digest == "4f769ce39ce7c3946191"
+    for schedule in (FIRST / "schedule.csv", *FIRST.glob("results/runs/*.json")):
+        assert ucbench.check(FIRST / case, schedule).cost == pytest.approx(15_123.3738)
+
+
+@pytest.mark.parametrize("study", ["study.toml", "results/study.toml"])
+def test_studies(study):
+    rows = [planned.row for planned in make_plan(read_study(FIRST / study), {}).rows]
+    assert [(row.settings, row.runs, row.budget.max_evals) for row in rows] == [({"batch": n}, 2, 50) for n in (5, 10)]
+
+
+def test_results_folder(tmp_path):
+    shutil.copytree(FIRST / "results", tmp_path / "results")
+    stored, columns = pd.read_csv(FIRST / "results/runs.csv"), ["solver", "run", "seed", "status", "schedule"]
+    reopened = ucbench.make_report(tmp_path / "results").runs
+    assert reopened[columns].to_numpy().tolist() == stored[columns].to_numpy().tolist()
+    assert reopened.cost.tolist() == pytest.approx(stored.cost.tolist())
