@@ -39,11 +39,27 @@ def _repair_and_score(fleet: Fleet, merit: MeritOrder, draft: Draft, ledger: Led
         obey_timing(fleet, unit, draft.on[unit])
     restore_feasibility(fleet, draft)
     copy_bits(draft.on, out)
+    dropped = drop_surplus(fleet, draft)
     cost, violation = _score(fleet, merit, draft, ledger)
+    if not dropped:
+        return cost, violation
+    if violation == 0 and cost < _cost_at_least(fleet, out):
+        copy_bits(draft.on, out)
+        return cost, violation
     # A surplus unit can be worth keeping. Unless dropping is optional, the optimum may be out of reach.
-    if drop_surplus(fleet, draft):
-        lean_cost, lean_violation = _score(fleet, merit, draft, ledger)
-        if (lean_violation, lean_cost) < (violation, cost):
-            copy_bits(draft.on, out)
-            return lean_cost, lean_violation
+    copy_bits(draft.on, draft.saved)
+    copy_bits(out, draft.on)
+    full_cost, full_violation = _score(fleet, merit, draft, ledger)
+    if (full_violation, full_cost) <= (violation, cost):
+        return full_cost, full_violation
+    copy_bits(draft.saved, out)
     return cost, violation
+
+
+@jit(_nrt=False, no_cpython_wrapper=True, fastmath=True)
+def _cost_at_least(fleet: Fleet, on: Bits) -> float:
+    """A Lagrangian bound on a feasible commitment's cost, which takes a twentieth of the time to score it."""
+    bound = fleet.worth_of_demand
+    for cell in range(on.size):
+        bound += on.flat[cell] * fleet.least_loss.flat[cell]
+    return bound

@@ -34,6 +34,8 @@ class Fleet(NamedTuple):
     least_output: Floats  # (periods,): demand less the most that renewables give
     most_output: Floats  # demand less the least that renewables give
     reserve: Floats
+    worth_of_demand: float  # at a rough price for each period
+    least_loss: Floats  # [unit, period]: the least that its fuel cost can exceed its earnings at that price
 
 
 class MeritOrder(NamedTuple):
@@ -55,6 +57,8 @@ def fleet_of(problem: Problem) -> Fleet:
     base_cost, width, price, curvature = problem.segments
     periods = np.arange(problem.shape[1])
     below_zero = np.divide(-price, 2 * curvature, out=np.where(price < 0, width, 0.0), where=curvature > 0)
+    least_output = problem.demand - problem.renewable_max.sum(axis=0)
+    prices = _rough_prices(problem, least_output)
     fleet = Fleet(
         p_min=problem.p_min,
         p_max=problem.p_max,
@@ -72,11 +76,31 @@ def fleet_of(problem: Problem) -> Fleet:
         shutdown_cost=problem.shutdown_cost,
         start_cost=problem.startup_cost(periods),
         first_start_cost=problem.startup_cost(problem.initial_periods[:, None] + periods),
-        least_output=problem.demand - problem.renewable_max.sum(axis=0),
+        least_output=least_output,
         most_output=problem.demand - problem.renewable_min.sum(axis=0),
         reserve=problem.reserve,
+        worth_of_demand=float(prices @ least_output),
+        least_loss=_least_loss(problem, prices),
     )
-    return Fleet._make(map(frozen, fleet))
+    return Fleet._make(frozen(part) if isinstance(part, np.ndarray) else part for part in fleet)
+
+
+def _rough_prices(problem: Problem, output: Floats) -> Floats:
+    """The marginal price if whole units were loaded in order of theirs. Any price of 0 or more would do."""
+    _, width, price, curvature = problem.segments
+    marginal = np.maximum(price + curvature * width, 0).max(axis=1)
+    order = np.argsort(marginal)
+    return np.asarray(marginal[order][np.searchsorted(problem.p_max[order].cumsum()[:-1], output)])
+
+
+def _least_loss(problem: Problem, prices: Floats) -> Floats:
+    base_cost, *pieces = problem.segments
+    loss: Floats = base_cost[:, None] - problem.p_min[:, None] * prices
+    for width, price, curvature in zip(*(part.T[:, :, None] for part in pieces), strict=True):
+        margin = np.maximum(prices - price, 0)
+        mw = np.minimum(margin / np.maximum(2 * curvature, 1e-100), width)
+        loss += mw * (curvature * mw - margin)
+    return loss
 
 
 def merit_order_of(problem: Problem) -> MeritOrder:
