@@ -5,7 +5,7 @@ import unicodedata
 from typing import Any
 
 _INVISIBLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
-_MARKDOWN = re.compile(r"[\\`*\[\]<>|#~$&@]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.|^[-+=]|(?<=\d)[.)](?= )")
+_MARKDOWN = re.compile(r"[\\`*\[\]<>|#~$&@]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.|^[-+=]")
 
 _LATEX = {
     **{char: f"\\{char}" for char in "#$%&_{}"},
@@ -27,7 +27,8 @@ def visible(text: str) -> str:
 
 
 def markdown(text: str) -> str:
-    return _MARKDOWN.sub(lambda match: f"\\{match[0]}", visible(text).strip())
+    escaped = _MARKDOWN.sub(lambda match: f"\\{match[0]}", visible(text).strip())
+    return re.sub(r"^(\d+)([.)] )", r"\1\\\2", escaped)  # or it would begin a list
 
 
 def latex(text: str) -> str:

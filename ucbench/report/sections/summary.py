@@ -11,7 +11,7 @@ from ucbench.report.entries import Entry
 from ucbench.report.numbers import counted, listed, money, p_value
 from ucbench.report.results import Results
 from ucbench.report.sections.across import Ranking
-from ucbench.report.statistics import Pair, ranks
+from ucbench.report.statistics import ALPHA, Pair, ranks
 
 
 def summary_section(results: Results, cast: Cast, ranking: Ranking) -> Section:
@@ -65,6 +65,11 @@ def _significance(pair: Pair, leader: Entry) -> str:
     if pair.adjusted is None:
         return f"{behind}; whether the difference is significant cannot be said: {pair.test}."
     evidence = f"({pair.test}, p = {p_value(pair.adjusted)} after Holm's correction)"
+    if not pair.significant and pair.p is not None and pair.p < ALPHA:
+        return (
+            f"{behind}; the difference from {leader.label} would be significant alone (p = {p_value(pair.p)}), "
+            f"but is not among so many comparisons {evidence}."
+        )
     if pair.significant and pair.winner is not leader:
         return f"{behind}; yet run against run, {rival.label} wins significantly more often {evidence}."
     return (
