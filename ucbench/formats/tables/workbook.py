@@ -1,9 +1,11 @@
 """Excel workbooks, in and out."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import repeat, zip_longest
 from typing import Any
 
 import openpyxl
@@ -16,6 +18,7 @@ from ucbench.formats.limits import require_table_size, require_unpacked_size
 from ucbench.formats.tables.sheet import Dialect, Line, Sheet, make_row
 
 _LEGACY = b"\xd0\xcf\x11\xe0"  # how an .xls file begins
+_FORMULA = re.compile(rb"[<:]f[ >/]")
 
 Rows = Sequence[Sequence[str | float | None]]
 
@@ -45,18 +48,23 @@ def _lines(grid: Iterable[list[str | float]], cells: list[int], source: str) -> 
 def _modern(data: bytes, source: str) -> Iterator[tuple[str, Iterator[list[str | float]]]]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         require_unpacked_size(sum(member.file_size for member in archive.infolist()), len(data), source)
-    values, formulas = (
-        openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)
-    )
-    for shown, written in zip(values.worksheets, formulas.worksheets, strict=True):
+        parts = (archive.read(name) for name in archive.namelist() if name.endswith(".xml"))
+        has_formulas = any(_FORMULA.search(part) for part in parts)
+    # Telling a formula without a stored result from an empty cell takes a second reading.
+    books = [
+        openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only)
+        for only in (True, False)[: 1 + has_formulas]
+    ]
+    for shown, *written in zip(*(book.worksheets for book in books), strict=True):
         yield shown.title, _modern_rows(shown, written)
 
 
-def _modern_rows(shown: Any, written: Any) -> Iterator[list[str | float]]:
-    for sheet in (shown, written):
+def _modern_rows(shown: Any, written: list[Any]) -> Iterator[list[str | float]]:
+    for sheet in (shown, *written):
         sheet.reset_dimensions()  # the stated ones may be wrong, and would cut the sheet short
-    for cells, formulas in zip(shown.iter_rows(), written.iter_rows(values_only=True), strict=True):
-        yield [_value(cell, formula) for cell, formula in zip(cells, formulas, strict=True)]
+    formulas = written[0].iter_rows(values_only=True) if written else repeat(())
+    for cells, sources in zip(shown.iter_rows(), formulas, strict=False):
+        yield [_value(cell, formula) for cell, formula in zip_longest(cells, sources)]
 
 
 def _value(cell: Any, formula: Any) -> str | float:
