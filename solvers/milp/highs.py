@@ -38,7 +38,7 @@ class Matrix:
     def columns(self, var: pyo.Var) -> Ints:
         return np.array([self._column[id(variable)] for variable in var.values()], int)
 
-    def highs(self, relaxed: bool = False, **options: float | str) -> highspy.Highs:
+    def highs(self, **options: float | str) -> highspy.Highs:
         """A fresh solver, since options and state persist in a used one."""
         highs = highspy.Highs()
         for option, value in {"output_flag": False, "threads": 1, **options}.items():
@@ -49,7 +49,7 @@ class Matrix:
         highs.passModel(
             *(rows.shape[1], rows.shape[0], rows.nnz, *layout),
             *(self._cost, self._low, self._high, self._row_low, self._row_high),
-            *(rows.indptr, rows.indices, rows.data, self._integer * (not relaxed)),
+            *(rows.indptr, rows.indices, rows.data, self._integer),
         )
         return highs
 

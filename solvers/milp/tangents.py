@@ -24,7 +24,7 @@ class Tangents:
         return bool(self._curved)
 
     def touch_solution(self, values: Floats, allowed_error: float) -> int:
-        """Add tangents at a solution of the model, or of its relaxation. Returns how many."""
+        """Add tangents at a solution of the model. Returns how many."""
         totals = [[values[self._matrix.columns(var)] for var in (b.on, b.piece)] for _, b in self._curved]
         return self._touch(totals, allowed_error)
 
