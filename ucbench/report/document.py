@@ -11,8 +11,7 @@ from ucbench.report.sections.case import case_section
 from ucbench.report.sections.summary import summary_section
 
 
-def document(results: Results, cast: Cast) -> Section:
-    ranking = Ranking(results.cases, cast)
+def document(results: Results, cast: Cast, ranking: Ranking) -> Section:
     sections: list[Block] = [summary_section(results, cast, ranking)]
     if len(results.cases) > 1:
         sections.append(across_section(ranking))

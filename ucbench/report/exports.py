@@ -11,7 +11,7 @@ from ucbench.report.sections.across import Ranking
 from ucbench.report.statistics import mean_interval
 
 
-def exports(results: Results, cast: Cast) -> dict[str, pd.DataFrame]:
+def exports(results: Results, cast: Cast, ranking: Ranking) -> dict[str, pd.DataFrame]:
     rows: dict[str, list[dict[str, Any]]] = defaultdict(list)
     frames = {}
     for case in results.cases:
@@ -37,7 +37,7 @@ def exports(results: Results, cast: Cast) -> dict[str, pd.DataFrame]:
             if run := entry.best_run:
                 frame = run.schedule(case.problem).to_frame(case.problem)
                 frames[cast.schedule_name(case, entry)] = frame.reset_index(allow_duplicates=True)
-    if ranking := Ranking(results.cases, cast):
+    if ranking:
         for case, line in zip(ranking.cases, ranking.table, strict=True):
             rows["ranks"] += [
                 {"case": case.name, "solver": s, "rank": r} for s, r in zip(ranking.labels, line, strict=True)

@@ -34,9 +34,11 @@ def _pages(results: Results) -> dict[str, str | bytes]:
     from ucbench.report.document import document
     from ucbench.report.exports import exports
     from ucbench.report.figures.render import render
+    from ucbench.report.sections.across import Ranking
 
     cast = Cast(results.cases)
-    whole, frames = document(results, cast), exports(results, cast)
+    ranking = Ranking(results.cases, cast)
+    whole, frames = document(results, cast, ranking), exports(results, cast, ranking)
     figures = [block for block in walk([whole]) if isinstance(block, Figure)]
     drawn = dict(zip((figure.name for figure in figures), render([figure.draw for figure in figures]), strict=True))
     return {
