@@ -12,18 +12,18 @@ if TYPE_CHECKING:
     from ucbench.api import dispatch as dispatch
     from ucbench.api import make_report as make_report
     from ucbench.api import solve as solve
+    from ucbench.compiling.compiler import jit as jit
     from ucbench.encodings.decoder import Encoding as Encoding
     from ucbench.errors import InfeasibleCase as InfeasibleCase
     from ucbench.errors import InputError as InputError
     from ucbench.errors import Unsupported as Unsupported
-    from ucbench.evaluation.compiler import jit as jit
     from ucbench.evaluation.evaluator import Evaluation as Evaluation
     from ucbench.evaluation.referee import Verdict as Verdict
     from ucbench.evaluation.referee import Violation as Violation
-    from ucbench.formats.cases import load_case as load_case
-    from ucbench.formats.cases import save_case as save_case
-    from ucbench.formats.synthetic import generate as generate
+    from ucbench.generator.synthetic import generate as generate
     from ucbench.harness.result import Result as Result
+    from ucbench.loading.cases import load_case as load_case
+    from ucbench.loading.cases import save_case as save_case
     from ucbench.plugin.objective import Objective as Objective
     from ucbench.plugin.run import Run as Run
     from ucbench.plugin.solver import Solver as Solver
@@ -49,13 +49,13 @@ _HOMES = {
     "InfeasibleCase": "errors",
     "InputError": "errors",
     "Unsupported": "errors",
-    "jit": "evaluation.compiler",
+    "jit": "compiling.compiler",
     "Evaluation": "evaluation.evaluator",
     "Verdict": "evaluation.referee",
     "Violation": "evaluation.referee",
-    "load_case": "formats.cases",
-    "save_case": "formats.cases",
-    "generate": "formats.synthetic",
+    "load_case": "loading.cases",
+    "save_case": "loading.cases",
+    "generate": "generator.synthetic",
     "Result": "harness.result",
     "Encoding": "encodings.decoder",
     "Objective": "plugin.objective",

@@ -13,13 +13,13 @@ from numpy.typing import ArrayLike
 from ucbench.errors import InputError
 from ucbench.evaluation.referee import TOLERANCE, Verdict, judge
 from ucbench.evaluation.settlement import settle
-from ucbench.formats.cases import CaseLike, is_whole_case, load_case, read_case, with_warnings
 from ucbench.formats.files import require_writable
-from ucbench.formats.schedules import ScheduleLike, load_schedule, save_schedule
-from ucbench.formats.tables.sheets.sheet import Dialect, Sheet
+from ucbench.loading.cases import CaseLike, is_whole_case, load_case, read_case, with_warnings
+from ucbench.loading.schedules import ScheduleLike, load_schedule, save_schedule
 from ucbench.plugin import tally
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule, as_commitment
+from ucbench.tables.sheets.sheet import Dialect, Sheet
 
 if TYPE_CHECKING:
     from ucbench.harness.result import Result
@@ -69,8 +69,8 @@ def convert(
     `units` and `demand` may be files, pandas frames or series, arrays, lists or dicts.
     How they were read goes to the "ucbench" logger.
     """
-    from ucbench.formats.tables.convert import case_by_recipe, case_of_tables
-    from ucbench.formats.tables.sheets.memory import sheet_of_data
+    from ucbench.tables.convert import case_by_recipe, case_of_tables
+    from ucbench.tables.sheets.memory import sheet_of_data
 
     def source(data: Any, name: str) -> Any:
         if data is None or isinstance(data, str | os.PathLike):

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 import ucbench
-from tests.formats.test_doubts import convert, offers, refusal
-from tests.formats.test_recipes import files  # noqa: F401
-from tests.formats.test_tables import workbook
+from tests.tables.test_doubts import convert, offers, refusal
+from tests.tables.test_recipes import files  # noqa: F401
+from tests.tables.test_tables import workbook
 from ucbench.formats.case_json import case_to_json
 from ucbench.formats.plausibility import oddities
 from ucbench.problem.scale import Scale, divided

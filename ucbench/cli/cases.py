@@ -72,8 +72,8 @@ def convert(
 
 
 def _inputs(files: list[str], recipe: Path | None) -> list[object]:
-    from ucbench.formats.tables.recipe import read_recipe
-    from ucbench.formats.tables.sheets.opening import file_and_sheet
+    from ucbench.tables.recipe import read_recipe
+    from ucbench.tables.sheets.opening import file_and_sheet
 
     named = [table.file for table in read_recipe(recipe).tables] if recipe else []
     return [*(file_and_sheet(file)[0] for file in files), recipe, *named]
@@ -114,7 +114,7 @@ def record(
 ) -> None:
     """Show the best known cost of a case, and the best proved bound."""
     from ucbench.formats.files import require_writable
-    from ucbench.formats.schedules import save_schedule
+    from ucbench.loading.schedules import save_schedule
     from ucbench.records.book import find_record, record_schedule, records
 
     if out is not None:
@@ -147,7 +147,7 @@ def generate(
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Default: standard output.")] = None,
 ) -> None:
     """Make a feasible case whose units all differ."""
-    from ucbench.formats.cases import case_text
+    from ucbench.loading.cases import case_text
 
     problem = ucbench.generate(units, periods, seed, ramps=ramps, piecewise=piecewise, renewables=renewables)
     if out is None:

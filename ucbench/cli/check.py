@@ -33,8 +33,8 @@ def check(
 ) -> None:
     """Cost a schedule, and name every rule that it breaks."""
     from ucbench.evaluation.claims import tolerance_for_rounding
-    from ucbench.formats.schedules import load_schedule
-    from ucbench.formats.tables.sheets.sheet import Dialect
+    from ucbench.loading.schedules import load_schedule
+    from ucbench.tables.sheets.sheet import Dialect
 
     problem = ucbench.load_case(case)
     loaded = load_schedule(problem, schedule, hours, Dialect(encoding, delimiter, decimal), recipe, write_recipe)
@@ -66,8 +66,8 @@ def check(
 def _examine(problem: "ucbench.Problem", schedule: "ucbench.Schedule", claimed: str, cost: float) -> "Claim":
     from ucbench.evaluation.claims import examine_claim
     from ucbench.formats.bundled import classics
-    from ucbench.formats.tables.sheets.notation import readings
     from ucbench.records.book import find_record
+    from ucbench.tables.sheets.notation import readings
 
     if not (options := readings(claimed)):
         raise InputError(f"--claimed takes a cost, not {claimed!r}.")

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ucbench.evaluation.compiler import jit
+from ucbench.compiling.compiler import jit
 from ucbench.problem.arrays import Bools, Floats
 from ucbench.problem.problem import Problem
 

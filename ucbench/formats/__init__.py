@@ -1,1 +1,1 @@
-"""Reading and writing the files that users keep: cases and schedules."""
+"""The JSON files of cases and schedules, ours and other programs', and the cases that go by a name."""

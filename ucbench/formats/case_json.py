@@ -9,8 +9,8 @@ from numpy.typing import DTypeLike, NDArray
 from ucbench.errors import InputError
 from ucbench.formats.case_schema import CASE_FORMAT, Case, Point, Quadratic, Renewable, Thermal
 from ucbench.formats.limits import require_size
-from ucbench.formats.validation import require_format, validate
 from ucbench.problem.problem import Problem
+from ucbench.validation import require_format, validate
 
 _NO_QUADRATIC = Quadratic.model_construct(constant=0.0, linear=0.0, quadratic=0.0)
 _NO_CURVE = [Point.model_construct(mw=0.0, cost=0.0)]

@@ -7,8 +7,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from ucbench.formats.limits import MAX_ENTRIES
-from ucbench.formats.validation import Bit, Count, NonNegative, Number, Schema
 from ucbench.problem.rules import RampRule
+from ucbench.validation import Bit, Count, NonNegative, Number, Schema
 
 CASE_FORMAT = 1
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from ucbench.errors import InputError, suggestion
 from ucbench.formats.foreign.ucjl_solution import is_ucjl_solution, schedule_of_ucjl
-from ucbench.formats.validation import Bit, Number, Schema, require_format, validate
 from ucbench.problem.arrays import Floats
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule
+from ucbench.validation import Bit, Number, Schema, require_format, validate
 
 SCHEDULE_FORMAT = 1
 

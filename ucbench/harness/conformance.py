@@ -5,7 +5,7 @@ from contextlib import closing
 from typing import Any, Literal, NamedTuple
 
 from ucbench.formats.bundled import load_bundled
-from ucbench.formats.synthetic import generate
+from ucbench.generator.synthetic import generate
 from ucbench.harness.result import Result, refutes, result_of
 from ucbench.harness.single import make_task
 from ucbench.harness.supervisor import Supervisor

@@ -15,7 +15,6 @@ from ucbench.evaluation.settlement import settle
 from ucbench.formats.case_json import case_from_json, case_to_json
 from ucbench.formats.files import read_json, write_atomically
 from ucbench.formats.schedule_json import SCHEDULE_FORMAT, schedule_from_json
-from ucbench.formats.validation import Number, require_format, validate
 from ucbench.harness.manifest import MANIFEST_FORMAT, Manifest, Row
 from ucbench.harness.result import Status, checked_trace, ended_by_the_clock, refutes
 from ucbench.plugin.budget import Budget
@@ -24,6 +23,7 @@ from ucbench.plugin.tracks import Track
 from ucbench.problem.arrays import Floats
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule
+from ucbench.validation import Number, require_format, validate
 
 log = logging.getLogger("ucbench")
 

@@ -6,7 +6,6 @@ from contextlib import closing
 from copy import copy
 from typing import Any
 
-from ucbench.formats.validation import validate
 from ucbench.harness.environment import environment
 from ucbench.harness.plan import budget_for
 from ucbench.harness.study import Study
@@ -18,6 +17,7 @@ from ucbench.plugin.repair import Repair
 from ucbench.plugin.settings import changed_settings, parse_settings
 from ucbench.problem.capacity import require_capacity
 from ucbench.problem.problem import Problem
+from ucbench.validation import validate
 
 
 def make_task(

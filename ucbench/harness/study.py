@@ -13,10 +13,10 @@ from ucbench.errors import InputError, suggestion
 from ucbench.formats.files import read_toml
 from ucbench.formats.limits import MAX_RUNS
 from ucbench.formats.names import is_name
-from ucbench.formats.validation import Count, Schema, require_format, validate
 from ucbench.plugin.budget import Budget
 from ucbench.plugin.discovery import seen_from
 from ucbench.plugin.repair import LEVELS, Repair
+from ucbench.validation import Count, Schema, require_format, validate
 
 STUDY_FORMAT = 2
 

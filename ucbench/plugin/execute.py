@@ -14,8 +14,8 @@ import numpy as np
 import psutil
 from numba.core import event
 
+from ucbench.compiling.compiler import jit
 from ucbench.errors import ProgramFailed, StaysHere, Unsupported
-from ucbench.evaluation.compiler import jit
 from ucbench.plugin.budget import Budget, Clock, Reading, RunOver
 from ucbench.plugin.outcome import Update
 from ucbench.plugin.pause import Pause

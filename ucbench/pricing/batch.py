@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ucbench.evaluation.compiler import inner, jit
+from ucbench.compiling.compiler import inner, jit
 from ucbench.pricing import quick, slow
 from ucbench.pricing.market import Market
 from ucbench.pricing.paths import INITIAL, Forced, Paths, best_ending, open_paths

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ucbench.evaluation.compiler import inlined, inner
+from ucbench.compiling.compiler import inlined, inner
 from ucbench.pricing.market import Market, loss_at_minimum, net_price
 
 PIECE = np.dtype([("end", "f8"), ("slope", "f8"), ("curvature", "f8")])

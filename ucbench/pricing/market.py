@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ucbench.evaluation.compiler import inlined
+from ucbench.compiling.compiler import inlined
 from ucbench.problem.arrays import Floats, Ints
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ucbench.evaluation.compiler import inlined, inner
+from ucbench.compiling.compiler import inlined, inner
 from ucbench.pricing.market import Market, best_output
 from ucbench.pricing.paths import INITIAL, Paths, offer_stop, price_start
 from ucbench.problem.arrays import Floats

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ucbench.evaluation.compiler import inlined, inner
+from ucbench.compiling.compiler import inlined, inner
 from ucbench.pricing.curves import CURVE, PIECE, Curve, Curves, Pieces, add_period, dominates, level, ramp
 from ucbench.pricing.market import Market
 from ucbench.pricing.paths import INITIAL, Paths, offer_stop, price_start

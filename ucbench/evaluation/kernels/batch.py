@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ucbench.evaluation.compiler import inner, jit
+from ucbench.compiling.compiler import inner, jit
 from ucbench.evaluation.kernels.dispatch import Ledger, fuel_cost, new_ledger
 from ucbench.evaluation.kernels.draft import Draft, copy_bits, new_draft, recount, violation_of
 from ucbench.evaluation.kernels.repair import restore_feasibility

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ucbench.evaluation.compiler import inlined, inner, jit
+from ucbench.compiling.compiler import inlined, inner, jit
 from ucbench.evaluation.kernels.draft import Draft, copy_bits, new_draft, recount
 from ucbench.evaluation.kernels.tables import Bits, Fleet, MeritOrder
 from ucbench.problem.arrays import Floats

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ucbench.evaluation.compiler import inlined, inner, jit
+from ucbench.compiling.compiler import inlined, inner, jit
 from ucbench.evaluation.kernels.tables import SLACK, Bits, Fleet
 from ucbench.problem.arrays import Floats, Ints
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ucbench.evaluation.compiler import inlined, inner
+from ucbench.compiling.compiler import inlined, inner
 from ucbench.evaluation.kernels.draft import Draft, adopt_row, copy_bits, recount, shortfall, violation_of
 from ucbench.evaluation.kernels.tables import SLACK, Fleet
 from ucbench.evaluation.kernels.timing import spread

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ucbench.evaluation.compiler import inlined, inner
+from ucbench.compiling.compiler import inlined, inner
 from ucbench.evaluation.kernels.draft import Draft, copy_bits
 from ucbench.evaluation.kernels.tables import Bits, Fleet
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ucbench.evaluation.compiler import inlined, inner, jit
+from ucbench.compiling.compiler import inlined, inner, jit
 from ucbench.evaluation.kernels.tables import SLACK, Fleet
 from ucbench.evaluation.ramps.limits import Limits, Ranges, sweeping
 from ucbench.problem.arrays import Floats, Ints

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ucbench.evaluation.compiler import inlined, inner, jit
+from ucbench.compiling.compiler import inlined, inner, jit
 from ucbench.evaluation.kernels.tables import Bits
 from ucbench.problem.arrays import Floats, Ints, frozen
 from ucbench.problem.problem import Problem

@@ -1,6 +1,6 @@
 """What holds for every dispatch of a commitment, and so does not rest on the quick one being right."""
 
-from ucbench.evaluation.compiler import inner
+from ucbench.compiling.compiler import inner
 from ucbench.evaluation.kernels.draft import Draft
 from ucbench.evaluation.kernels.tables import SLACK, Fleet
 from ucbench.evaluation.ramps.dispatch import Plan

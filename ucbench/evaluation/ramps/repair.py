@@ -1,6 +1,6 @@
 """Changes to a commitment whose ramps leave a period short, or in excess."""
 
-from ucbench.evaluation.compiler import inlined, inner
+from ucbench.compiling.compiler import inlined, inner
 from ucbench.evaluation.kernels.draft import Draft, adopt_row, copy_bits
 from ucbench.evaluation.kernels.tables import SLACK, Bits, Fleet
 from ucbench.evaluation.kernels.timing import spread

@@ -1,6 +1,6 @@
 """The cost and the violation of one draft: as it is, or once it is mended to suit the ramps."""
 
-from ucbench.evaluation.compiler import inner
+from ucbench.compiling.compiler import inner
 from ucbench.evaluation.kernels.draft import Draft, copy_bits, recount, violation_of
 from ucbench.evaluation.kernels.tables import Fleet
 from ucbench.evaluation.kernels.timing import mistimed_periods

@@ -8,8 +8,8 @@ from typing import Any
 from ucbench.errors import InputError
 from ucbench.formats.foreign.ucjl_schema import Instance, OldReserves, Parameters, Profiled, Reserve, Thermal
 from ucbench.formats.limits import require_size
-from ucbench.formats.validation import validate
 from ucbench.problem.classic import initial_state
+from ucbench.validation import validate
 
 log = logging.getLogger("ucbench")
 

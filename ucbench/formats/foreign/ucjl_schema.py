@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, StrictBool, model_validator
 
-from ucbench.formats.validation import Count, NonNegative, Number, Schema, whole
+from ucbench.validation import Count, NonNegative, Number, Schema, whole
 
 
 def _listed(value: Any) -> Any:

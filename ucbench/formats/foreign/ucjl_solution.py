@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import Field
 
 from ucbench.errors import InputError
-from ucbench.formats.validation import Number, Schema, validate
+from ucbench.validation import Number, Schema, validate
 
 _INTEGRALITY = 1e-4  # a MILP solver's 0 and 1 are seldom exact
 

@@ -1,0 +1,1 @@
+"""Numba, with a cache of machine code that does not go stale."""

@@ -1,0 +1,90 @@
+"""Finding and loading a case, however the user names it."""
+
+import json
+import logging
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ucbench.errors import InputError
+from ucbench.formats.case_json import case_from_json, case_to_json
+from ucbench.formats.files import looks_like_json, read_json, without_gz, write_atomically
+from ucbench.formats.foreign.orlib import case_of_orlib
+from ucbench.formats.foreign.ucjl import case_of_ucjl, is_ucjl
+from ucbench.formats.foreign.unread import refuse_other_json, refuse_other_path
+from ucbench.formats.names import is_name, load_named, unknown_case
+from ucbench.formats.plausibility import oddities
+from ucbench.problem.capacity import stuck_units
+from ucbench.problem.problem import Problem
+
+CaseLike = str | os.PathLike[str] | Mapping[str, Any] | Problem
+
+
+def load_case(case: CaseLike) -> Problem:
+    """The problem behind a name, a file, or a dict laid out as a case file."""
+    return case if isinstance(case, Problem) else read_case(case)
+
+
+def read_case(case: str | os.PathLike[str] | Mapping[str, Any], ignore_network: bool = False) -> Problem:
+    if isinstance(case, Mapping):
+        problem = _of_json(dict(case), "case", "case", ignore_network)
+    else:
+        problem = load_named(str(case)) if is_name(case) else _of_file(case, ignore_network)
+    return problem if not isinstance(case, Mapping) and is_name(case) else with_warnings(problem)
+
+
+def with_warnings(problem: Problem) -> Problem:
+    for warning in [*stuck_units(problem), *(oddity.text for oddity in oddities(problem))]:
+        logging.getLogger("ucbench").warning("%s: %s", problem.name, warning)
+    return problem
+
+
+def is_whole_case(case: str | os.PathLike[str]) -> bool:
+    """Anything else is taken for a table."""
+    path = Path(case)
+    meant_as_a_name = not path.suffix and ":" not in path.name and not os.path.exists(path)  # noqa: PTH110
+    return (
+        is_name(case) or meant_as_a_name or path.suffix.lower() == ".toml" or _is_orlib(path) or looks_like_json(path)
+    )
+
+
+def _is_orlib(path: Path) -> bool:
+    return without_gz(path).suffix.lower() == ".mod"
+
+
+def _of_json(data: Any, name: str, source: object, ignore_network: bool) -> Problem:
+    refuse_other_json(data, source)
+    return case_from_json(case_of_ucjl(data, source, ignore_network) if is_ucjl(data) else data, name, source)
+
+
+def _of_file(case: str | os.PathLike[str], ignore_network: bool) -> Problem:
+    if not os.path.exists(path := Path(case)):  # noqa: PTH110 (Path.exists raises on over-long names)
+        raise unknown_case(str(case))
+    refuse_other_path(path)
+    name = without_gz(path).stem
+    if _is_orlib(path):
+        return case_from_json(case_of_orlib(path), name, path)
+    if looks_like_json(path):
+        return _of_json(read_json(path), name, path, ignore_network)
+
+    from ucbench.tables.convert import case_by_recipe, case_of_tables
+
+    return case_by_recipe(path) if path.suffix.lower() == ".toml" else case_of_tables([str(path)])
+
+
+def save_case(case: CaseLike, path: str | os.PathLike[str]) -> None:
+    """Write a file that loads to the same problem: a workbook if its name ends in .xlsx, else JSON."""
+    problem, path = load_case(case), Path(path)
+    if path.suffix.lower() in (".csv", ".tsv", ".xls", ".mod"):
+        raise InputError(f"{path}: a case is written as .json or .xlsx.")
+    if path.suffix.lower() == ".xlsx":
+        from ucbench.tables.template import case_workbook
+
+        write_atomically(path, case_workbook(problem))
+    else:
+        write_atomically(path, case_text(problem))
+
+
+def case_text(problem: Problem) -> str:
+    return json.dumps(case_to_json(problem), indent=1) + "\n"

@@ -1,0 +1,62 @@
+"""Loading a schedule, however the user gives it, and saving one."""
+
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal
+
+from ucbench.errors import InputError
+from ucbench.formats.files import looks_like_json, read_json, write_atomically
+from ucbench.formats.schedule_json import SCHEDULE_FORMAT, schedule_from_json, schedule_to_json
+from ucbench.problem.problem import Problem
+from ucbench.problem.schedule import Schedule, make_schedule
+from ucbench.tables.sheets.sheet import Dialect
+
+ScheduleLike = str | os.PathLike[str] | Mapping[str, Any] | Schedule
+
+
+def load_schedule(
+    problem: Problem,
+    schedule: ScheduleLike | None,
+    hours: Literal["rows", "columns"] | None = None,
+    dialect: Dialect = Dialect(),  # noqa: B008 (it is frozen)
+    recipe: Path | None = None,
+    write_recipe: Path | None = None,
+) -> Schedule:
+    file = schedule if isinstance(schedule, str | os.PathLike) else None
+    if schedule is not None and (file is None or looks_like_json(Path(file))):
+        if recipe or write_recipe:
+            raise InputError("A recipe is for a table, and this schedule is none.")
+        if isinstance(schedule, Schedule):
+            return make_schedule(problem, schedule.commitment, schedule.power, schedule.renewable)
+        if isinstance(schedule, Mapping):
+            return schedule_from_json(problem, dict(schedule), "schedule")
+        return schedule_from_json(problem, read_json(Path(schedule)), schedule)
+
+    from ucbench.tables.convert import schedule_by_recipe, schedule_of_table
+
+    if recipe is not None:
+        if write_recipe or hours or dialect != Dialect():
+            raise InputError(f"The recipe {recipe} says how the table is read. Edit it, in place of the other options.")
+        read = schedule_by_recipe(problem, recipe, file)
+    elif file is None:
+        raise InputError("Name a schedule, or a recipe for one.")
+    else:
+        read = schedule_of_table(problem, file, hours, dialect, write_recipe)
+    if isinstance(read, Schedule):
+        return read
+
+    from ucbench.evaluation.evaluator import Evaluator
+
+    return Evaluator(problem).optimal_schedule(read)
+
+
+def save_schedule(problem: Problem, schedule: Schedule, path: Path, story: Mapping[str, Any]) -> None:
+    """As a table if the name asks for one. Otherwise as JSON, with the keys of `story` beside it."""
+    from ucbench.tables.schedule_writer import TABLE_SUFFIXES, schedule_table_bytes
+
+    if path.suffix.lower() in TABLE_SUFFIXES:
+        write_atomically(path, schedule_table_bytes(problem, schedule, path))
+    else:
+        write_atomically(path, json.dumps({"format": SCHEDULE_FORMAT, **story, **schedule_to_json(problem, schedule)}))

@@ -1,0 +1,205 @@
+"""Guess, then read; or write the guess down; or read by a recipe."""
+
+import logging
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ucbench.errors import InputError, OpenQuestions
+from ucbench.formats.encoding import UnclearEncoding
+from ucbench.formats.files import require_writable, write_atomically
+from ucbench.problem.arrays import Bools
+from ucbench.problem.problem import Problem
+from ucbench.problem.schedule import Schedule
+from ucbench.tables.guessing.case import guess_case, parse_defaults
+from ucbench.tables.guessing.guess import Guess
+from ucbench.tables.guessing.offers import ask_about_oddities, keep_plausible_offers
+from ucbench.tables.guessing.schedule import guess_schedule
+from ucbench.tables.guessing.schedule_shapes import Hours
+from ucbench.tables.questions import Question, question_lines
+from ucbench.tables.reading.case import read_case
+from ucbench.tables.reading.hours import given_reserve
+from ucbench.tables.reading.schedule import read_schedule
+from ucbench.tables.recipe import HourlyTable, Recipe, ScheduleTable, UnitTable, read_recipe
+from ucbench.tables.recipe_text import recipe_text
+from ucbench.tables.sheets.opening import File, file_and_sheet, open_sheets
+from ucbench.tables.sheets.sheet import Dialect, Sheet
+from ucbench.validation import validate
+
+log = logging.getLogger("ucbench")
+
+Read = TypeVar("Read")
+Attempt = Callable[[Guess, Dialect], Read | None]  # fills in the guess, and reads it if nothing is left open
+Source = str | Sheet
+
+
+def case_of_tables(
+    units: Sequence[Source],
+    demand: Source | None = None,
+    conventions: Mapping[str, Any] | None = None,
+    columns: Sequence[str] = (),
+    defaults: Mapping[str, float] | None = None,
+    dialect: Dialect = Dialect(),  # noqa: B008 (it is frozen)
+    write_recipe: Path | None = None,
+) -> Problem:
+    given = _conventions(conventions or {})
+    given.name, given.defaults = Path(_file_of(units[0])).stem, parse_defaults(defaults or {})
+    files = [source for source in (*units, demand) if source and not isinstance(source, Sheet)]
+    in_memory = len(files) < len(units) + bool(demand)
+    if in_memory and write_recipe:
+        raise InputError("A recipe reads files. For data in Python, work out the columns there.")
+
+    @cache
+    def sheets(source: Source, dialect: Dialect) -> list[Sheet]:
+        return [source] if isinstance(source, Sheet) else open_sheets(*file_and_sheet(source), dialect)
+
+    def filled_in(guess: Guess, dialect: Dialect, *more: str) -> Guess:
+        guess.recipe = given.model_copy(deep=True)
+        guess.recipe.units = [UnitTable(file=_file_of(units[0]))]
+        try:
+            of_units = [sheet for source in units for sheet in sheets(source, dialect)]
+            guess_case(guess, of_units, sheets(demand, dialect) if demand else [], [*columns, *more])
+        finally:
+            guess.recipe.hours = guess.recipe.hours or [HourlyTable(file=_file_of(demand or units[0]))]
+        return guess
+
+    def attempt(guess: Guess, dialect: Dialect) -> Problem | None:
+        if not filled_in(guess, dialect).questions:
+            ask_about_oddities(problem := read_case(guess.recipe, guess.open), guess)
+            return None if guess.questions else problem
+        with _silence():
+            keep_plausible_offers(guess, lambda offer: filled_in(Guess(), dialect, offer))
+        return None
+
+    def essence(problem: Problem) -> str | None:
+        return problem.digest if "".join(problem.units + problem.renewables).isascii() else None
+
+    return _guessed(attempt, essence, dialect, write_recipe, files, None if in_memory else "convert")
+
+
+def _file_of(source: Source) -> str:
+    return source.file if isinstance(source, Sheet) else file_and_sheet(source)[0]
+
+
+def case_by_recipe(
+    path: Path,
+    files: Sequence[File] = (),
+    conventions: Mapping[str, Any] | None = None,
+    defaults: Mapping[str, float] | None = None,
+) -> Problem:
+    """`files` may repeat those of the recipe. The conventions and defaults override its own."""
+    recipe = read_recipe(path)
+    recipe.defaults |= parse_defaults(defaults or {})
+    own = {Path(table.file).resolve() for table in recipe.tables}
+    for file in files:
+        if Path(file_and_sheet(file)[0]).resolve() not in own:
+            raise InputError(f"{path}: names its own files, and {file} is not one of them. Change `file` in it.")
+    given = _conventions(conventions or {})
+    with _blaming(path):
+        return read_case(recipe.model_copy(update=given.model_dump(exclude_unset=True)))
+
+
+def schedule_of_table(
+    problem: Problem, file: File, hours: Hours | None, dialect: Dialect, write_recipe: Path | None
+) -> Schedule | Bools:
+    def attempt(guess: Guess, dialect: Dialect) -> Schedule | Bools | None:
+        guess.recipe.schedule = [ScheduleTable(file=file_and_sheet(file)[0])]
+        guess_schedule(guess, problem, open_sheets(*file_and_sheet(file), dialect), hours)
+        return None if guess.questions else read_schedule(problem, guess.recipe, guess.open)
+
+    def essence(read: Schedule | Bools) -> bytes:
+        return np.asarray(read.power if isinstance(read, Schedule) else read).tobytes()
+
+    return _guessed(attempt, essence, dialect, write_recipe, [file], "check")
+
+
+def schedule_by_recipe(problem: Problem, path: Path, file: File | None) -> Schedule | Bools:
+    """`file` takes the place of the recipe's, so that one recipe serves all the tables of a kind."""
+    recipe = read_recipe(path)
+    for table in recipe.schedule if file is not None else ():
+        table.file, sheet = file_and_sheet(str(file))
+        table.sheet = table.sheet if sheet is None else sheet
+    with _blaming(path):
+        return read_schedule(problem, recipe)
+
+
+def _conventions(given: Mapping[str, Any]) -> Recipe:
+    if "reserve" in given:
+        given_reserve(given["reserve"], [])
+    return validate(Recipe, dict(given), "")
+
+
+@contextmanager
+def _silence() -> Iterator[None]:
+    was_disabled, log.disabled = log.disabled, True
+    try:
+        yield
+    finally:
+        log.disabled = was_disabled
+
+
+@contextmanager
+def _blaming(recipe: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{error} Mend the table, or the recipe {recipe}.") from None
+
+
+def _guessed(
+    attempt: Attempt[Read],
+    essence: Callable[[Read], Any],
+    dialect: Dialect,
+    write_recipe: Path | None,
+    inputs: Sequence[File],
+    command: str | None,
+) -> Read:
+    if write_recipe is not None:
+        require_writable(write_recipe, inputs=[file_and_sheet(file)[0] for file in inputs])
+    guess, read = Guess(), None
+    try:
+        with guess.asking():
+            read = attempt(guess, dialect)
+    except UnclearEncoding as doubt:
+        if page := _harmless_page(doubt.pages, attempt, essence, dialect):
+            log.warning("A file is not UTF-8. It is read as %s; no other likely encoding gives other numbers.", page)
+            return _guessed(attempt, essence, replace(dialect, if_unclear=page), write_recipe, inputs, command)
+        guess.questions.append(Question(str(doubt)))
+    if write_recipe is not None:
+        _write(guess, write_recipe)
+    if read is None:
+        raise OpenQuestions(question_lines(guess.questions, command, write_recipe))
+    if guess.unread:
+        log.warning("NOT READ, though they hold numbers. If one matters, name it with --columns:")
+        for found in guess.unread:
+            log.warning("- %s: %s", found.sheet.source, found)
+    return read
+
+
+def _harmless_page(
+    pages: Sequence[str], attempt: Attempt[Read], essence: Callable[[Read], Any], dialect: Dialect
+) -> str | None:
+    """One under which the tables read, if all such give the same."""
+    found = {}
+    with _silence():
+        for page in pages:
+            with suppress(InputError):
+                if (read := attempt(Guess(), replace(dialect, if_unclear=page))) is not None:
+                    found[page] = essence(read)
+    return next(iter(found)) if len(set(found.values())) == 1 and None not in found.values() else None
+
+
+def _write(guess: Guess, path: Path) -> None:
+    """An edited recipe may lie there, so what differs is kept beside it."""
+    text = recipe_text(guess.recipe, guess.questions, path.absolute().parent)
+    if path.is_file() and (old := path.read_bytes()) not in (b"", text.encode()):
+        kept = next(name for k in range(1, 10**6) if not (name := path.with_name(f"{path.name}.{k}.bak")).exists())
+        write_atomically(kept, old)
+        log.warning("The earlier %s is kept as %s.", path, kept)
+    write_atomically(path, text)
+    log.warning("Wrote the recipe %s.", path)

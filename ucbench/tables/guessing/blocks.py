@@ -1,0 +1,139 @@
+"""A table as it was found on a sheet, and as a recipe names it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ucbench.problem.arrays import Floats
+from ucbench.tables.formula import Column, Formula, combined, span_of
+from ucbench.tables.guessing.headers import is_measure
+from ucbench.tables.guessing.measures import scale_of
+from ucbench.tables.guessing.vocabulary import SERIES, Meaning
+from ucbench.tables.sheets.numbers import counts_up, is_number, values_of
+from ucbench.tables.sheets.sheet import Cell, Line, Sheet, filled
+
+_HEADER_ROWS = 3  # at most
+
+
+@dataclass(eq=False)
+class Field:
+    """A column or, if it lies `along` the sheet, a row."""
+
+    sheet: Sheet
+    header: Cell
+    meaning: Meaning
+    cells: Line = field(default_factory=list)
+    along: bool = False
+    in_doubt: bool = False  # a question has been asked about it
+
+    @property
+    def title(self) -> str:
+        return repr(self.header.text) if self.label else f"{'row' if self.along else 'column'} {self.line}"
+
+    @property
+    def remark(self) -> str:
+        return self.sheet.remarks.get(self.header.text, "")
+
+    @property
+    def line(self) -> int:
+        return self.header.row if self.along else self.header.column
+
+    @cached_property
+    def label(self) -> Cell | None:
+        """The cell of the sheet that heads it. Of a header in several rows, it is the first that names no measure."""
+        last = self.header.column if self.along else self.header.row
+        places = [last] if self.along else range(max(last - _HEADER_ROWS + 1, 1), last + 1)
+        found = [
+            Cell(text, *((self.line, place) if self.along else (place, self.line)))
+            for place in places
+            for text, lines in self.sheet.labels(place, self.along).items()
+            if self.line in lines and text.partition("(")[0].strip() in self.header.text
+        ]
+        first = self.cells[0][1:] if self.cells else None
+        return min((cell for cell in found if cell[1:] != first), key=is_measure, default=None)
+
+    @property
+    def column(self) -> Column:
+        """By its header, unless that could be taken for another's."""
+        last = self.header.column if self.along else self.header.row
+        places = [last] if self.along else range(last - _HEADER_ROWS + 1, last + 1)
+        if self.label and {k for at in places for k in self.sheet.labels(at, self.along).get(self.label.text, ())} == {
+            self.line
+        }:
+            return Column(self.label.text)
+        return Column(self.line, "row" if self.along else "column")
+
+    @property
+    def scale(self) -> float | None:
+        return scale_of(self.meaning.field, self.meaning.unit)
+
+    @property
+    def formula(self) -> Formula:
+        """In MW, hours and plain money."""
+        return combined("product", self.column, self.scale or 1.0)
+
+    @property
+    def holds_numbers(self) -> bool:
+        cells = [cell for cell in self.cells if not cell.blank]
+        return 2 * sum(bool(values_of(cell)) for cell in cells) > len(cells)
+
+    @property
+    def is_index(self) -> bool:
+        return len(cells := filled(self.cells)) > 1 and counts_up(cells)
+
+    @property
+    def glimpse(self) -> str:
+        return glimpse(self.cells)
+
+    def __str__(self) -> str:
+        return f"{self.title} ({self.glimpse})"
+
+
+@dataclass(eq=False)
+class Block:
+    """One table. All its fields have a cell for each of its records."""
+
+    sheet: Sheet
+    fields: list[Field]
+
+    def of(self, *names: str) -> list[Field]:
+        return [found for found in self.fields if found.meaning.field in names]
+
+    @property
+    def unit_data(self) -> list[Field]:
+        return [found for found in self.fields if found.meaning.field not in ("", "ignore", "name", *SERIES)]
+
+    @property
+    def unread(self) -> list[Field]:
+        """Those with numbers that no field has claimed, but for a mere count."""
+        return [found for found in self.of("") if found.holds_numbers and not found.is_index]
+
+
+def glimpse(cells: Line) -> str:
+    texts = [cell.text[:20] for cell in filled(cells[:200])[:4]]
+    return ("; " if any("," in text for text in texts) else ", ").join(texts[:3] + ["…"] * (len(texts) > 3))
+
+
+def peek(sheet: Sheet, cells: Line) -> Floats:
+    """The values, for judging them: NaN where there is none, and nothing is refused."""
+    mark = sheet.decimal or ("," if sheet.decimal_marks == {","} else ".")
+    options = [values_of(cell) for cell in cells]
+    values = np.array([found.get(mark, next(iter(found.values()), math.nan)) for found in options], float)
+    return np.where(np.abs(values) < 1e15, values, np.nan)
+
+
+def places_of(cells: Sequence[Cell], along: bool) -> list[int]:
+    return [cell.column if along else cell.row for cell in cells]
+
+
+def column_at(found: Field, kept: list[int], records: list[int]) -> Column:
+    """Its column, with records of its own if they are not the table's."""
+    own = places_of([found.cells[k] for k in kept], found.along)
+    return found.column if own == records else Column(found.line, "row" if found.along else "column", span_of(own))
+
+
+def is_text(found: Field) -> bool:
+    return bool(cells := filled(found.cells)) and not any(map(is_number, cells))

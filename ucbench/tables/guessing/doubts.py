@@ -1,0 +1,88 @@
+"""Holding what a header suggests against the measure beside it, and against the values beneath it."""
+
+import logging
+import re
+from collections import defaultdict
+
+import numpy as np
+
+from ucbench.tables.guessing.blocks import Block, Field
+from ucbench.tables.guessing.guess import Guess
+from ucbench.tables.guessing.measures import measure_of
+from ucbench.tables.guessing.remarks import remark_on_the_measure
+from ucbench.tables.guessing.unit_columns import UnitColumns
+from ucbench.tables.guessing.vocabulary import field_key, key_of
+from ucbench.tables.sheets.numbers import is_percentage, is_switch
+
+_ADDITIVE = ("constant", "linear", "quadratic", "start_cost", "hot_cost", "cold_cost", "shutdown_cost")
+_LONGEST = 48  # hours: beyond this, a typical minimum time is something else
+
+
+def ask_about_clashes(block: Block, guess: Guess) -> None:
+    by_key = defaultdict(list)
+    for found in block.unit_data:
+        by_key[field_key(found.meaning)].append(found)
+    for key, fields in by_key.items():
+        if len(fields) > 1 and not (key in _ADDITIVE and all(found.meaning.said for found in fields)):
+            readings = [dict.fromkeys(fields, "ignore") | {kept: key} for kept in fields if not key.startswith("term")]
+            guess.ask(fields[1], f"and {fields[0].title} both read as {key}.", readings)
+
+
+def settle_status(columns: UnitColumns, defaults: dict[str, float], guess: Guess) -> None:
+    """A status is signed hours, or only on and off."""
+    for found in columns.of("status"):
+        values = set((written := columns.written(found))[~np.isnan(written)].tolist())
+        bound = (columns.values("min_up") > 1).any() or defaults.get("min_up", 1) > 1
+        in_digits = not any(map(is_switch, found.cells))
+        if values == {1} and bound and in_digits and not columns.has("signed_hours", "hours_on"):
+            complaint = "is 1 throughout, which may mean on, or on for one hour."
+            guess.ask(found, complaint, [{found: "on"}, {found: "signed_hours"}])
+        elif values <= {0, 1}:
+            logging.getLogger("ucbench").warning("%s holds only 0 and 1: read as off and on.", found.title)
+            columns.rename(found, "ignore" if columns.has("on") else "on")
+            if "status" in defaults:
+                defaults["on"] = defaults.pop("status")
+
+
+def ask_about_values(columns: UnitColumns, guess: Guess) -> None:
+    for found in columns.data:
+        field = found.meaning.field
+        if found.in_doubt or field == "term":
+            continue
+        if found.scale is None:
+            complaint = f"is in {found.meaning.unit!r}, but {field} takes {measure_of(field) or 'no measure'}."
+        elif any(map(is_percentage, found.cells)):
+            complaint = f"holds percentages, but {field} takes {measure_of(field) or 'no measure'}."
+        elif found.meaning.said or not (complaint := _misfit(found, columns)):
+            continue
+        two_ways = [{found: "initial_power"}, {found: "signed_hours"}] * ("initial output" in complaint)
+        guess.ask(found, complaint, two_ways)
+
+
+def _misfit(found: Field, columns: UnitColumns) -> str:
+    """Why the values do not look like the field. A header that states a measure is believed."""
+    field, capacity = found.meaning.field, columns.values("p_max")
+    known = ~np.isnan(written := columns.written(found))
+    values, capacity, floor = written[known], capacity[known], columns.values("p_min")[known]
+    if values.any() and (complaint := remark_on_the_measure(found)):
+        return complaint
+    if not values.any() or re.search(r"[kmg]w|^h|min|[$€£]|usd|eur", found.meaning.unit):
+        return ""
+    whole, key = bool((values % 1 == 0).all()), key_of(found.header.text)
+    if found.is_index and len(values) > (2 if field == "copies" else 5):
+        return f"only counts the units, so it may be their number, and not {field}."
+    if field in ("ramp_startup", "ramp_shutdown") and np.mean(values < floor) > 0.5:
+        return "is mostly below the minimum output, so it may not be a limit in MW."
+    if field in ("min_up", "min_down", "cold_hours") and np.median(values) > _LONGEST:
+        return "is very long for hours. It may be minutes, MW or money."
+    could_be_output = ((values == 0) | ((floor <= values) & (values <= capacity))).all()
+    if (
+        field == "status"
+        and could_be_output
+        and values.max() > 24
+        and (len(set(values)) > 1 or (values == floor).all())
+    ):
+        return "may be hours, or the initial output in MW."
+    if field in ("start_cost", "cold_cost") and "cost" not in key and whole and values.max() <= 24:
+        return "may be money, or hours." if np.median(columns.values("linear") * columns.values("p_max")) > 1000 else ""
+    return ""

@@ -1,0 +1,77 @@
+"""Variables and sheets that are not read, though a field that takes its default may be in them."""
+
+import re
+
+from ucbench.tables.guessing.demand import GREEN, RESERVE
+from ucbench.tables.guessing.guess import Guess
+from ucbench.tables.guessing.layout import Overrides
+from ucbench.tables.guessing.unread import hinted_at
+from ucbench.tables.guessing.vocabulary import key_of, meaning_of
+from ucbench.tables.questions import Question
+from ucbench.tables.sheets.numbers import is_number
+from ucbench.tables.sheets.sheet import Sheet, filled
+
+_TIME_STEP = re.compile("dt|(?i:delta_?t|t(ime)?_?step)")
+
+
+def ask_about_code(overrides: Overrides, guess: Guess) -> None:
+    """What a script computes is not in its literals."""
+    for file, code in {found.sheet.file: found.sheet.code for found in guess.read if found.sheet.code}.items():
+        read = [found for found in guess.read if found.sheet.file == file]
+        in_use = {name for found in read for name in (found.sheet.title, found.header.text)}
+        for name, statement in code.items():
+            short = name.rpartition(".")[2]
+            ignore = f"--columns '{short}=ignore'"
+            if in_use & {name, short}:
+                text = f"{file}: its code changes {name} ({statement}), and is not run. A recipe reads it as written."
+                guess.questions.append(
+                    Question(f"{text} Or run it, and keep the results with save('data.mat', '-v7').")
+                )
+            elif overrides.get(key_of(short)) == "ignore":
+                continue
+            elif _TIME_STEP.fullmatch(short) and not re.search(r"= ?1(\.0*)?$", statement):
+                text = f"{file}: {name} may be the length of a period ({statement}), but periods must be hours."
+                guess.questions.append(Question(f"{text} If they are, say {ignore}."))
+            elif field := _set_by(short, statement.partition("=")[2], in_use, guess):
+                way = "--reserve PERCENT%" if field == "reserve" else f"--default {field}=VALUE"
+                text = f"{file}: {name} may give {field} ({statement}), but only matrices and vectors are read."
+                guess.questions.append(
+                    Question(f"{text} Say {f'{way} or ' * (field not in ('demand', 'p_max'))}{ignore}.")
+                )
+
+
+def _set_by(variable: str, value: str, in_use: set[str], guess: Guess) -> str | None:
+    """A name that only hints at a field counts if its value is a number, or a multiple of something that is read."""
+    given, field = _given(guess), meaning_of(variable).field if len(variable) > 2 else ""
+    if field not in ("", "term", "name", "hour", "copies", *given):
+        return field
+    words = set(re.findall(r"[A-Za-z]\w*", value))
+    if field or not re.search(r"\d", value) or not words <= in_use | {"ones", "ceil", "round"}:
+        return None
+    demands = {found.header.text for found in guess.read if found.meaning.field == "demand"}
+    if "reserve" not in given and (RESERVE.search(key_of(variable)) or (words & demands and re.search(r"\.\d", value))):
+        return "reserve"
+    return next(
+        (field for field in hinted_at(variable, given) if len(variable) > 2 and (words or "ramp" in field)), None
+    )
+
+
+def ask_about_sheets(unused: list[Sheet], overrides: Overrides, guess: Guess) -> None:
+    given = _given(guess)
+    for sheet in unused:
+        if overrides.get(key_of(sheet.title)) == "ignore" or not any(is_number(c) for row in sheet.rows for c in row):
+            continue
+        headers = [cell.text for cell in filled(sheet.rows[0]) if not is_number(cell)]
+        # A table of something else has headers that would match by chance.
+        for name in [sheet.title, *headers * (len(headers) <= 3)]:
+            fields = ["a renewable's output"] * bool(GREEN.search(key_of(name))) + hinted_at(name, given)
+            fields += ["the reserve"] * bool("reserve" not in given and RESERVE.search(key_of(name)))
+            if fields and key_of(name) not in overrides:
+                text = f"{sheet.source}: is not read, but {name!r} may give {fields[0]}."
+                guess.questions.append(Question(f"{text} If not, say --columns '{key_of(sheet.title)}=ignore'.", {}))
+                break
+
+
+def _given(guess: Guess) -> set[str]:
+    given = {found.meaning.field for found in guess.read} | guess.recipe.defaults.keys()
+    return given | ({"reserve"} if guess.recipe.reserve is not None or "reserve_percent" in given else set())

@@ -1,0 +1,116 @@
+"""Which records of an hourly table count, and whether they are hours at all."""
+
+import logging
+import re
+from collections import Counter
+
+import numpy as np
+
+from ucbench.errors import InputError
+from ucbench.tables.guessing.blocks import Block, Field, peek
+from ucbench.tables.guessing.demand import CALENDAR
+from ucbench.tables.guessing.guess import Guess, spelt
+from ucbench.tables.guessing.layout import is_total
+from ucbench.tables.guessing.vocabulary import key_of
+from ucbench.tables.questions import Question
+from ucbench.tables.reading.clock import CLOCK, are_days, date_of, hour_order, time_of
+from ucbench.tables.sheets.sheet import Line, filled
+
+_WEEKDAY = re.compile("(?i)(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
+_WITHIN_AN_HOUR = re.compile("min(ute)?s?|quarter|halfhour")
+_LONGEST_DAY = 25  # hours
+
+
+def clocks_of(block: Block) -> list[Field]:
+    """The hours, once for each part of a table that is printed side by side. Else a column of time stamps."""
+    stamped = [found for found in block.of("") if found.cells and CLOCK.search(found.cells[0].text)]
+    varying = [found for found in stamped if not all(map(date_of, filled(found.cells)))]
+    return block.of("hour") or varying[:1]
+
+
+def kept_records(clock: Field | None, series: list[Field], block: Block) -> list[int]:
+    def label(k: int) -> str:
+        return clock.cells[k].text if clock else ""
+
+    count = len(series[0].cells)
+    kept = [k for k in range(count) if not (clock and is_total(clock.cells[k]))]
+    kept = [k for k in kept if not _sums_up(series[0], k, block)]
+    # Beside another table, a row that is empty here is not a missing hour unless the hours say so.
+    kept = [k for k in kept if label(k) or any(found.cells[k].value != "" for found in series)] if clock else kept
+    while kept and not label(kept[-1]) and all(found.cells[kept[-1]].value == "" for found in series):
+        kept.pop()
+    # A "Peak" or "Energy" beneath numbered hours.
+    while (
+        clock
+        and len(kept) > 1
+        and label(kept[-1])
+        and time_of(clock.cells[kept[-1]]) is None is not time_of(clock.cells[kept[0]])
+    ):
+        place = clock.sheet.place(series[0].cells[kept.pop()])
+        logging.getLogger("ucbench").warning("%s: passed over, as it is no hour.", place)
+    for k in kept if not clock else ():
+        if series[0].cells[k].value == "":
+            raise series[0].sheet.fault(series[0].cells[k], f"{series[0].header.text} is missing.")
+    return kept
+
+
+def _sums_up(series: Field, record: int, block: Block) -> bool:
+    """A row of totals across two tables side by side has its label in the other one."""
+    if record < 2 or not is_total(block.fields[0].cells[record]):
+        return False
+    values = peek(series.sheet, series.cells[: record + 1])
+    return bool(np.isclose(values[-1], np.nansum(values[:-1]), rtol=1e-3))
+
+
+def ask_about_periods(block: Block, parts: list[tuple[Field | None, list[int]]], guess: Guess) -> None:
+    (clock, kept), asked = parts[0], len(guess.questions)
+    hours = [clock.cells[k] for clock, kept in parts if clock for k in kept]
+    for found in block.of(""):
+        texts = list(dict.fromkeys(found.cells[k].text for k in kept))
+        if clock and _WITHIN_AN_HOUR.fullmatch(key_of(found.header.text)) and 1 < len(texts) < len(kept):
+            guess.ask(
+                found, "divides the hours, but periods must be hours. Keep one row of each, with a recipe's `where`."
+            )
+            return
+    try:
+        hour_order(block.sheet, hours)
+    except InputError as error:
+        assert clock
+        guess.questions.append(_ways_past(str(error), clock, hours))
+        clock.in_doubt = True
+    if clock and not clock.in_doubt and re.fullmatch("d|days?|min.*|s|sec|weeks?", clock.meaning.unit):
+        guess.ask(clock, f"is in {clock.meaning.unit!r}, but periods must be hours.", [{clock: "ignore"}])
+    for found in block.of("") if len(guess.questions) == asked else ():
+        if (
+            found is not clock
+            and not found.in_doubt
+            and (doubt := _other_periods(found, [found.cells[k] for k in kept]))
+        ):
+            guess.ask(found, f"{doubt} Give a row for each hour, or ignore it if they are hours.", [{found: "ignore"}])
+            return
+
+
+def _other_periods(found: Field, cells: Line) -> str | None:
+    key, texts = key_of(found.header.text), Counter(cell.text for cell in cells)
+    if key.startswith(("duration", "weight")) and texts.keys() - {"1", "1.0", ""}:
+        return "gives periods that are not hours."
+    if (
+        len(cells) > 1
+        and (are_days(cells) or all(map(_WEEKDAY.fullmatch, texts)))
+        and len(texts) >= min(len(cells), 7)
+        and cells[0].text != cells[1].text
+    ):
+        return "shows that the rows are a day apart, or more, but periods must be hours."
+    if CALENDAR.fullmatch(key) and len(texts) == len(cells) > 1 and not CLOCK.search(cells[0].text):
+        return "changes in every row, so the periods may not be hours."
+    divided = len(texts) > 1 or len(cells) in (48, 96, 288)  # a single date may only be the first day's
+    if all(map(date_of, cells)) and max(texts.values(), default=0) > _LONGEST_DAY and divided:
+        return f"has {max(texts.values())} rows for one day, so the periods may not be hours."
+    return None
+
+
+def _ways_past(complaint: str, clock: Field, hours: Line) -> Question:
+    if len({cell.text for cell in hours}) < len(hours):
+        complaint += " A recipe picks one of several days with `where` or `rows`, or sums zones with add_up = true."
+    take_all = f" --columns '{spelt(clock)}=ignore' takes the rows as consecutive hours."
+    return Question(complaint + take_all * bool(clock.label))

@@ -1,0 +1,40 @@
+"""A case, by its recipe."""
+
+import logging
+from pathlib import Path
+
+from ucbench.errors import InputError
+from ucbench.formats.case_json import case_from_json
+from ucbench.problem.problem import Problem
+from ucbench.tables.reading.fleet import Fleet
+from ucbench.tables.reading.hours import hourly_data
+from ucbench.tables.reading.table import Located, Opener, open_table
+from ucbench.tables.reading.units import unit_records
+from ucbench.tables.recipe import RampConvention, Recipe
+
+RAMP_RULES: dict[RampConvention, str] = {
+    "pglib": "ramps count above Pmin, so a unit may start at Pmin plus one ramp",
+    "running": "ramps bind only between two running hours",
+    "plain": "ramps limit the change in total output, at a start and a stop too",
+}
+
+
+def read_case(recipe: Recipe, opener: Opener = open_table) -> Problem:
+    if not recipe.units:
+        raise InputError("The recipe has no table [[units]], so it gives no case.")
+    units, hours = ([Located(table, opener(table)) for table in tables] for tables in (recipe.units, recipe.hours))
+    ramp_rule = recipe.ramp_rule or "pglib"
+    fleet = Fleet(unit_records(units), recipe)
+    case = {"thermal_generators": fleet.units(), **hourly_data(hours, recipe.reserve)}
+    if any({"ramp_up_limit", "ramp_down_limit"} & unit.keys() for unit in case["thermal_generators"].values()):
+        others = "; ".join(
+            f"--ramp-rule {rule}: {meaning}" for rule, meaning in RAMP_RULES.items() if rule != ramp_rule
+        )
+        how = "Ramp rule" if recipe.ramp_rule else "Default: ramp rule"
+        logging.getLogger("ucbench").warning("%s %s: %s. Or %s.", how, ramp_rule, RAMP_RULES[ramp_rule], others)
+
+    files = ", ".join(dict.fromkeys(Path(table.file).name for table in (*recipe.units, *recipe.hours)))
+    conventions = [f"{fleet.rule} hot-start rule"] * bool(fleet.rule) + ["plain ramps"] * (ramp_rule == "plain")
+    case["description"] = f"{', '.join([f'Converted from {files}', *conventions])}."
+    case["ramp_rule"] = "pglib" if ramp_rule == "pglib" else "running"
+    return case_from_json(case, recipe.name or Path(recipe.units[0].file).stem, recipe.units[0].file)

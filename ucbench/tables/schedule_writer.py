@@ -1,0 +1,35 @@
+"""A schedule as a table that `check` reads back exactly."""
+
+import csv
+import io
+from pathlib import Path
+from typing import Any
+
+from ucbench.evaluation.referee import judge
+from ucbench.problem.problem import Problem
+from ucbench.problem.schedule import Schedule
+from ucbench.text import spreadsheet
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
+
+
+def schedule_table_bytes(problem: Problem, schedule: Schedule, path: Path) -> bytes:
+    verdict = judge(problem, schedule)
+    idling = [row.any() for row in schedule.commitment & (schedule.power < 1e-5)]
+    columns: list[tuple[str, list[Any]]] = [("hour", list(range(1, problem.shape[1] + 1)))]
+    columns += zip(problem.units, schedule.power.tolist(), strict=True)
+    columns += zip((f"renewable: {name}" for name in problem.renewables), schedule.renewable.tolist(), strict=True)
+    # Outputs alone cannot tell a unit that is off from one that runs at 0 MW.
+    states = zip(problem.units, schedule.commitment.astype(int).tolist(), idling, strict=True)
+    columns += [(f"on: {name}", on) for name, on, idles in states if idles]
+    columns += [("start-up cost", verdict.startup.tolist())]
+    columns += [("total cost", (verdict.fuel + verdict.startup + verdict.shutdown).tolist())]
+    header, rows = [name for name, _ in columns], list(zip(*(values for _, values in columns), strict=True))
+    if path.suffix.lower() == ".xlsx":
+        from ucbench.tables.sheets.workbook import workbook_bytes
+
+        return workbook_bytes({"schedule": [header, *rows]})
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="\t" if path.suffix.lower() == ".tsv" else ",", lineterminator="\n")
+    writer.writerows([list(map(spreadsheet, header)), *rows])
+    return text.getvalue().encode()

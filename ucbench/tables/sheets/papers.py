@@ -1,0 +1,108 @@
+"""Markdown and LaTeX tables. Those under one heading or caption make a sheet, which has its name."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from ucbench.tables.sheets.markup import of_latex, of_markdown
+from ucbench.tables.sheets.sheet import Line, make_row
+
+_DASHES = r"\s*(?::?-{2,}:?|:-:?|-:)\s*"
+_MARKDOWN_RULE = re.compile(
+    rf"(?m)^[ \t]*(?:\|{_DASHES}\||\|?(?:{_DASHES}\|)+{_DASHES}\|?)[ \t]*$".replace(r"\s", "[ \t]")
+)
+_BRACES = r"\{((?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*)\}"
+_KINDS = r"(tabular[*xy]?|longtable|tblr|array)"
+_EDGE = re.compile(rf"\\(begin|end)\{{{_KINDS}\}}")
+_TITLE = re.compile(rf"\\(?:caption|(?:sub)*section)\*?(?:\[[^\]]*\])?{_BRACES}")
+_RULES = re.compile(
+    r"\\(?:hline|hdashline|(?:top|mid|bottom)rule|addlinespace|end(?:first)?head|end(?:last)?foot)(?:\[[^\]]*\])?"
+    rf"|\\(?:cline|cmidrule|hhline|noalign|rowcolor)(?:\[[^\]]*\])?(?:\([^)]*\))?{_BRACES}|{_TITLE.pattern}"
+)
+_MULTICOLUMN = re.compile(rf"\\multicolumn\s*\{{(\d{{1,3}})\}}\s*{_BRACES}")
+
+
+@dataclass
+class Part:
+    name: str
+    rows: list[Line] = field(default_factory=list)
+    starts: set[int] = field(default_factory=set)
+
+
+def is_markdown(text: str) -> bool:
+    return bool(_MARKDOWN_RULE.search(text))
+
+
+def is_latex(text: str) -> bool:
+    return bool(_EDGE.search(text))
+
+
+def markdown_parts(text: str) -> list[Part]:
+    """Rows are numbered by their lines."""
+    parts = [Part("")]
+    for number, line in enumerate(text.split("\n"), start=1):
+        if heading := re.match(r"#{1,6} +([^|]+)$", line):
+            parts.append(Part(of_markdown(heading[1].strip("# "))))
+        elif is_markdown(line):
+            parts[-1].starts.update(row[0].row for row in parts[-1].rows[-1:])
+        elif "|" in line:
+            cells = re.split(r"(?<!\\)\|", line.strip().removeprefix("|"))
+            parts[-1].rows += filter(None, [make_row([of_markdown(cell.strip()) for cell in cells], number)])
+    return _named(parts)
+
+
+def latex_parts(text: str) -> list[Part]:
+    """Rows are numbered within their sheet, since lines mean nothing in LaTeX."""
+    text, parts = re.sub(r"(?<![\\\d])%.*", "", text), [Part("")]
+    for float_or_rest in re.split(r"\\(?:begin|end)\{(?:sideways)?table\*?\}", text):
+        tables = list(_tabulars(float_or_rest)) if is_latex(text) else [(len(text), float_or_rest)]
+        titles = [(title.start(), of_latex(title[1])) for title in _TITLE.finditer(float_or_rest)]
+        for end, body in tables:
+            due = [title for title in titles if title[0] < end] or titles[: len(tables) == 1]  # a caption may follow
+            titles = titles[len(due) :]
+            parts += [Part(name) for _, name in due[-1:]]
+            _add_table(parts[-1], body)
+    return _named(parts)
+
+
+def _tabulars(text: str) -> Iterator[tuple[int, str]]:
+    """Where each ends, and its body. One within a cell only breaks that cell's lines."""
+    depth, pieces, position = 0, [], 0
+    for edge in _EDGE.finditer(text):
+        if edge.start() < position:
+            continue
+        piece = text[position : edge.start()]
+        pieces += [piece] if depth == 1 else [piece.replace("\\\\", " ")] if depth else []
+        arguments = 1 + (edge[2] in ("tabular*", "tabularx", "tabulary")) if edge[1] == "begin" else 0
+        layout = re.compile(rf"(?:\s*(?:\[[^\]]*\])?\s*{_BRACES}){{0,{arguments}}}").match(text, edge.end())
+        position, depth = layout.end() if layout else edge.end(), max(depth + (1 if edge[1] == "begin" else -1), 0)
+        if not depth and pieces:
+            yield position, "".join(pieces)
+            pieces = []
+    if depth:  # pasted without its end
+        yield len(text), "".join(pieces) + text[position:]
+
+
+def _add_table(part: Part, body: str) -> None:
+    body = re.sub(rf"\\(?:makecell|thead|shortstack)(?:\[\w*\])?{_BRACES}", lambda c: c[1].replace("\\\\", " "), body)
+    number = part.rows[-1][0].row + 2 if part.rows else 1
+    part.starts.add(number)
+    breaks = r"(?:\\\\\*?|\\tabularnewline)(?:\[[^\]]*\])?" if re.search(r"\\\\|\\tabularn", body) else r"\n"
+    for line in re.split(breaks, _RULES.sub("", body)):
+        cells: list[str | float] = []
+        for cell in re.split(r"(?<!\\)&", line):
+            span = _MULTICOLUMN.search(cell)
+            cells += [of_latex(_MULTICOLUMN.sub("", cell)), *[""] * (int(span[1]) - 1 if span else 0)]
+        if row := make_row(cells, number):
+            part.rows.append(row)
+            number += 1
+
+
+def _named(parts: list[Part]) -> list[Part]:
+    """Each by a name of its own, which can follow FILE: on a command line."""
+    kept, names = [part for part in parts if part.rows], set[str]()
+    for number, part in enumerate(kept, start=1):
+        part.name = " ".join(part.name.replace(":", " ").split())[:60].strip()
+        part.name = part.name if part.name and part.name.casefold() not in names else f"{part.name or 'table'} {number}"
+        names.add(part.name.casefold())
+    return kept

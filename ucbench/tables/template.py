@@ -1,0 +1,60 @@
+"""A case as an editable workbook, which converts back to the same case."""
+
+from typing import Any
+
+from ucbench.formats.case_json import case_to_json
+from ucbench.problem.problem import Problem
+from ucbench.tables.sheets.workbook import Rows, workbook_bytes
+
+_COLUMNS = {
+    "p_min (MW)": "power_output_minimum",
+    "p_max (MW)": "power_output_maximum",
+    "min_up (h)": "time_up_minimum",
+    "min_down (h)": "time_down_minimum",
+    "on": "unit_on_t0",
+    "hours_on": "time_up_t0",
+    "hours_off": "time_down_t0",
+    "initial_power (MW)": "power_output_t0",
+    "must_run": "must_run",
+    "ramp_up (MW/h)": "ramp_up_limit",
+    "ramp_down (MW/h)": "ramp_down_limit",
+    "ramp_startup (MW)": "ramp_startup_limit",
+    "ramp_shutdown (MW)": "ramp_shutdown_limit",
+    "shutdown_cost ($)": "shutdown_cost",
+}
+_TERMS = {"constant ($/h)": "constant", "linear ($/MWh)": "linear", "quadratic ($/MW²h)": "quadratic"}
+_HELP = [
+    "A ucbench case, workbook format 1. Edit it, then use it wherever a case goes.",
+    "Each row of the sheet 'units' is a generator. An empty ramp or initial power means no limit.",
+    "The columns on, hours_on and hours_off give the state before hour 1.",
+    "A start after k hours off costs the start_cost with the largest start_lag up to k.",
+    "Fuel costs are the three terms, or else the points curve_mw_1, curve_cost_1, curve_mw_2 and so on.",
+    "A renewable has two columns beside the demand, headed 'renewable_min: NAME' and 'renewable_max: NAME'.",
+]
+
+
+def case_workbook(problem: Problem) -> bytes:
+    records = [_record(name, unit) for name, unit in case_to_json(problem)["thermal_generators"].items()]
+    header = list(dict.fromkeys(column for record in records for column in record))
+    header.sort(key=lambda column: column.startswith("curve") * 2 + column.startswith("start"))
+    units: Rows = [header, *([record.get(column) for column in header] for record in records)]
+
+    series = {"demand (MW)": problem.demand, "reserve (MW)": problem.reserve}
+    for name, low, high in zip(problem.renewables, problem.renewable_min, problem.renewable_max, strict=True):
+        series |= {f"renewable_min: {name}": low, f"renewable_max: {name}": high}
+    hours = zip(range(1, problem.shape[1] + 1), *(values.tolist() for values in series.values()), strict=True)
+    sheets: dict[str, Rows] = {"units": units, "hours": [["hour", *series], *hours], "help": [[line] for line in _HELP]}
+    return workbook_bytes(
+        sheets | ({} if problem.ramp_rule == "pglib" else {"rules": [["ramp_rule", problem.ramp_rule]]})
+    )
+
+
+def _record(name: str, unit: dict[str, Any]) -> dict[str, Any]:
+    record = {"name": name} | {column: unit.get(key) for column, key in _COLUMNS.items()}
+    if terms := unit.get("quadratic_production"):
+        record |= {column: terms[term] for column, term in _TERMS.items()}
+    for k, entry in enumerate(unit["startup"], start=1):
+        record |= {f"start_lag_{k} (h)": entry["lag"], f"start_cost_{k} ($)": entry["cost"]}
+    for k, point in enumerate(unit.get("piecewise_production", []), start=1):
+        record |= {f"curve_mw_{k}": point["mw"], f"curve_cost_{k} ($/h)": point["cost"]}
+    return record
