@@ -9,12 +9,13 @@ import ucbench
 
 from .shared.diving.search import Search
 from .shared.effort import Effort
+from .shared.parts import LINEAR_PARTS
 from .shared.standard_units import in_standard_units
 
 _ROUNDS_WITHOUT_A_BUDGET = 3000
 
 
-@ucbench.solver(stops_itself=True, own_repair=True)
+@ucbench.solver(stops_itself=True, own_repair=True, supports=LINEAR_PARTS)
 @in_standard_units
 def dive(
     run: ucbench.Run,

@@ -12,6 +12,7 @@ from pydantic import Field, PositiveInt
 import ucbench
 
 from .shared.arrays import Bools, Floats, Ints
+from .shared.parts import note_blindness
 from .shared.priority import by_priority
 from .shared.rescue import rescue
 from .shared.standard_units import in_standard_units
@@ -33,6 +34,7 @@ def dp(
     paths: Annotated[PositiveInt, "kept from hour to hour"] = 32,
 ) -> None:
     """Forward dynamic programming over priority-ordered states, keeping several paths."""
+    note_blindness(run)
     run.evaluate(by_priority(run.problem))  # something to show, should the budget end first
     rescue(run)
     problem = run.problem

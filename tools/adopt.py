@@ -114,8 +114,9 @@ def _refereed(problem: ucbench.Problem, given: ucbench.Schedule) -> tuple[ucbenc
     if not verdict.feasible:
         raise ucbench.InputError(f"{problem.name}: the schedule breaks {verdict.violations[0]}.")
     judged = []
-    for schedule in (ucbench.dispatch(problem, settled.commitment), settled):
-        stored = make_schedule(problem, schedule.commitment, schedule.power)
+    exact = ucbench.dispatch(problem, settled.commitment)
+    bare = [make_schedule(problem, schedule.commitment, schedule.power) for schedule in (exact, settled)]
+    for stored in [exact] if problem.dispatch_parts else bare:
         if (verdict := ucbench.check(problem, stored, tolerance=_STRICT)).feasible:
             judged.append((stored, verdict.cost))
     if not judged:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:  # mypy knows the package by its folder
     from solvers.shared.arrays import Floats
     from solvers.shared.diving.search import Search as Diving
     from solvers.shared.effort import Effort
+    from solvers.shared.parts import LINEAR_PARTS
 else:
     from ucbench_solvers.milp.fixing import Fixing
     from ucbench_solvers.milp.groups import Group
@@ -23,6 +24,7 @@ else:
     from ucbench_solvers.shared.arrays import Floats
     from ucbench_solvers.shared.diving.search import Search as Diving
     from ucbench_solvers.shared.effort import Effort
+    from ucbench_solvers.shared.parts import LINEAR_PARTS
 
 _DIVING_SHARE = 0.2
 _GAP = 2e-6
@@ -34,7 +36,7 @@ class Window(Fixing):
     """Outside its periods, the best commitment stays."""
 
     def __init__(self, run: ucbench.Run, dived: Diving) -> None:
-        super().__init__(run, dived.relaxation, dived.root.prices.system)
+        super().__init__(run, dived.relaxation, dived.root.prices)
         self._run = run
 
     def limits(self, groups: list[Group], best_cost: float) -> tuple[Floats, Floats]:
@@ -60,9 +62,9 @@ class SearchInWindows(Search):
             self._solve_once(_GAP, "on")
 
 
-@ucbench.solver(own_repair=True)
+@ucbench.solver(own_repair=True, supports=LINEAR_PARTS)
 def windows(run: ucbench.Run) -> None:
     dived = Diving(run, Effort(run, _DIVING_SHARE), run.rng)
     dived.improve(_GAP)
     if run.best_commitment is not None:
-        SearchInWindows(run, _GAP, True, run.time_left, dived.bound, Window(run, dived)).improve()
+        SearchInWindows(run, _GAP, True, run.time_left, dived, Window(run, dived)).improve()

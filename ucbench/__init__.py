@@ -17,11 +17,12 @@ if TYPE_CHECKING:
     from ucbench.errors import InfeasibleCase as InfeasibleCase
     from ucbench.errors import InputError as InputError
     from ucbench.errors import Unsupported as Unsupported
-    from ucbench.evaluation.evaluator import Evaluation as Evaluation
-    from ucbench.evaluation.referee import Verdict as Verdict
-    from ucbench.evaluation.referee import Violation as Violation
+    from ucbench.evaluation.referee.verdict import Verdict as Verdict
+    from ucbench.evaluation.referee.verdict import Violation as Violation
+    from ucbench.evaluation.scoring.scorer import Evaluation as Evaluation
     from ucbench.generator.synthetic import generate as generate
     from ucbench.harness.result import Result as Result
+    from ucbench.linear.description import LinearParts as LinearParts
     from ucbench.loading.cases import load_case as load_case
     from ucbench.loading.cases import save_case as save_case
     from ucbench.plugin.objective import Objective as Objective
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     from ucbench.plugin.solver import solver as solver
     from ucbench.pricing.relaxation import Relaxation as Relaxation
     from ucbench.problem.problem import Problem as Problem
+    from ucbench.problem.rules import SLACK as SLACK
     from ucbench.problem.rules import Load as Load
     from ucbench.problem.rules import Ramps as Ramps
     from ucbench.problem.rules import Timing as Timing
@@ -50,20 +52,22 @@ _HOMES = {
     "InputError": "errors",
     "Unsupported": "errors",
     "jit": "compiling.compiler",
-    "Evaluation": "evaluation.evaluator",
-    "Verdict": "evaluation.referee",
-    "Violation": "evaluation.referee",
+    "Evaluation": "evaluation.scoring.scorer",
+    "Verdict": "evaluation.referee.verdict",
+    "Violation": "evaluation.referee.verdict",
     "load_case": "loading.cases",
     "save_case": "loading.cases",
     "generate": "generator.synthetic",
     "Result": "harness.result",
     "Encoding": "encodings.decoder",
+    "LinearParts": "linear.description",
     "Objective": "plugin.objective",
     "Run": "plugin.run",
     "Solver": "plugin.solver",
     "solver": "plugin.solver",
     "Relaxation": "pricing.relaxation",
     "Problem": "problem.problem",
+    "SLACK": "problem.rules",
     "Load": "problem.rules",
     "Ramps": "problem.rules",
     "Timing": "problem.rules",

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ucbench.errors import InputError
-from ucbench.evaluation.referee import TOLERANCE, Verdict, judge
+from ucbench.evaluation.referee.judge import judge
+from ucbench.evaluation.referee.verdict import TOLERANCE, Verdict
 from ucbench.evaluation.settlement import settle
 from ucbench.formats.files import require_writable
 from ucbench.loading.cases import CaseLike, is_whole_case, load_case, read_case, with_warnings

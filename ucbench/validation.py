@@ -4,7 +4,16 @@ import reprlib
 from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, ClassVar, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    TypeAdapter,
+    ValidationError,
+    model_validator,
+)
 
 from ucbench.errors import InputError, suggestion
 
@@ -24,9 +33,21 @@ NonNegative = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, lt=
 Count = Annotated[int, Field(strict=True, ge=0, le=10**9), BeforeValidator(whole)]
 Bit = Annotated[int, Field(strict=True, ge=0, le=1), BeforeValidator(_bit)]
 
-_NAMED_ENTRIES = {"thermal_generators": "unit", "renewable_generators": "renewable"}
-_SERIES = {"demand", "reserves", "power_output_minimum", "power_output_maximum"}
-_SCHEDULE_PARTS = {"commitment", "power", "renewable"}
+_NUMBER = TypeAdapter[float](NonNegative, config=ConfigDict(defer_build=True))
+_NUMBERS = TypeAdapter(list[NonNegative], config=ConfigDict(defer_build=True))
+
+
+def _number_or_series(value: Any) -> float | list[float]:
+    """A union would report a fault once for each of its forms."""
+    return _NUMBERS.validate_python(value) if isinstance(value, list) else _NUMBER.validate_python(value)
+
+
+NumberOrSeries = Annotated[float | list[float], PlainValidator(_number_or_series)]
+
+_NAMED_ENTRIES = {"thermal_generators": "unit", "renewable_generators": "renewable", "storage": "store"}
+_SERIES = {"demand", "reserves", "power_output_minimum", "power_output_maximum", "lost_load_cost"}
+_SERIES |= {"unserved", "surplus"}
+_SERIES_BY_NAME = {"commitment": "unit", "power": "unit", "renewable": "unit", "charge": "store", "discharge": "store"}
 
 
 class Schema(BaseModel):
@@ -68,6 +89,11 @@ def validate(schema: type[Model], data: Any, source: object) -> Model:
     raise InputError(message if message.endswith((".", "?")) else f"{message}.")
 
 
+def require_length(what: str, series: Sequence[float], periods: int) -> None:
+    if len(series) != periods:
+        raise ValueError(f"{what}: has {len(series)} values, but time_periods is {periods}")
+
+
 def require_format(data: Any, newest: int, source: object) -> None:
     """Refuse a file from a later release before its contents can be misread."""
     version = data.get("format", 1) if isinstance(data, dict) else 1
@@ -80,9 +106,11 @@ def _place(location: Sequence[int | str]) -> Iterator[str]:
     if len(location) > 1 and location[0] in _NAMED_ENTRIES:
         yield f"{_NAMED_ENTRIES[str(location[0])]} {location[1]!r}"
         location = location[2:]
-    by_period = bool(location) and location[0] in _SERIES | _SCHEDULE_PARTS
+    by_period = bool(location) and location[0] in _SERIES | _SERIES_BY_NAME.keys()
     for position, step in enumerate(location):
         if isinstance(step, int):
             yield f"{'period' if by_period else 'entry'} {step + 1}"
+        elif position == 1 and location[0] in _SERIES_BY_NAME:
+            yield f"{_SERIES_BY_NAME[str(location[0])]} {step!r}"
         else:
-            yield f"unit {step!r}" if position == 1 and location[0] in _SCHEDULE_PARTS else step
+            yield step

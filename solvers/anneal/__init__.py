@@ -12,6 +12,7 @@ import ucbench
 
 from ..shared.dual.start import lagrangian_start
 from ..shared.effort import Effort
+from ..shared.parts import LINEAR_PARTS, note_blindness
 from ..shared.standard_units import in_standard_units
 from .annealer import Annealer
 
@@ -21,7 +22,7 @@ _DUAL_GAP = 2e-4
 _DUAL_SHARE = 0.15  # of the budget, at most
 
 
-@ucbench.solver(stops_itself=True)
+@ucbench.solver(stops_itself=True, supports=LINEAR_PARTS)
 @in_standard_units
 def anneal(
     run: ucbench.Run,
@@ -31,9 +32,10 @@ def anneal(
     cold: Annotated[PositiveFloat, "last temperature"] = COLD,
 ) -> None:
     """Simulated annealing from a Lagrangian start, with incremental costing."""
+    note_blindness(run)
     relaxation = ucbench.Relaxation(run.problem)
     _, dual = lagrangian_start(run, relaxation, Effort(run, _DUAL_SHARE), _DUAL_GAP)
-    annealer = Annealer(run, relaxation, dual.prices.system)
+    annealer = Annealer(run, relaxation, dual.prices)
     length = cooling * run.problem.shape[0] * run.problem.shape[1]
     moves_left = np.inf if moves is None else moves
     began, done = None, 0  # the run's progress when this cooling began, and its moves since

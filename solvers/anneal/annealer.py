@@ -4,7 +4,7 @@ import numpy as np
 
 import ucbench
 
-from ..shared.arrays import Floats
+from ..shared.dual.columns import Prices
 from ..shared.dual.guess import typical_price
 from ..shared.dual.regrets import regrets_at
 from ..shared.effort import Effort
@@ -19,17 +19,17 @@ _PENALTY_RISE, _PENALTY_FALL = 1.04, 0.99
 
 
 class Annealer:
-    def __init__(self, run: ucbench.Run, relaxation: ucbench.Relaxation, prices: Floats) -> None:
+    def __init__(self, run: ucbench.Run, relaxation: ucbench.Relaxation, prices: Prices) -> None:
         problem, self._run = run.problem, run
         self._supply, self._timing = supply_of(problem), problem.timing
-        self._price = typical_price(prices)
+        self._price = typical_price(prices.system)
         self._typical_cost = self._price * max(float(np.median(problem.p_max)), 1e-6)
         self._hours = Hours(*problem.load, np.full(problem.shape[1], _PENALTY[0] * self._price))
         regrets = regrets_at(problem, relaxation, prices, Effort(run, share=0.5))
         self._lots = lots_of(regrets, _FOCUS * self._typical_cost)
 
         start = run.best_commitment
-        self._best = relaxation.respond(prices).commitment if start is None else start
+        self._best = relaxation.respond(prices.system).commitment if start is None else start
         self._record = np.inf  # in the chain's own costs, which under ramps are not quite the referee's
         self._move = new_move(problem.shape[1])
         self._state = new_state(self._supply, self._timing, self._hours, self._best, self._move)

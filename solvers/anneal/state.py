@@ -5,13 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 import ucbench
-from ucbench import Timing
+from ucbench import SLACK, Timing
 
 from ..shared.arrays import Bools, Floats, Ints
 from ..shared.compiled import inlined, inner
 from ..shared.supply import Supply
 
-SLACK = 1e-7  # MW
 MOST_UNITS = 4  # in one move
 
 

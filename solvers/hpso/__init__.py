@@ -10,6 +10,7 @@ from pydantic import NonNegativeFloat, PositiveFloat, PositiveInt
 
 import ucbench
 
+from ..shared.parts import note_blindness, parts_in_words
 from ..shared.rescue import with_rescue
 from ..shared.standard_units import in_standard_units
 from .handling import OwnHandling, SharedHandling
@@ -34,6 +35,10 @@ def hpso(
     shared_repair: Annotated[bool, "use the shared repair and dispatch, in place of the paper's forcing"] = False,
 ) -> None:
     """Hybrid binary and real-valued particle swarm, a swarm per hour (Ting, Rao and Loo, 2006)."""
+    if run.problem.dispatch_parts and not (redispatch or shared_repair):
+        ways = "set shared_repair=true or redispatch=true"
+        raise ucbench.Unsupported(f"the paper's outputs leave out {parts_in_words(run.problem)}; {ways}")
+    note_blindness(run)
     system = system_of(run.problem)
     swarm = new_swarm(system, particles, run.rng)
     handling = SharedHandling(run, system, swarm) if shared_repair else OwnHandling(run, system, swarm, redispatch)

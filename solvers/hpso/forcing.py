@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from ucbench import SLACK
+
 from ..shared.arrays import Floats
 from ..shared.compiled import inner
 from .candidates import Candidates, assess, meet_demand
 from .system import System
 
-SLACK = 1e-7  # MW
 _ROUNDS = 6  # of starting more units, where the ramps leave an hour short
 
 

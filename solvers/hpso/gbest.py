@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ucbench import SLACK
+
 from ..shared.arrays import Floats
 from ..shared.compiled import inner, kernel
 from .candidates import Candidates, Reals, new_candidates
-from .forcing import SLACK, force, load_day
+from .forcing import force, load_day
 from .swarm import Swarm, score
 from .system import System
 

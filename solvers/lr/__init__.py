@@ -10,12 +10,13 @@ import ucbench
 from ..shared.dual.rounding import rounded
 from ..shared.dual.start import lagrangian_start
 from ..shared.effort import Effort
+from ..shared.parts import LINEAR_PARTS
 from ..shared.rescue import with_rescue
 from ..shared.standard_units import in_standard_units
 from .ascent import Ascent
 
 
-@ucbench.solver(deterministic=True, stops_itself=True)
+@ucbench.solver(deterministic=True, stops_itself=True, supports=LINEAR_PARTS)
 @in_standard_units
 def lr(
     run: ucbench.Run,
@@ -23,7 +24,8 @@ def lr(
 ) -> None:
     """Lagrangian relaxation with a dynamic program per unit; reports its dual bound."""
     start = None
-    if "ramps" in run.problem.features:  # there the ascent alone takes thousands of steps to come close
+    # There the ascent alone takes thousands of steps to come close.
+    if "ramps" in run.problem.features or run.problem.dispatch_parts:
         _, start = lagrangian_start(run, ucbench.Relaxation(run.problem), Effort(run, share=0.8), gap=1e-6)
     ascent = Ascent(run.problem, start)
     for iteration, _ in enumerate(with_rescue(run, run.steps(iterations, default=2000))):

@@ -13,6 +13,7 @@ import ucbench
 
 from ..shared.diving.search import Search as Diving
 from ..shared.effort import Effort
+from ..shared.parts import LINEAR_PARTS
 from ..shared.standard_units import in_standard_units
 from .fixing import Fixing
 from .model import build_model, commitment_of
@@ -27,7 +28,7 @@ _DIVING_GAP = 2e-6
 _OVERTIME = 0.05  # seconds in which HiGHS may notice its own limit
 
 
-@ucbench.solver(deterministic=True, stops_itself=True, own_repair=True)
+@ucbench.solver(deterministic=True, stops_itself=True, own_repair=True, supports=LINEAR_PARTS)
 @in_standard_units
 def milp(
     run: ucbench.Run,
@@ -47,9 +48,9 @@ def _solve(run: ucbench.Run, gap: float, merge: bool) -> None:
     # A fixed generator, since `milp` is the same for every seed.
     start = Diving(run, Effort(run, _DIVING_SHARE, _DIVING_ROUNDS * run.problem.shape[0]), np.random.default_rng(0))
     start.improve(max(gap, _DIVING_GAP))
-    fixing = Fixing(run, start.relaxation, start.root.prices.system)
+    fixing = Fixing(run, start.relaxation, start.root.prices)
     seconds = _SECONDS_WITHOUT_A_LIMIT if run.time_left == math.inf else math.inf
-    _until_the_limit(run, lambda: run.note(Search(run, gap, merge, seconds, start.bound, fixing).solve()))
+    _until_the_limit(run, lambda: run.note(Search(run, gap, merge, seconds, start, fixing).solve()))
 
 
 def _until_the_limit(run: ucbench.Run, search: Callable[[], None]) -> None:

@@ -5,14 +5,15 @@ import numpy as np
 import ucbench
 
 from ..shared.arrays import Floats
+from ..shared.dual.columns import Prices
 from ..shared.dual.regrets import regrets_at
 from ..shared.effort import Effort
 from .groups import Group
 
 
 class Fixing:
-    def __init__(self, run: ucbench.Run, relaxation: ucbench.Relaxation, prices: Floats) -> None:
-        response = relaxation.respond(prices)
+    def __init__(self, run: ucbench.Run, relaxation: ucbench.Relaxation, prices: Prices) -> None:
+        response = relaxation.respond(prices.system, limit_prices=prices.limits)
         self._bound, self._on = response.bound, response.commitment
         self._regrets = regrets_at(run.problem, relaxation, prices, Effort(run, share=0.2))
 

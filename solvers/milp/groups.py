@@ -84,12 +84,15 @@ class Group:
         return on
 
 
-def groups_of(problem: ucbench.Problem, merge: bool) -> list[Group]:
+def groups_of(problem: ucbench.Problem, merge: bool, places: Ints) -> list[Group]:
+    """`places` are those of `LinearParts`."""
     slow = np.minimum(problem.ramps.up, problem.ramps.down) < problem.ramps.span
     # Counts are exact unless a unit's output depends on its own past, or unequal loads meet a curved cost.
     mergeable = merge & ~slow & ~(problem.ramp_limited & (problem.fuel_quadratic > 0))
     periods_off = np.where(problem.initially_on, 0, problem.initial_periods)
-    traits = np.column_stack([*(getattr(problem, field) for field in _ALIKE_IN), *problem.segments, periods_off])
+    traits = np.column_stack(
+        [*(getattr(problem, field) for field in _ALIKE_IN), *problem.segments, periods_off, places]
+    )
     members = defaultdict(list)
     for unit, row in enumerate(traits):
         members[row.tobytes() if mergeable[unit] else unit].append(unit)

@@ -22,7 +22,7 @@ class Matrix:
         self._column = {id(variable): index for index, variable in enumerate(self.variables)}
         self._low, self._high = _bounds([variable.bounds for variable in self.variables])
         self._integer = np.array([variable.is_integer() for variable in self.variables], np.int32)
-        self._cost = self._rows([model.cost.expr]).toarray()[0]
+        self._cost = self.rows([model.cost.expr]).toarray()[0]
         self._matrix = sparse.csr_array((0, len(self.variables)))
         self._row_low = self._row_high = np.zeros(0)
         self.extend([row for rows in model.component_objects(pyo.Constraint) for row in rows.values()])
@@ -31,7 +31,7 @@ class Matrix:
         """Take in constraints that were added to the model later."""
         sides = [constraint.to_bounded_expression() for constraint in constraints]
         low, high = _bounds([(low, high) for low, _, high in sides])
-        self._matrix = sparse.vstack([self._matrix, self._rows(body for _, body, _ in sides)], format="csr")
+        self._matrix = sparse.vstack([self._matrix, self.rows(body for _, body, _ in sides)], format="csr")
         self._row_low, self._row_high = np.append(self._row_low, low), np.append(self._row_high, high)
 
     def columns(self, var: pyo.Var) -> Ints:
@@ -53,7 +53,8 @@ class Matrix:
         low, high = np.maximum(low, self._low[columns]), np.minimum(high, self._high[columns])
         highs.changeColsBounds(columns.size, columns.ravel().astype(np.int32), low.ravel(), high.ravel())
 
-    def _rows(self, bodies: Iterable[Any]) -> Any:
+    def rows(self, bodies: Iterable[Any]) -> Any:
+        """The coefficients of linear expressions."""
         starts, columns, coefficients = [0], [], []
         for body in bodies:
             for term in body.args:

@@ -14,6 +14,7 @@ from .costs import add_fuel_cost, add_switching_cost
 from .groups import Group, groups_of
 from .linear import Terms, at_most, between, linear, scaled
 from .output import add_output_limits
+from .parts import add_parts
 
 
 def build_model(problem: ucbench.Problem, merge: bool = False, tangents: int = 5) -> pyo.ConcreteModel:
@@ -22,8 +23,13 @@ def build_model(problem: ucbench.Problem, merge: bool = False, tangents: int = 5
     With `merge`, identical units share one block, in which `on`, `start` and `stop` count units.
     Each quadratic curve enters as this many `tangents`.
     """
+    return model_of(problem, ucbench.LinearParts(problem), merge, tangents)
+
+
+def model_of(problem: ucbench.Problem, parts: ucbench.LinearParts, merge: bool, tangents: int) -> pyo.ConcreteModel:
     model = pyo.ConcreteModel(name=problem.name)
-    model.groups = groups_of(problem, merge)
+    model.linear_parts, model.output_terms = parts, []
+    model.groups = groups_of(problem, merge, parts.places)
     model.periods = pyo.RangeSet(0, problem.shape[1] - 1)
     model.unit = pyo.Block([group.name for group in model.groups])
     supply: list[Terms] = [[] for _ in model.periods]
@@ -35,19 +41,23 @@ def build_model(problem: ucbench.Problem, merge: bool = False, tangents: int = 5
         above, ceiling = add_output_limits(block, group, model.periods)
         cost += add_fuel_cost(block, group, model.periods, tangents) + add_switching_cost(block, group, model.periods)
         p_min = group["p_min"]
+        model.output_terms.append([[(p_min, on), *above[t]] for t, on in block.on.items()])
         for t, on in block.on.items():
-            supply[t] += [(p_min, on), *above[t]]
+            supply[t] += model.output_terms[-1][t]
             headroom[t] += [(p_min, on), *ceiling[t]]
+    supplied, cost_of_parts = add_parts(model)
 
-    low, high = problem.renewable_min.sum(axis=0).tolist(), problem.renewable_max.sum(axis=0).tolist()
+    low = problem.renewable_min.sum(axis=0).tolist()
+    high = (problem.renewable_max.sum(axis=0) - (parts.least - problem.load.least)).tolist()  # but what parts dispatch
     demand, reserve = problem.demand.tolist(), problem.reserve.tolist()
     model.renewable = pyo.Var(model.periods, bounds=lambda _, t: (low[t], high[t]))
     model.demand, model.reserve = pyo.Constraint(model.periods), pyo.Constraint(model.periods)
     for t, renewable in model.renewable.items():
-        model.demand[t] = between(demand[t], [*supply[t], (1, renewable)], demand[t])
+        others = [(1.0, renewable), *supplied[t]]
+        model.demand[t] = between(demand[t], [*supply[t], *others], demand[t])
         # As available capacity (Carrión and Arroyo, 2006): a knapsack, from which HiGHS derives cuts.
-        model.reserve[t] = at_most(scaled(-1, [*headroom[t], (1, renewable)]), -demand[t] - reserve[t])
-    model.cost = pyo.Objective(expr=linear(cost))
+        model.reserve[t] = at_most(scaled(-1, [*headroom[t], *others]), -demand[t] - reserve[t])
+    model.cost = pyo.Objective(expr=linear(cost + cost_of_parts))
     return model
 
 

@@ -1,36 +1,44 @@
-"""Solving the model, again and again with more tangents, until its bound meets the true cost."""
+"""Solving the model, again and again with more tangents and limits, until its bound meets the true cost."""
 
 import math
 import time
+from functools import cached_property
 
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
+from scipy import sparse
 
 import ucbench
 
 from ..shared.arrays import Bools, Floats
+from ..shared.diving.search import Search as Diving
 from ..shared.highs import Status
 from .fixing import Fixing
 from .highs import Matrix, run_mip
-from .model import build_model
+from .linear import linear
+from .model import model_of
+from .parts import add_limits, add_limits_broken_by
 from .tangents import Tangents
 
-_FIRST_NODES = 1  # after which a search is begun again if it has shown that tangents are missing
+_FIRST_NODES = 1  # after which a search is begun again if it has shown that rows are missing
 _FIRST_TANGENTS = 2  # the schedules show where more are needed, and a small LP is a quick one
 _FEASIBLE = 2  # HiGHS's kSolutionStatusFeasible
 
 
 class Search:
-    def __init__(self, run: ucbench.Run, gap: float, merge: bool, seconds: float, bound: float, fixing: Fixing) -> None:
+    def __init__(
+        self, run: ucbench.Run, gap: float, merge: bool, seconds: float, start: Diving, fixing: Fixing
+    ) -> None:
         self._run, self._gap, self._deadline, self._fixing = run, gap, time.perf_counter() + seconds, fixing
         with PauseGC():  # it would scan the growing model over and over
-            self._model = build_model(run.problem, merge, _FIRST_TANGENTS)
+            self._model = model_of(run.problem, start.relaxation.parts, merge, _FIRST_TANGENTS)
+            add_limits(self._model, np.flatnonzero(start.root.prices.limits))
             self._matrix = Matrix(self._model)
         self._tangents = Tangents(self._model, self._matrix)
         blocks = [self._model.unit[group.name] for group in self._model.groups]
         self._counts = np.array([[self._matrix.columns(v) for v in (b.on, b.start, b.stop)] for b in blocks])
-        self._bound = bound
-        self._new_tangents, self._nodes = 0, _FIRST_NODES
+        self._bound = start.bound
+        self._new_rows, self._nodes = 0, _FIRST_NODES
         self._seen: set[bytes] = set()
 
     @property
@@ -45,7 +53,7 @@ class Search:
         if self._run.best_commitment is not None:
             self._take_commitment(self._run.best_commitment)
         while self._time_left > 0 and not self._run.exhausted and self.gap > self._gap:
-            self._new_tangents = 0
+            self._new_rows = 0
             status = self._solve_once(self._gap / 2, presolve)
             if self.gap <= self._gap:
                 break
@@ -54,9 +62,9 @@ class Search:
                     return "HiGHS finds the case infeasible"
                 presolve = "off"  # presolve has been wrong about this before
             elif status == Status.kOptimal:
-                if not self._new_tangents:
+                if not self._new_rows:
                     return f"stopped at the limit of numerical precision, with a gap of {self.gap:.2g}"
-            elif status == Status.kInterrupt and self._new_tangents:
+            elif status == Status.kInterrupt and self._new_rows:
                 self._nodes *= 8  # so that some search gets to its end
             elif status in (Status.kTimeLimit, Status.kInterrupt):
                 break
@@ -100,17 +108,27 @@ class Search:
             commitment[list(group.units)] = group.split(running.astype(int), starts.astype(int))
         if commitment.tobytes() not in self._seen:
             self._take_commitment(commitment)
-        self._new_tangents += self._tangents.touch_solution(values, self._allowed_error)
+        self._new_rows += self._tangents.touch_solution(values, self._allowed_error)
+        if self._model.linear_parts.has_limits:
+            outputs = (self._outputs @ values).reshape(len(self._model.groups), -1)
+            added = add_limits_broken_by(self._model, outputs, values[self._matrix.columns(self._model.part)])
+            self._matrix.extend(added)
+            self._new_rows += len(added)
+
+    @cached_property
+    def _outputs(self) -> sparse.csr_array:
+        """From the model's values to each group's output in each period."""
+        return self._matrix.rows(linear(terms) for by_period in self._model.output_terms for terms in by_period)
 
     def _take_commitment(self, commitment: Bools) -> None:
         """Offer it at its true cost, and make the model exact there."""
         self._seen.add(commitment.tobytes())
         problem = self._run.problem
-        power = ucbench.dispatch(problem, commitment).power
+        schedule = ucbench.dispatch(problem, commitment)
         if not self._run.exhausted:
-            self._run.submit(commitment, power)
-        above = power - problem.p_min[:, None] * commitment
-        self._new_tangents += self._tangents.touch_schedule(commitment, above, self._allowed_error)
+            self._run.submit(schedule)
+        above = schedule.power - problem.p_min[:, None] * commitment
+        self._new_rows += self._tangents.touch_schedule(commitment, above, self._allowed_error)
 
     @property
     def _allowed_error(self) -> float:
@@ -123,4 +141,4 @@ class Search:
         if math.isfinite(bound):
             self._bound = max(self._bound, bound)
             self._run.report_bound(bound)
-        return self.gap <= self._gap or self._run.exhausted or (self._new_tangents > 0 and nodes >= self._nodes)
+        return self.gap <= self._gap or self._run.exhausted or (self._new_rows > 0 and nodes >= self._nodes)

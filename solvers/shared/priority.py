@@ -12,5 +12,5 @@ def by_priority(problem: ucbench.Problem) -> Bools:
     order = problem.priority
     capacity_before = np.empty(len(order))
     capacity_before[order] = problem.p_max[order].cumsum() - problem.p_max[order]
-    listed: Bools = capacity_before[:, None] < np.maximum(problem.load.least, 0) + problem.reserve - 1e-7
+    listed: Bools = capacity_before[:, None] < np.maximum(problem.load.least, 0) + problem.reserve - ucbench.SLACK
     return listed

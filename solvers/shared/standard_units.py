@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, Concatenate, ParamSpec, cast
 
 import numpy as np
@@ -44,8 +45,11 @@ class _StandardRun:
         costs, violations, repaired = self._run.evaluate(commitments, repair)
         return ucbench.Evaluation(costs / self._scale.money, violations / self._scale.power, repaired)
 
-    def submit(self, commitment: ArrayLike, power: ArrayLike | None = None) -> ucbench.Verdict:
+    def submit(self, commitment: ArrayLike | ucbench.Schedule, power: ArrayLike | None = None) -> ucbench.Verdict:
         """The verdict is in the case's own units, so only its `feasible` is of use."""
+        if isinstance(commitment, ucbench.Schedule):
+            amounts = {key: mw for key, mw in vars(commitment).items() if key != "commitment" and mw is not None}
+            commitment = replace(commitment, **{key: mw * self._scale.power for key, mw in amounts.items()})
         return self._run.submit(commitment, None if power is None else np.asarray(power) * self._scale.power)
 
     def report_bound(self, value: float) -> None:

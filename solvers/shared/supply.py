@@ -72,5 +72,5 @@ def hourly_costs(problem: ucbench.Problem, supply: Supply, on: np.ndarray, hour:
     price = supply.price[point] + np.diff(supply.price)[point] * np.minimum(mw / step, 1) / 2
     short = demand + problem.reserve[hour] - capacity
     excess = floor - problem.load.most[hour]
-    violation = np.maximum(short - 1e-7, 0) + np.maximum(excess - 1e-7, 0)
+    violation = np.maximum(short - ucbench.SLACK, 0) + np.maximum(excess - ucbench.SLACK, 0)
     return np.asarray(cost[rows, point] + mw * price + violation * 1e4 * (1 + np.abs(supply.price).max()))

@@ -82,7 +82,7 @@ def test_outputs_that_only_an_lp_finds_are_accepted():
         problem = ucbench.load_case(corner_case(seed, 5, 8))
         evaluator, on = Evaluator(problem), np.arange(8) >= problem.held_off[:, None]
         [cost], [violation], _ = evaluator.evaluate(on[None], False)
-        if violation == 0 and not ucbench.check(problem, evaluator._quick_schedule(on)).feasible:
+        if violation == 0 and not ucbench.check(problem, evaluator.scorer.quick_schedule(on)).feasible:
             found += 1
             verdict = ucbench.check(problem, evaluator.schedule(on), tolerance=1e-6)
             assert (verdict.feasible, verdict.cost) == (True, pytest.approx(cost))

@@ -6,7 +6,6 @@ import ucbench
 from tests import oracle
 from tests.support import KAZARLIS, case, quadratic, random_case, solve_here, unit
 from ucbench_solvers.milp import build_model, commitment_of
-from ucbench_solvers.milp.groups import groups_of
 
 
 def assert_solved(data, optimum, **settings):
@@ -50,7 +49,7 @@ def test_merging_changes_no_optimum(ramps):
             apart = solve_here(data, "milp", settings={"merge": False, "gap": 1e-6})
         except ucbench.InfeasibleCase:
             continue
-        merged += len(groups_of(apart.problem, merge=True)) < 9 and apart.cost is not None
+        merged += len(build_model(apart.problem, merge=True).groups) < 9 and apart.cost is not None
         assert_solved(data, np.inf if apart.cost is None else apart.cost)
     assert merged >= 8
 

@@ -33,28 +33,35 @@ def check(
 ) -> None:
     """Cost a schedule, and name every rule that it breaks."""
     from ucbench.evaluation.claims import tolerance_for_rounding
+    from ucbench.evaluation.referee.verdict import costs_by_period
     from ucbench.loading.schedules import load_schedule
+    from ucbench.report.schedule_table import COST_NAMES, energies_of, energy_summary
     from ucbench.tables.sheets.sheet import Dialect
 
     problem = ucbench.load_case(case)
     loaded = load_schedule(problem, schedule, hours, Dialect(encoding, delimiter, decimal), recipe, write_recipe)
     verdict = ucbench.check(problem, loaded, tolerance=tolerance)
     claim = None if claimed is None else _examine(problem, loaded, claimed, verdict.cost)
-    lenient = tolerance_for_rounding(loaded, verdict)
-    parts = {f"{part}_cost": float(getattr(verdict, part).sum()) for part in ("fuel", "startup", "shutdown")}
+    lenient = tolerance_for_rounding(problem, loaded, verdict)
+    costs = {kind: float(dollars.sum()) for kind, dollars in costs_by_period(verdict).items()}
+    energies = energies_of(problem, loaded)
     if as_json:
         answer = {
             "feasible": verdict.feasible,
             "cost": verdict.cost,
             "violations": list(map(asdict, verdict.violations)),
         }
-        print(json.dumps(answer | parts | ({"claim": asdict(claim)} if claim else {}), indent=1))
+        answer |= {f"{kind}_cost": dollars for kind, dollars in costs.items()}
+        answer |= {f"{key}_energy": mwh for key, mwh in energies.items()}
+        print(json.dumps(answer | ({"claim": asdict(claim)} if claim else {}), indent=1))
     else:
         say("Feasible." if verdict.feasible else f"Infeasible: {counted(len(verdict.violations), 'violation')}.")
         for violation in verdict.violations:
             say(f"  {violation}")
-        amounts = (money(amount, like=verdict.cost) for amount in [verdict.cost, *parts.values()])
-        say("Cost: {} (fuel {}, start-up {}, shut-down {})".format(*amounts))
+        shares = (f"{COST_NAMES[kind].lower()} {money(dollars, like=verdict.cost)}" for kind, dollars in costs.items())
+        say(f"Cost: {money(verdict.cost)} ({', '.join(shares)})")
+        for line in energy_summary(problem, loaded):
+            say(line)
     if lenient:
         say(f"Every breach is as small as the table's rounding. --tolerance {lenient:g} accepts them.", err=as_json)
     if claim:

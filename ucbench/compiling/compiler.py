@@ -49,6 +49,8 @@ def jit(function: Function | None = None, /, **options: Any) -> Function | Calla
 # NamedTuple would cost more than the work itself, and an entry from Python would double the time to compile.
 inner = jit(_nrt=False, no_cpython_wrapper=True)
 inlined = jit(_nrt=False, no_cpython_wrapper=True, forceinline=True)
+# For long loops, which vectorise only if they may add up in any order.
+sweeping = jit(_nrt=False, no_cpython_wrapper=True, fastmath=True)
 
 
 class _Kernel(CPUDispatcher):  # type: ignore[misc]

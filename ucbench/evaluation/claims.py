@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ucbench.evaluation.referee import COUNTED_IN_PERIODS, Verdict, judge
+from ucbench.evaluation.referee.judge import judge
+from ucbench.evaluation.referee.verdict import COUNTED_IN_MWH, COUNTED_IN_PERIODS, Verdict
 from ucbench.problem.classic import HOT_START_RULES, HotStart
 from ucbench.problem.problem import Problem
-from ucbench.problem.schedule import Schedule
+from ucbench.problem.schedule import Schedule, series_of
 
 _MOST_DECIMALS = 3  # finer rounding than this stays within the referee's own tolerance
 
@@ -22,17 +23,20 @@ class Claim:
     cost_under_that_rule: float | None = None
 
 
-def tolerance_for_rounding(schedule: Schedule, verdict: Verdict) -> float | None:
+def tolerance_for_rounding(problem: Problem, schedule: Schedule, verdict: Verdict) -> float | None:
     """If every breach is as small as the outputs' rounding: a tolerance under which there is none."""
-    outputs = np.vstack([schedule.power, schedule.renewable])
+    outputs = np.vstack([schedule.power, schedule.renewable, *series_of(schedule).values()])
     decimals = next((k for k in range(_MOST_DECIMALS + 1) if np.allclose(outputs, outputs.round(k), 0, 1e-9)), None)
     if decimals is None or verdict.feasible:
         return None
     step, running = 10.0**-decimals, (outputs != 0).sum(axis=0)
     for violation in verdict.violations:
-        rounded = (
-            running[violation.period - 1] if violation.unit is None else 1 + violation.constraint.startswith("ramp")
-        )
+        if violation.unit is None:
+            rounded = running[violation.period - 1]
+        elif violation.constraint in COUNTED_IN_MWH and problem.storage:  # every period's rounding stays in the level
+            rounded = violation.period * problem.period_hours * (1 + 1 / problem.storage.discharge_efficiency.min())
+        else:
+            rounded = 2 if violation.constraint.startswith("ramp") else 1
         if violation.constraint in COUNTED_IN_PERIODS or violation.amount > rounded * step / 2 + 1e-9:
             return None
     worst = max(violation.amount for violation in verdict.violations)
@@ -45,7 +49,7 @@ def examine_claim(
     """`decimals` is how many the claim was printed with; `rule` is the case's, if it is known."""
     verdict = judge(problem, schedule)
     allowance = max(10.0**-decimals, 1e-6 * abs(verdict.cost))
-    if tolerance_for_rounding(schedule, verdict):  # the MW lost or gained by rounding had their price
+    if tolerance_for_rounding(problem, schedule, verdict):  # the MW lost or gained by rounding had their price
         allowance += sum(v.amount for v in verdict.violations if v.constraint == "demand") * _dearest_price(problem)
     claim = Claim(claimed, abs(verdict.cost - claimed) <= allowance, verdict.cost - claimed)
     for other in HOT_START_RULES:

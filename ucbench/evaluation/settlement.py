@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ucbench.evaluation.referee import TOLERANCE, Verdict, judge
+from ucbench.evaluation.referee.judge import judge
+from ucbench.evaluation.referee.verdict import TOLERANCE, Verdict
 from ucbench.problem.arrays import Bools
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule
@@ -35,7 +36,7 @@ def settle(problem: Problem, schedule: Schedule) -> tuple[Schedule, Verdict]:
     if strict.feasible:
         return schedule, strict
 
-    from ucbench.evaluation.exact_dispatch import nearest_schedule
+    from ucbench.evaluation.exact.dispatch import nearest_schedule
 
     nearest = nearest_schedule(problem, schedule)
     if nearest is not None and (verdict := judge(problem, nearest, solved)).feasible:

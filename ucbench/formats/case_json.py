@@ -9,6 +9,8 @@ from numpy.typing import DTypeLike, NDArray
 from ucbench.errors import InputError
 from ucbench.formats.case_schema import CASE_FORMAT, Case, Point, Quadratic, Renewable, Thermal
 from ucbench.formats.limits import require_size
+from ucbench.problem.parts import PARTS
+from ucbench.problem.parts.part import Part
 from ucbench.problem.problem import Problem
 from ucbench.validation import require_format, validate
 
@@ -65,7 +67,15 @@ def case_from_json(data: Any, name: str, source: object = None) -> Problem:
         renewable_min=series("power_output_minimum"),
         renewable_max=series("power_output_maximum"),
         ramp_rule=case.ramp_rule,
+        parts=_parts_of(case, source or name),
     )
+
+
+def _parts_of(case: Any, source: object) -> tuple[Part, ...]:
+    try:
+        return tuple(filter(None, (kind.read(case) for kind in PARTS)))
+    except ValueError as error:
+        raise InputError(f"{source}: {error}.") from None
 
 
 def _require_size(data: Any, source: object) -> None:
@@ -104,7 +114,7 @@ def case_to_json(problem: Problem) -> dict[str, Any]:
     """JSON that loads to the same problem."""
     series = zip(problem.renewables, problem.renewable_min, problem.renewable_max, strict=True)
     return {
-        "format": CASE_FORMAT,
+        "format": CASE_FORMAT if problem.parts else 1,
         **({} if problem.ramp_rule == "pglib" else {"ramp_rule": problem.ramp_rule}),
         **({"description": problem.description} if problem.description else {}),
         "time_periods": problem.shape[1],
@@ -115,6 +125,7 @@ def case_to_json(problem: Problem) -> dict[str, Any]:
             name: {"power_output_minimum": low.tolist(), "power_output_maximum": high.tolist()}
             for name, low, high in series
         },
+        **{key: value for part in problem.parts for key, value in part.written().items()},
     }
 
 

@@ -2,15 +2,16 @@
 
 from itertools import pairwise
 from math import isclose
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, create_model, model_validator
 
 from ucbench.formats.limits import MAX_ENTRIES
+from ucbench.problem.parts import PARTS
 from ucbench.problem.rules import RampRule
-from ucbench.validation import Bit, Count, NonNegative, Number, Schema
+from ucbench.validation import Bit, Count, NonNegative, Number, Schema, require_length
 
-CASE_FORMAT = 1
+CASE_FORMAT = 2  # a case without parts is written as format 1, which every release reads
 
 
 class Startup(Schema):
@@ -114,8 +115,8 @@ class Renewable(Schema):
     power_output_maximum: list[NonNegative]
 
 
-class Case(Schema):
-    format: Literal[1] = 1
+class CaseWithoutParts(Schema):
+    format: Literal[1, 2] = 1
     name: str | None = None
     description: str = ""
     ramp_rule: RampRule = "pglib"
@@ -127,12 +128,12 @@ class Case(Schema):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        self._check_length("demand", self.demand)
-        self._check_length("reserves", self.reserves)
+        require_length("demand", self.demand, self.time_periods)
+        require_length("reserves", self.reserves, self.time_periods)
         for name, renewable in self.renewable_generators.items():
             lows, highs = renewable.power_output_minimum, renewable.power_output_maximum
-            self._check_length(f"renewable {name!r}, power_output_minimum", lows)
-            self._check_length(f"renewable {name!r}, power_output_maximum", highs)
+            require_length(f"renewable {name!r}, power_output_minimum", lows, self.time_periods)
+            require_length(f"renewable {name!r}, power_output_maximum", highs, self.time_periods)
             for period, (low, high) in enumerate(zip(lows, highs, strict=True), start=1):
                 if low > high:
                     raise ValueError(
@@ -141,6 +142,6 @@ class Case(Schema):
                     )
         return self
 
-    def _check_length(self, what: str, series: list[float]) -> None:
-        if len(series) != self.time_periods:
-            raise ValueError(f"{what}: has {len(series)} values, but time_periods is {self.time_periods}")
+
+_SCHEMAS: Any = (CaseWithoutParts, *(part.keys for part in PARTS))
+Case: type[CaseWithoutParts] = create_model("Case", __base__=_SCHEMAS)

@@ -37,11 +37,12 @@ def _odd_costs(problem: Problem) -> Iterator[Oddity]:
         yield Oddity(_COSTS, f"Unit {_first(problem, flat)} {complaint}")
     if not (priced := (rise > 0) & ~flat).any():
         return
-    price = np.divide(rise, span, out=np.zeros_like(rise), where=priced)
+    price = np.divide(rise, span * problem.period_hours, out=np.zeros_like(rise), where=priced)
     typical = float(np.median(price[priced]))
     start = problem.startup_costs.max(axis=1)
     no_load = np.where(problem.curve_points > 0, at_minimum - slope[:, 0] * problem.p_min, problem.fuel_constant)
     no_load = np.where(no_load > 1e-6 * at_minimum, no_load, 0)  # a curve through zero leaves rounding errors
+    no_load /= problem.period_hours
     ratios = [
         float(np.median(cost[both] / (price * problem.p_max)[both]))
         for cost in (no_load, start)
@@ -75,7 +76,9 @@ def _odd_limits(problem: Problem) -> Iterator[Oddity]:
         given = np.isfinite(values) & (values > 0) & (problem.p_max > 0)
         tiny = values < _TINY * problem.p_max
         if field in ("ramp_up", "ramp_down"):  # a share of an hour's ramp may exceed 1
-            small, others = given & (tiny | ((values <= 1) & (problem.p_max > 5))), ", or MW a minute"
+            hourly = values / min(problem.period_hours, 1)
+            tiny = (hourly < _TINY * problem.p_max) | ((hourly <= 1) & (problem.p_max > 5))
+            small, others = given & tiny, ", or MW a minute"
         else:
             small, others = given & tiny & (values < 1) & (values[given].max(initial=0) <= 1), ""
         if small.sum() > given.sum() / 2:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ucbench.errors import InputError
 from ucbench.evaluation.evaluator import Evaluator
-from ucbench.evaluation.referee import judge
+from ucbench.evaluation.referee.judge import judge
 from ucbench.formats.case_json import case_from_json
 from ucbench.formats.limits import require_size
 from ucbench.problem.classic import classic_unit

@@ -10,7 +10,8 @@ import numpy as np
 from pydantic import BaseModel
 
 from ucbench.errors import InputError
-from ucbench.evaluation.referee import Verdict, judge
+from ucbench.evaluation.referee.judge import judge
+from ucbench.evaluation.referee.verdict import Verdict
 from ucbench.evaluation.settlement import settle
 from ucbench.formats.case_json import case_from_json, case_to_json
 from ucbench.formats.files import read_json, write_atomically

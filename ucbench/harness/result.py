@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from ucbench.evaluation.revision import REVISION
 from ucbench.evaluation.settlement import settle
-from ucbench.formats.schedule_json import SCHEDULE_FORMAT, schedule_to_json
+from ucbench.formats.schedule_json import schedule_format, schedule_to_json
 from ucbench.harness.task import Task
 from ucbench.plugin.outcome import Outcome, TracePoint
 from ucbench.plugin.repair import Handling
 from ucbench.plugin.tracks import Track
 from ucbench.problem.capacity import dearest
 from ucbench.problem.problem import Problem
-from ucbench.problem.schedule import Schedule, make_schedule
+from ucbench.problem.schedule import Schedule, checked
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -65,10 +65,11 @@ class Result:
 
 def result_of(task: Task, outcome: Outcome) -> Result:
     """Judge a run by our own copy of the problem, which the solver never saw."""
-    schedule, cost, trace, notes = outcome.best or outcome.rejected, None, [], [outcome.note, outcome.inexact]
+    schedule, cost, trace = outcome.best or outcome.rejected, None, []
+    notes = [outcome.note, outcome.inexact, outcome.void_bound]
     if schedule is not None:
         try:
-            schedule = make_schedule(task.problem, schedule.commitment, schedule.power, schedule.renewable)
+            schedule = checked(task.problem, schedule)
         except ValueError as error:
             schedule, notes = None, [str(error)]
     if schedule is not None:
@@ -150,7 +151,7 @@ def run_file(task: Task, result: Result, environment: dict[str, Any]) -> dict[st
         *("evaluations", "self_counted", "uncounted", "nan_points", "repair", "encoding", "track", "why_open", "note"),
     )
     return {
-        "format": SCHEDULE_FORMAT,
+        "format": schedule_format(task.problem),
         "case": task.problem.name,
         "case_digest": task.problem.identity,
         "solver": task.solver,

@@ -28,10 +28,8 @@ def load_case(case: CaseLike) -> Problem:
 
 def read_case(case: str | os.PathLike[str] | Mapping[str, Any], ignore_network: bool = False) -> Problem:
     if isinstance(case, Mapping):
-        problem = _of_json(dict(case), "case", "case", ignore_network)
-    else:
-        problem = load_named(str(case)) if is_name(case) else _of_file(case, ignore_network)
-    return problem if not isinstance(case, Mapping) and is_name(case) else with_warnings(problem)
+        return with_warnings(_of_json(dict(case), "case", "case", ignore_network))
+    return load_named(str(case)) if is_name(case) else with_warnings(_of_file(case, ignore_network))
 
 
 def with_warnings(problem: Problem) -> Problem:

@@ -8,9 +8,9 @@ from typing import Any, Literal
 
 from ucbench.errors import InputError
 from ucbench.formats.files import looks_like_json, read_json, write_atomically
-from ucbench.formats.schedule_json import SCHEDULE_FORMAT, schedule_from_json, schedule_to_json
+from ucbench.formats.schedule_json import schedule_format, schedule_from_json, schedule_to_json
 from ucbench.problem.problem import Problem
-from ucbench.problem.schedule import Schedule, make_schedule
+from ucbench.problem.schedule import Schedule, checked
 from ucbench.tables.sheets.sheet import Dialect
 
 ScheduleLike = str | os.PathLike[str] | Mapping[str, Any] | Schedule
@@ -29,7 +29,7 @@ def load_schedule(
         if recipe or write_recipe:
             raise InputError("A recipe is for a table, and this schedule is none.")
         if isinstance(schedule, Schedule):
-            return make_schedule(problem, schedule.commitment, schedule.power, schedule.renewable)
+            return checked(problem, schedule)
         if isinstance(schedule, Mapping):
             return schedule_from_json(problem, dict(schedule), "schedule")
         return schedule_from_json(problem, read_json(Path(schedule)), schedule)
@@ -59,4 +59,6 @@ def save_schedule(problem: Problem, schedule: Schedule, path: Path, story: Mappi
     if path.suffix.lower() in TABLE_SUFFIXES:
         write_atomically(path, schedule_table_bytes(problem, schedule, path))
     else:
-        write_atomically(path, json.dumps({"format": SCHEDULE_FORMAT, **story, **schedule_to_json(problem, schedule)}))
+        write_atomically(
+            path, json.dumps({"format": schedule_format(problem), **story, **schedule_to_json(problem, schedule)})
+        )

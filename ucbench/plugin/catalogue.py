@@ -34,7 +34,11 @@ def describe(solver: Solver) -> About:
         ]
         for setting in solver.settings
     ]
-    notes = [f"It cannot handle: {', '.join(sorted(solver.unsupported))}."] * bool(solver.unsupported)
+    notes = []
+    if solver.unsupported:
+        notes.append(f"It cannot handle: {', '.join(sorted(solver.unsupported))}.")
+    if solver.supports:
+        notes.append(f"Its own bounds and outputs also hold with: {', '.join(sorted(solver.supports))}.")
     return About(
         solver.name, "deterministic" if solver.deterministic else "stochastic", solver.summary, settings, notes
     )

@@ -49,6 +49,7 @@ def execute(
     _seed_compiled_code(seed % 2**32)
     clock = Clock()
     run = Run(problem, seed, budget, "own" if solver.own_repair else repair, clock, send)
+    run._declare(solver.supports)
     pause, began = run._pause, time.time()
     send({"paused": False})
     for case in its_cases:

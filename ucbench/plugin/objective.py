@@ -12,7 +12,7 @@ from ucbench.encodings.cycles import Cycles
 from ucbench.encodings.decoder import ENCODINGS, Decoder, Encoding
 from ucbench.encodings.prices import Prices
 from ucbench.errors import InputError, StaysHere, suggestion
-from ucbench.evaluation.evaluator import Evaluation
+from ucbench.evaluation.scoring.scorer import Evaluation
 from ucbench.problem.arrays import Bools, Floats, frozen
 from ucbench.problem.capacity import dearest
 from ucbench.problem.problem import Problem

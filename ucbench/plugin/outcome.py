@@ -27,6 +27,7 @@ class Outcome:
     best: Schedule | None = None
     trace: list[TracePoint] = field(default_factory=list)
     lower_bound: float | None = None
+    void_bound: str = ""  # why the one that it reported does not count
     offered: bool = False  # any schedule at all, feasible or not
     rejected: Schedule | None = None  # the last that the referee refused, while there was no better
     late: bool = False  # something arrived after the time limit

@@ -4,7 +4,7 @@ import math
 import operator
 import os
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from functools import cached_property
 from itertools import count
 from typing import Any, NoReturn
@@ -13,9 +13,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ucbench.encodings.decoder import Encoding
-from ucbench.errors import DispatchFailed, InputError, StaysHere
-from ucbench.evaluation.evaluator import Evaluation, Evaluator
-from ucbench.evaluation.referee import Verdict, judge
+from ucbench.errors import DispatchFailed, InputError, StaysHere, Unsupported
+from ucbench.evaluation.evaluator import Evaluator
+from ucbench.evaluation.referee.judge import judge
+from ucbench.evaluation.referee.verdict import Verdict
+from ucbench.evaluation.scoring.scorer import Evaluation
 from ucbench.evaluation.settlement import leeway, settle
 from ucbench.plugin import tally
 from ucbench.plugin.budget import Budget, Clock, RunOver
@@ -26,9 +28,9 @@ from ucbench.plugin.repair import Handling, Repair
 from ucbench.plugin.usage import Usage
 from ucbench.problem.arrays import Bools
 from ucbench.problem.problem import Problem
-from ucbench.problem.schedule import Schedule, as_bits, as_commitment, make_schedule
+from ucbench.problem.schedule import Schedule, as_bits, as_commitment, checked, make_schedule
 
-_CELLS_PER_SLICE = 1_000_000  # a large batch is scored in slices, so that the part done in time counts
+_SAME_COST = 1e-9  # relative
 _HEARTBEAT = 0.25  # seconds
 _POLISH_SECONDS = 300.0  # for the last exact dispatch, which takes about a second on a thousand units
 
@@ -60,6 +62,7 @@ class Run:
         self._last_sent = 0.0
         self._encodings: set[str] = set()
         self._nan_points = 0
+        self._undeclared = list(problem.dispatch_parts)  # the parts that its solver does not say it supports
         self._process = os.getpid()
         self._scoring = threading.Lock()  # or threads could each spend the last of the budget
         self._pause = Pause(clock, send)
@@ -151,24 +154,22 @@ class Run:
         self._tell(encoding="+".join(sorted(self._encodings)))
         return Objective(self._problem, decoder, Scoring(self._evaluate, self._pay_for_nan, lambda: self.exhausted))
 
-    def submit(self, commitment: ArrayLike, power: ArrayLike | None = None) -> Verdict:
+    def submit(self, commitment: ArrayLike | Schedule, power: ArrayLike | None = None) -> Verdict:
         """Offer one schedule, unrepaired, and get the referee's verdict on it.
 
-        Without `power` it is dispatched optimally. Renewables supply what the units leave. It counts as
-        an evaluation, unless `charge` has paid for one since.
+        It is a commitment, which is dispatched optimally; a commitment with its `power`, where stores stay idle and
+        renewables supply what the units leave; or a whole `Schedule`. It counts as an evaluation, unless `charge`
+        has paid for one since.
         """
         self._require_own_process()
-        if power is None:
-            self._usage.see("commitments")
-            on = as_commitment(self._problem, commitment)
-        else:
-            self._usage.see_beyond("submitted outputs of its own")
-            schedule = make_schedule(self._problem, commitment, power)
+        offer = self._offer_of(commitment, power)
         self._require_time()
         if not self._prepaid and self.evaluations_left <= 0:
             raise RunOver
-        if power is None:
-            schedule = self._dispatch(on, self.time_left / 2)
+        if isinstance(offer, Schedule):
+            schedule = offer
+        else:
+            schedule = self._dispatch(offer, self.time_left / 2)
             self._require_time()
         if self._prepaid:
             self._prepaid -= 1
@@ -190,11 +191,16 @@ class Run:
         return self._usage.watched_verdict(verdict)
 
     def report_bound(self, value: float) -> None:
-        """Claim that no feasible schedule costs less than `value`. The highest claim stands."""
+        """Claim that no feasible schedule costs less than `value`. The highest claim stands.
+
+        It counts only if the solver `supports` all the case's parts.
+        """
         if math.isnan(value) or value == math.inf:
             raise InputError(f"A lower bound must be a finite number, not {value}.")
         self._usage.see_beyond("reported a bound")
-        if value > self._bound and self.time_left > 0:
+        if self._undeclared:
+            self._tell(void_bound=f"its bound does not count, since {self._lack_of_support}")
+        elif value > self._bound and self.time_left > 0:
             self._bound = float(value)
             self._tell(lower_bound=self._bound)
         else:
@@ -221,13 +227,37 @@ class Run:
         """Leave a remark for the results, such as why the solver stopped. The last one stands."""
         self._tell(note=str(text))
 
+    def _declare(self, supported: Collection[str]) -> None:
+        self._undeclared = [part for part in self._undeclared if part not in supported]
+
+    def _offer_of(self, commitment: ArrayLike | Schedule, power: ArrayLike | None) -> Schedule | Bools:
+        if isinstance(commitment, Schedule):
+            if power is not None:
+                raise InputError("submit takes a whole Schedule, or a commitment and its power, but not both.")
+            self._usage.see_beyond("submitted outputs of its own")
+            return checked(self._problem, commitment)
+        if power is None:
+            self._usage.see("commitments")
+            return as_commitment(self._problem, commitment)
+        self._usage.see_beyond("submitted outputs of its own")
+        if self._undeclared:
+            raise Unsupported(f"it submits outputs of its own, and {self._lack_of_support}")
+        return make_schedule(self._problem, commitment, power)
+
+    @property
+    def _lack_of_support(self) -> str:
+        return f"it does not declare that it supports {', '.join(self._undeclared)}"
+
     def _polish(self) -> None:
         """When the solver is done, and its clock stopped: dispatch the best commitment from `evaluate` exactly."""
         if self._rough is not None and self._evaluator.least_cost(self._rough) < self._best_cost:
             ended = self._clock.read()
             schedule, verdict = settle(self._problem, self._dispatch(self._rough, _POLISH_SECONDS))
             self._clock.rewind(ended)
-            if verdict.feasible and verdict.cost < self._best_cost:
+            gain = self._best_cost - verdict.cost if verdict.feasible else -math.inf
+            if self._problem.dispatch_parts and abs(gain) <= _SAME_COST * abs(self._best_cost):
+                self._tell(best=schedule)  # no cheaper, but its stores do nothing needless
+            elif gain > 0:
                 seconds = min(ended.seconds, self._budget.time_limit or math.inf)
                 self._keep(schedule, [(seconds, self._evaluations, verdict.cost)])
 
@@ -254,7 +284,8 @@ class Run:
     def _evaluate_batch(self, batch: Bools, repair: bool) -> Evaluation:
         if self.exhausted:
             raise RunOver
-        size = max(_CELLS_PER_SLICE // math.prod(self._problem.shape), 1)
+        # A large batch is scored in slices, so that the part done in time counts.
+        size = max(self._evaluator.scorer.cells_at_a_time // math.prod(self._problem.shape), 1)
         parts, done, level = [], 0, self.repair if repair else "none"
         while done < len(batch) and not self.exhausted:
             end = done + int(min(size, self.evaluations_left))
@@ -280,7 +311,7 @@ class Run:
             better = np.flatnonzero(costs < record[:-1]).tolist()
             schedule = self._evaluator.schedule(scores.commitments[better[-1]])
             self._keep(schedule, [(now, before + k + 1, float(costs[k])) for k in better])
-            if "ramps" in self._problem.features:
+            if self._evaluator.needs_an_lp:
                 self._rough = schedule.commitment
         elif not self._offered:
             self._offered = True

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, overload
 
 from ucbench.errors import suggestion
 from ucbench.plugin.settings import Setting, settings_of
-from ucbench.problem.problem import FEATURES, Problem
+from ucbench.problem.problem import FEATURES, PART_NAMES, Problem
 
 if TYPE_CHECKING:
     from ucbench.plugin.run import Run
@@ -26,6 +26,7 @@ class Solver:
     unsupported: frozenset[str]
     settings: tuple[Setting, ...] = field(repr=False)
     own_repair: bool = False
+    supports: frozenset[str] = frozenset()
 
     def __call__(self, run: "Run", /, **settings: Any) -> None:
         self.function(run, **settings)
@@ -52,6 +53,7 @@ def solver(
     stops_itself: bool = False,
     unsupported: Iterable[str] = (),
     own_repair: bool = False,
+    supports: Iterable[str] = (),
 ) -> Callable[[SolverFunction], Solver]: ...
 def solver(
     function: SolverFunction | None = None,
@@ -62,6 +64,7 @@ def solver(
     stops_itself: bool = False,
     unsupported: Iterable[str] = (),
     own_repair: bool = False,
+    supports: Iterable[str] = (),
 ) -> Solver | Callable[[SolverFunction], Solver]:
     """Make a solver of a function `f(run, setting=default, ...)`.
 
@@ -71,15 +74,25 @@ def solver(
         stops_itself: it has a stopping rule of its own, so it gets no default budget.
         unsupported: the model features that it cannot handle, such as "ramps".
         own_repair: it is no search to be held to a repair level. `run.evaluate` repairs in full, and tables say "own".
+        supports: the parts of the model, such as "storage", that its own bounds and outputs take into account.
+            Evaluating and submitting commitments needs none.
     """
-    features = frozenset([unsupported] if isinstance(unsupported, str) else unsupported)
-    for unknown in sorted(features - set(FEATURES)):
-        raise ValueError(f"Unknown model feature {unknown!r}.{suggestion(unknown, FEATURES)}")
+    features, parts = _known(unsupported, FEATURES, "feature"), _known(supports, PART_NAMES, "part")
+    if both := features & parts:
+        raise ValueError(f"{min(both)!r} is in both `supports` and `unsupported`.")
 
     def decorate(function: SolverFunction) -> Solver:
         if inspect.isgeneratorfunction(function) or inspect.iscoroutinefunction(function):
             raise TypeError("A solver is a plain function: it offers schedules through `run`, not by yielding.")
         label = name or getattr(function, "__name__", type(function).__name__)
-        return Solver(str(label), function, deterministic, stops_itself, features, settings_of(function), own_repair)
+        settings = settings_of(function)
+        return Solver(str(label), function, deterministic, stops_itself, features, settings, own_repair, parts)
 
     return decorate if function is None else decorate(function)
+
+
+def _known(given: Iterable[str], known: tuple[str, ...], what: str) -> frozenset[str]:
+    names = frozenset([given] if isinstance(given, str) else given)
+    if unknown := sorted(names - set(known)):
+        raise ValueError(f"Unknown model {what} {unknown[0]!r}.{suggestion(unknown[0], known)}")
+    return names

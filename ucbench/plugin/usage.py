@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ucbench.evaluation.referee import Verdict
+from ucbench.evaluation.referee.verdict import Verdict
 from ucbench.plugin.tracks import Track, joint_track
 from ucbench.problem.problem import Problem
 from ucbench.problem.witness import announce

@@ -89,7 +89,7 @@ def add_period(
     curve: Curve, pieces: Pieces, market: Market, unit: int, t: int, top: float, new: Curve, room: Pieces, at: int
 ) -> None:
     """Make `new` the curve between 0 and `top`, plus the loss in period `t`. Its pieces go into `room` from `at` on."""
-    low, high, price = max(curve.low, 0.0), min(curve.high, top), net_price(market, t)
+    low, high, price = max(curve.low, 0.0), min(curve.high, top), net_price(market, unit, t)
     new.head = new.tail = at
     new.low = new.high = new.cheapest = low
     if low > high + 1e-9:

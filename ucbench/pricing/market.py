@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ucbench.compiling.compiler import inlined
 from ucbench.problem.arrays import Floats, Ints
 
@@ -13,20 +16,22 @@ class Market(NamedTuple):
     end: Floats  # [unit, segment]: where it ends
     slope: Floats  # $/MWh where it begins
     curvature: Floats
-    energy_price: Floats  # (periods,)
-    reserve_price: Floats  # never negative
+    place: NDArray[np.uint32]  # per unit: its row of `energy_price`
+    energy_price: Floats  # [place, period]
+    reserve_price: Floats  # (periods,), never negative
     running_price: Floats  # [unit, period]: $
 
 
 @inlined
 def loss_at_minimum(market: Market, unit: int, t: int) -> float:
-    return float(market.base_cost[unit] - market.energy_price[t] * market.p_min[unit] - market.running_price[unit, t])
+    earned = market.energy_price[market.place[unit], t] * market.p_min[unit]
+    return float(market.base_cost[unit] - earned - market.running_price[unit, t])
 
 
 @inlined
-def net_price(market: Market, t: int) -> float:
+def net_price(market: Market, unit: int, t: int) -> float:
     """What a MW of output earns, given that it takes the place of a MW of reserve."""
-    return float(market.energy_price[t] - market.reserve_price[t])
+    return float(market.energy_price[market.place[unit], t] - market.reserve_price[t])
 
 
 @inlined
@@ -34,7 +39,7 @@ def best_output(market: Market, unit: int, t: int, top: float, ceiling: float) -
     """The least loss of a running unit that no other period binds, and its output."""
     loss, mw = loss_at_minimum(market, unit, t) - market.reserve_price[t] * ceiling, 0.0
     for k in range(market.pieces[unit]):
-        margin, curvature = net_price(market, t) - market.slope[unit, k], market.curvature[unit, k]
+        margin, curvature = net_price(market, unit, t) - market.slope[unit, k], market.curvature[unit, k]
         if margin <= 0 or mw >= top:
             break
         more = min(market.end[unit, k], top) - mw

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from ucbench.errors import InfeasibleCase
+from ucbench.problem.parts.part import Reach
 from ucbench.problem.problem import Problem
 
 _TOLERANCE = 1e-6  # in standard units
 
 
 def require_capacity(problem: Problem) -> None:
-    """Raise `InfeasibleCase` if some hour cannot be served, whatever the other hours do."""
+    """Raise `InfeasibleCase` if some period cannot be served, whatever the others do."""
     if reason := _contradiction(problem) or _shortfall(problem) or _excess(problem):
         raise InfeasibleCase(f"Case {problem.name!r} is infeasible: {reason}.")
 
@@ -32,41 +33,52 @@ def dearest(problem: Problem) -> float:
     base_cost, width, price, curvature = problem.segments
     fuel = np.abs(base_cost) + (width * (np.abs(price) + curvature * width)).sum(axis=1)
     switching = problem.startup_costs.max(axis=1) + problem.shutdown_cost
-    return problem.shape[1] * float((fuel + switching).sum()) + problem.scale.money
+    return problem.shape[1] * float((fuel + switching).sum()) + problem.scale.money + _reach(problem).cost
+
+
+def period_word(problem: Problem) -> str:
+    return "hour" if problem.period_hours == 1 else "period"
+
+
+def _reach(problem: Problem) -> Reach:
+    """Of all the parts together."""
+    return Reach(*map(sum, zip(Reach(), *(part.reach(problem) for part in problem.parts), strict=True)))
 
 
 def _contradiction(problem: Problem) -> str | None:
     if (torn := problem.must_run & (problem.held_off > 0)).any():
-        return f"unit {problem.units[torn.argmax()]!r} must run, but its initial state keeps it off in hour 1"
-    return None
+        first = f"{period_word(problem)} 1"
+        return f"unit {problem.units[torn.argmax()]!r} must run, but its initial state keeps it off in {first}"
+    return next(filter(None, (part.contradiction(problem) for part in problem.parts)), None)
 
 
 def _shortfall(problem: Problem) -> str | None:
     may_run = np.arange(problem.shape[1]) >= problem.held_off[:, None]
     thermal = problem.p_max @ may_run
-    # Renewables can serve demand, but hold no reserve.
-    available = thermal + problem.demand - np.maximum(problem.load.least, 0)
+    # Renewables and parts can serve demand, but hold no reserve.
+    available = thermal + problem.demand - np.maximum(problem.load.least - _reach(problem).supplied, 0)
     shortfall = problem.demand + problem.reserve - available
     short = np.flatnonzero(shortfall > _TOLERANCE * problem.scale.power)
     if not short.size:
         return None
-    worst = shortfall.argmax()
+    worst, word = shortfall.argmax(), period_word(problem)
     reason = (
-        f"hour {worst + 1} is short by {_mw(shortfall[worst])}. It needs {_mw(problem.demand[worst])} "
+        f"{word} {worst + 1} is short by {_mw(shortfall[worst])}. It needs {_mw(problem.demand[worst])} "
         f"of demand and {_mw(problem.reserve[worst])} of reserve, and {_mw(available[worst])} can run"
     )
     if others := [str(period + 1) for period in short if period != worst]:
-        reason += f". Also short: hour {', '.join(others[:12])}{' and more' if len(others) > 12 else ''}"
+        reason += f". Also short: {word} {', '.join(others[:12])}{' and more' if len(others) > 12 else ''}"
     return reason
 
 
 def _excess(problem: Problem) -> str | None:
     must_run = np.arange(problem.shape[1]) < problem.held_on[:, None]
-    excess = problem.p_min @ must_run - problem.load.most
+    excess = problem.p_min @ must_run - problem.load.most - _reach(problem).absorbed
     worst = excess.argmax()
     if excess[worst] <= _TOLERANCE * problem.scale.power:
         return None
-    return f"in hour {worst + 1} the output that cannot be switched off exceeds demand by {_mw(excess[worst])}"
+    when = f"{period_word(problem)} {worst + 1}"
+    return f"in {when} the output that cannot be switched off exceeds demand by {_mw(excess[worst])}"
 
 
 def _mw(value: float) -> str:

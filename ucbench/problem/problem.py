@@ -4,18 +4,27 @@ import hashlib
 import json
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ucbench.problem.arrays import Bools, Floats, Ints, frozen
+from ucbench.problem.parts import PARTS
+from ucbench.problem.parts.lost_load import LostLoad
+from ucbench.problem.parts.part import Part, Series
+from ucbench.problem.parts.period_hours import PeriodHours
+from ucbench.problem.parts.storage import Storage
+from ucbench.problem.parts.surplus import Surplus
 from ucbench.problem.rules import Load, RampRule, Ramps, Segments, Timing
 from ucbench.problem.scale import Scale, divided, scale_of
 from ucbench.problem.witness import announce
 
-FEATURES = ("ramps", "piecewise_costs", "quadratic_costs", "renewables", "must_run", "shutdown_costs")
+PART_NAMES = tuple(part.name for part in PARTS)
+FEATURES = ("ramps", "piecewise_costs", "quadratic_costs", "renewables", "must_run", "shutdown_costs", *PART_NAMES)
 _SAME_MW = 1e-9  # in standard units
+
+SomePart = TypeVar("SomePart", bound=Part)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,6 +66,7 @@ class Problem:
     renewable_max: Floats
 
     ramp_rule: RampRule = "pglib"
+    parts: tuple[Part, ...] = ()  # only those that it has
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -76,6 +86,41 @@ class Problem:
         """(units, periods)"""
         return len(self.units), len(self.demand)
 
+    @property
+    def period_hours(self) -> float:
+        part = self._part(PeriodHours)
+        return part.period_hours if part else 1.0
+
+    @property
+    def storage(self) -> Storage | None:
+        """The names of the `stores`, and an array for each key of a store."""
+        return self._part(Storage)
+
+    @property
+    def lost_load_cost(self) -> Floats | None:
+        """Per period, in $/MWh. None if all demand must be served."""
+        part = self._part(LostLoad)
+        return part.lost_load_cost if part else None
+
+    @property
+    def surplus_cost(self) -> float | None:
+        """In $/MWh. None if output must not exceed the demand."""
+        part = self._part(Surplus)
+        return part.surplus_cost if part else None
+
+    @cached_property
+    def dispatch_parts(self) -> tuple[str, ...]:
+        """The names of its parts that change the dispatch, and so the optimum."""
+        return tuple(part.name for part in self.parts if part.changes_dispatch)
+
+    @cached_property
+    def series(self) -> tuple[Series, ...]:
+        """What its parts add to a schedule."""
+        return tuple(series for part in self.parts for series in part.series(self))
+
+    def _part(self, kind: type[SomePart]) -> SomePart | None:
+        return next((part for part in self.parts if isinstance(part, kind)), None)
+
     @cached_property
     def scale(self) -> Scale:
         """How many of its own units of `power` and `money` make a standard one: 1 for a case in MW and $."""
@@ -92,7 +137,7 @@ class Problem:
 
     @cached_property
     def features(self) -> frozenset[str]:
-        """The optional parts of the model that matter in this case."""
+        """What it has beyond units with minimum times and linear costs, its parts included."""
         present = {
             "ramps": self.ramp_limited,
             "piecewise_costs": self.curve_points,
@@ -101,7 +146,8 @@ class Problem:
             "must_run": self.must_run,
             "shutdown_costs": self.shutdown_cost,
         }
-        return frozenset(feature for feature in FEATURES if present[feature].any())
+        of_units = [feature for feature, values in present.items() if values.any()]
+        return frozenset([*of_units, *(part.name for part in self.parts)])
 
     @cached_property
     def ramp_limited(self) -> Bools:
@@ -133,7 +179,7 @@ class Problem:
 
     @cached_property
     def load(self) -> Load:
-        """What is left for the thermal units."""
+        """What the renewables leave. Without parts, that is what the thermal units must give."""
         least, most = (frozen(self.demand - limit.sum(axis=0)) for limit in (self.renewable_max, self.renewable_min))
         return Load(least, most, self.reserve)
 
@@ -210,7 +256,8 @@ class Problem:
         """A hash of the content, but for the name and description. A minimum time of 0 is hashed as 1."""
         content = {field.name: getattr(self, field.name) for field in fields(self)}
         content |= {"min_up": np.maximum(self.min_up, 1), "min_down": np.maximum(self.min_down, 1)}
-        del content["name"], content["description"]
+        content |= {part.name: part.content for part in self.parts}
+        del content["name"], content["description"], content["parts"]
         if self.ramp_rule == "pglib":
             del content["ramp_rule"]
         return _hash(content)

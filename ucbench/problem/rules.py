@@ -6,6 +6,8 @@ from ucbench.problem.arrays import Bools, Floats, Ints
 
 RampRule = Literal["pglib", "running"]
 
+SLACK = 1e-7  # MW in standard units: absorbs rounding, such as 1.1 * 900 > 990, and nothing more
+
 
 class Segments(NamedTuple):
     """Every fuel curve in one form. Output above `p_min` fills a unit's segments in order.

@@ -54,7 +54,7 @@ def divided(problem: "Problem", scale: Scale) -> "Problem":
     changes |= {name: getattr(problem, name) / scale.money for name in _COSTS}
     changes["fuel_linear"] = problem.fuel_linear / scale.price
     changes["fuel_quadratic"] = problem.fuel_quadratic * scale.power / scale.price
-    return replace(problem, **changes)
+    return replace(problem, **changes, parts=tuple(part.divided(scale) for part in problem.parts))
 
 
 def _typical_price(problem: "Problem", size: float) -> float:

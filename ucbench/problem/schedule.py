@@ -1,6 +1,7 @@
 """A proposed solution."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,36 +17,96 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """Which units run and what everything produces, in MW. Rows follow the problem's order."""
+    """Which units run and what everything produces, in MW. Rows follow the problem's order.
+
+    The last four are None unless the case has their part.
+    """
 
     commitment: Bools  # (units, periods)
     power: Floats  # (units, periods)
     renewable: Floats  # (renewables, periods)
+    charge: Floats | None = None  # (stores, periods)
+    discharge: Floats | None = None
+    unserved: Floats | None = None  # (periods,)
+    surplus: Floats | None = None
 
     def to_frame(self, problem: Problem) -> "pd.DataFrame":
-        """The outputs, with a row per period and a column per generator."""
+        """The MW, with a row per period and a column per generator, and then those of the case's parts."""
         import pandas as pd
 
         periods = pd.RangeIndex(1, problem.shape[1] + 1, name="period")
-        outputs = np.vstack([self.power, self.renewable]).T
-        return pd.DataFrame(outputs, index=periods, columns=[*problem.units, *problem.renewables])
+        others = labelled_series(problem, self)
+        outputs = np.vstack([self.power, self.renewable, *others.values()]).T
+        return pd.DataFrame(outputs, index=periods, columns=[*problem.units, *problem.renewables, *others])
 
 
 def make_schedule(
-    problem: Problem, commitment: ArrayLike, power: ArrayLike, renewable: ArrayLike | None = None
+    problem: Problem,
+    commitment: ArrayLike,
+    power: ArrayLike,
+    renewable: ArrayLike | None = None,
+    of_parts: Mapping[str, ArrayLike] | None = None,
 ) -> Schedule:
-    """A schedule from a caller's arrays, checked and copied. By default renewables supply the rest."""
+    """A schedule from a caller's arrays, checked and copied.
+
+    Where they are not given, stores are idle, renewables supply what they can of the rest, and what then remains is
+    unserved or surplus.
+    """
     on = as_commitment(problem, commitment)
     output = _as_megawatts("power", power, problem.shape)
+    supply, given = output.sum(axis=0), of_parts or {}
+    others: dict[str, Any] = {}
+    for series in problem.series:
+        shape = series.shape(problem.shape[1])
+        others[series.key] = _as_megawatts(series.key, given.get(series.key, np.zeros(shape)), shape)
+        supply = supply + series.sign * np.atleast_2d(others[series.key]).sum(axis=0)
     if renewable is None:
-        return Schedule(on, output, _fill_with_renewables(problem, output))
-    return Schedule(on, output, _as_megawatts("renewable", renewable, problem.renewable_max.shape))
+        green = _fill_with_renewables(problem, supply)
+    else:
+        green = _as_megawatts("renewable", renewable, problem.renewable_max.shape)
+    for series in problem.series:
+        if series.optional and series.owners is None and series.key not in given:
+            others[series.key] = np.maximum(series.sign * (problem.demand - supply - green.sum(axis=0)), 0)
+    return Schedule(on, output, green, **others)
+
+
+def checked(problem: Problem, schedule: Schedule) -> Schedule:
+    """As `make_schedule`, for one that a caller has put together."""
+    return make_schedule(problem, schedule.commitment, schedule.power, schedule.renewable, series_of(schedule))
+
+
+def series_of(schedule: Schedule) -> dict[str, Floats]:
+    """Those of the parts, by key."""
+    values = {field.name: getattr(schedule, field.name) for field in fields(schedule) if field.default is None}
+    return {key: mw for key, mw in values.items() if mw is not None}
+
+
+def series_labels(problem: Problem) -> dict[str, list[str]]:
+    """How tables head the rows of each series, as in "charge: battery"."""
+    labels = {}
+    for series in problem.series:
+        if series.owners is not None:
+            labels[series.key] = [f"{series.key}: {owner}" for owner in series.owners]
+        elif series.key not in (*problem.units, *problem.renewables):  # it follows from the balance all the same
+            labels[series.key] = [series.key]
+    return labels
+
+
+def labelled_series(problem: Problem, schedule: Schedule) -> dict[str, Floats]:
+    given = series_of(schedule)
+    return {
+        label: row
+        for key, labels in series_labels(problem).items()
+        if key in given
+        for label, row in zip(labels, np.atleast_2d(given[key]), strict=True)
+    }
 
 
 def in_other_units(schedule: Schedule, factor: float) -> Schedule:
     if factor == 1:
         return schedule
-    return Schedule(schedule.commitment, schedule.power * factor, schedule.renewable * factor)
+    amounts: dict[str, Any] = {"power": schedule.power, "renewable": schedule.renewable, **series_of(schedule)}
+    return replace(schedule, **{key: mw * factor for key, mw in amounts.items()})
 
 
 def as_commitment(problem: Problem, commitment: ArrayLike) -> Bools:
@@ -79,10 +140,10 @@ def _require_shape(what: str, array: NDArray[Any], shape: tuple[int, ...]) -> No
         raise InputError(f"{what} has shape {array.shape}; this case needs {shape}: a column per period.")
 
 
-def _fill_with_renewables(problem: Problem, power: Floats) -> Floats:
+def _fill_with_renewables(problem: Problem, supply: Floats) -> Floats:
     """Renewable outputs that come closest to the demand, all curtailed by the same share."""
     spread = problem.renewable_max - problem.renewable_min
-    wanted = problem.load.most - power.sum(axis=0)
+    wanted = problem.load.most - supply
     total = spread.sum(axis=0)
     share = np.divide(wanted, total, out=np.zeros_like(wanted), where=total > 0).clip(0, 1)
     outputs: Floats = problem.renewable_min + share * spread

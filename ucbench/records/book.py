@@ -80,7 +80,13 @@ def find_record(problem: Problem, among: dict[str, Record] | None = None) -> Rec
 
 
 def record_schedule(problem: Problem, record: Record, folder: Path | None = None) -> Schedule:
-    """In the order of this problem's units. Renewables supply what those leave."""
+    """In the order of this problem's units. Renewables supply what those leave, and parts take an exact dispatch."""
     place = np.argsort(fingerprint(problem).order)
     with np.load((folder or bundled_path("records")) / f"{record.name}.npz") as stored:
-        return make_schedule(problem, stored["commitment"][place], stored["power"][place])
+        on, power = stored["commitment"][place], stored["power"][place]
+    if not problem.dispatch_parts:
+        return make_schedule(problem, on, power)
+
+    from ucbench.evaluation.evaluator import Evaluator
+
+    return Evaluator(problem).optimal_schedule(on)

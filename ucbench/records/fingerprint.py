@@ -21,8 +21,13 @@ def fingerprint(problem: Problem) -> Fingerprint:
     units = _rounded(_units(problem))
     order = np.lexsort(units.T)
     green = (np.sort(limits, axis=0).sum(axis=0) for limits in (problem.renewable_min, problem.renewable_max))
-    parts = np.array(units.shape), _rounded([problem.demand, problem.reserve, *green]), units[order]
-    return Fingerprint(hashlib.sha256(b"".join(part.astype("<f8").tobytes() for part in parts)).hexdigest()[:20], order)
+    hashed = hashlib.sha256()
+    for array in (np.array(units.shape), _rounded([problem.demand, problem.reserve, *green]), units[order]):
+        hashed.update(array.astype("<f8").tobytes())
+    for part in problem.parts:
+        for name, array in part.arrays.items():
+            hashed.update(f"{name}{array.shape}".encode() + _rounded(array).astype("<f8").tobytes())
+    return Fingerprint(hashed.hexdigest()[:20], order)
 
 
 def _units(problem: Problem) -> Floats:

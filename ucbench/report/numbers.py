@@ -56,3 +56,7 @@ def listed(names: list[str], most: int = 6) -> str:
     if len(names) > most:
         names = [*names[: most - 1], f"{len(names) - most + 1} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def period_length(hours: float) -> str:
+    return f"{60 * hours:.4g} min" if hours < 1 else f"{hours:.4g} h"

@@ -1,12 +1,23 @@
-"""A schedule in the layout of the paper's Fig. 1: a row per hour, a column per unit."""
+"""A schedule in the layout of the paper's Fig. 1: a row per period, a column per unit."""
 
 import numpy as np
 
-from ucbench.evaluation.referee import judge
+from ucbench.evaluation.referee.judge import judge
+from ucbench.evaluation.referee.verdict import Verdict, costs_by_period
+from ucbench.problem.arrays import Floats
+from ucbench.problem.capacity import period_word
 from ucbench.problem.problem import Problem
-from ucbench.problem.schedule import Schedule
+from ucbench.problem.schedule import Schedule, series_of
 from ucbench.report.blocks import Cells, Table
-from ucbench.report.numbers import counted, megawatts, money
+from ucbench.report.numbers import counted, megawatts, money, period_length
+
+COST_NAMES = {
+    "fuel": "Fuel",
+    "startup": "Start-up",
+    "shutdown": "Shut-down",
+    "lost_load": "Lost load",
+    "surplus": "Surplus",
+}
 
 
 def schedule_table(problem: Problem, schedule: Schedule, title: str, most_units: int | None = None) -> Table:
@@ -17,21 +28,22 @@ def schedule_table(problem: Problem, schedule: Schedule, title: str, most_units:
         columns.append((f"{hidden} others", np.delete(schedule.power, shown, axis=0).sum(axis=0)))
     if problem.renewables:
         columns.append(("Renewables", schedule.renewable.sum(axis=0)))
+    columns += [(key.capitalize(), np.atleast_2d(mw).sum(axis=0)) for key, mw in series_of(schedule).items()]
     columns.append(("Demand", problem.demand))
 
     verdict = judge(problem, schedule)
-    costs = [("Fuel", verdict.fuel), ("Start-up", verdict.startup)]
-    if "shutdown_costs" in problem.features:
-        costs.append(("Shut-down", verdict.shutdown))
-    costs.append(("Cost", verdict.fuel + verdict.startup + verdict.shutdown))
+    costs = [*_costs(problem, verdict).items(), ("Cost", np.sum(list(costs_by_period(verdict).values()), axis=0))]
 
-    def row(name: str, periods: int | slice) -> Cells:
-        outputs = [megawatts(np.sum(mw[periods]), problem.scale.power) for _, mw in columns]
+    def row(name: str, periods: int | slice, hours: float) -> Cells:
+        outputs = [megawatts(hours * np.sum(mw[periods]), problem.scale.power) for _, mw in columns]
         return [name, *outputs, *(money(np.sum(dollars[periods]), like=verdict.cost) for _, dollars in costs)]
 
-    rows = [*(row(str(t + 1), t) for t in range(problem.shape[1])), row("Total", slice(None))]
-    header = ["Hour", *(name for name, _ in [*columns, *costs])]
-    return Table(title, header, {"": rows}, ["Outputs are in MW, costs in $."], for_paper=False)
+    rows = [*(row(str(t + 1), t, 1) for t in range(problem.shape[1])), row("Total", slice(None), problem.period_hours)]
+    header = [period_word(problem).capitalize(), *(name for name, _ in [*columns, *costs])]
+    notes = ["Outputs are in MW, costs in $."]
+    if problem.period_hours != 1:
+        notes.append(f"A period lasts {period_length(problem.period_hours)}, and the total outputs are in MWh.")
+    return Table(title, header, {"": rows}, notes, for_paper=False)
 
 
 def schedule_summary(problem: Problem, schedule: Schedule) -> list[str]:
@@ -39,12 +51,36 @@ def schedule_summary(problem: Problem, schedule: Schedule) -> list[str]:
     on, verdict = schedule.commitment, judge(problem, schedule)
     running = on.sum(axis=0)
     starts = int((on & ~np.column_stack([problem.initially_on, on[:, :-1]])).sum())
-    parts = verdict.fuel, verdict.startup, verdict.shutdown
-    fuel, startup, shutdown = (money(part.sum(), like=verdict.cost) for part in parts)
-    costs = f"Fuel costs {fuel}, and start-ups {startup}"
+    fuel, startup, shutdown = (
+        money(part.sum(), like=verdict.cost) for part in (verdict.fuel, verdict.startup, verdict.shutdown)
+    )
+    costs = [f"Fuel costs {fuel}, and start-ups {startup}"]
     if "shutdown_costs" in problem.features:
-        costs += f"; shut-downs cost {shutdown}"
+        costs.append(f"shut-downs cost {shutdown}")
+    for kind, dollars in verdict.penalties.items():
+        costs.append(f"{kind.replace('_', ' ')} costs {money(dollars.sum(), like=verdict.cost)}")
     return [
         f"{running.min():,} to {running.max():,} units run at a time, with {counted(starts, 'start')}.",
-        f"{costs}.",
+        f"{'; '.join(costs)}.",
+        *energy_summary(problem, schedule),
     ]
+
+
+def energies_of(problem: Problem, schedule: Schedule) -> dict[str, float]:
+    """The MWh of each series of the parts."""
+    return {key: problem.period_hours * float(mw.sum()) for key, mw in series_of(schedule).items()}
+
+
+def energy_summary(problem: Problem, schedule: Schedule) -> list[str]:
+    amounts = [f"{key} {megawatts(mwh, problem.scale.power)}" for key, mwh in energies_of(problem, schedule).items()]
+    return [f"In MWh: {', '.join(amounts)}."] if amounts else []
+
+
+def _costs(problem: Problem, verdict: Verdict) -> dict[str, Floats]:
+    costs = costs_by_period(verdict)
+    if "shutdown_costs" not in problem.features:
+        del costs["shutdown"]
+    # A column of MW may have the same name.
+    return {
+        f"{COST_NAMES[kind]} cost" if kind in verdict.penalties else COST_NAMES[kind]: costs[kind] for kind in costs
+    }

@@ -5,7 +5,7 @@ import io
 from pathlib import Path
 from typing import Any
 
-from ucbench.evaluation.referee import judge
+from ucbench.evaluation.referee.judge import judge
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule
 from ucbench.text import spreadsheet

@@ -28,10 +28,6 @@ class Solution(NamedTuple):
     def cost(self) -> float:
         return self.mixture.objective
 
-    @property
-    def power(self) -> Floats:
-        return self.mixture.mean(self.mixture.columns.supply[:, : self.on.shape[1]])
-
 
 class Terms(NamedTuple):
     """In $."""
@@ -80,7 +76,7 @@ class Descent:
 
     def dispatch(self, on: Bools, prices: Prices) -> Solution | None:
         cutoff, fixed = self._terms.cutoff, Branch(signs(on), {})
-        start = Prices(prices.system, {})
+        start = prices._replace(counts={})
         dual = self._generation.solve(self._effort, fixed, start, _DISPATCH_BOX, self._terms.accuracy, cutoff)
         return Solution(on, dual.mixture) if dual.solved and dual.mixture and dual.mixture.objective < cutoff else None
 

@@ -92,7 +92,7 @@ class Search:
         prices = np.where(free.any(axis=0), self.root.prices.system, solution.mixture.prices.system)
         descent = self._descent(self._generation.afresh(solution.mixture), self._cutoff, self._random_style())
         self._failures += 1
-        self._offer(descent.dive(branch, Prices(prices, {})))
+        self._offer(descent.dive(branch, Prices(prices, {}, solution.mixture.prices.limits)))
 
     def _start_over(self, ended: Solution) -> None:
         """Cross this line of search with the best one. If that leads nowhere, begin another from the tree."""
@@ -127,5 +127,8 @@ class Search:
         if solution is None or solution.cost >= self._cutoff:
             return
         self._current, self._failures, run = solution, 0, self._run
-        if solution.cost < run.best_cost and run.time_left > 0 and not run.submit(solution.on, solution.power).feasible:
+        if solution.cost >= run.best_cost or run.time_left <= 0:
+            return
+        schedule = self.relaxation.parts.schedule(solution.on, solution.mixture.power, solution.mixture.values)
+        if not run.submit(schedule).feasible:
             run.submit(solution.on)  # the master's rounding was too coarse

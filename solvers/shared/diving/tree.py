@@ -63,7 +63,7 @@ class Tree:
 
     def grow(self, effort: Effort, terms: Terms) -> None:
         """Branch on the node with the lowest bound."""
-        if self._generation.master.counts > _MOST_COUNTS and self._root.mixture:
+        if len(self._generation.master.counts.numbers) > _MOST_COUNTS and self._root.mixture:
             self._generation = self._generation.afresh(self._root.mixture)
         node, (cutoff, _, tolerance, accuracy) = self._open[0], terms
 

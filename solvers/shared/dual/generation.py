@@ -10,7 +10,7 @@ import ucbench
 
 from ..arrays import Floats
 from ..effort import Effort
-from .columns import Branch, Columns, Forced, Prices
+from .columns import Branch, Columns, Forced, Pay, Prices
 from .master import Master, Mixture
 
 _WIDEST_BOX = 1e5  # what even such prices do not bring about is taken to be impossible
@@ -33,12 +33,14 @@ class Dual:
 
 
 def responses(
-    relaxation: ucbench.Relaxation, system: Floats, forced: Forced | None = None, for_running: Floats | None = None
+    relaxation: ucbench.Relaxation, prices: Prices, pay: Pay, forced: Forced | None = None
 ) -> tuple[float, Floats, Columns]:
     """The relaxation's bound, and each unit's least loss with the column that has it."""
-    losses, on, power, reserve, bound = relaxation.respond(system, forced, for_running=for_running)
+    losses, on, power, reserve, bound = relaxation.respond(
+        prices.system, forced, for_running=pay.for_running, limit_prices=prices.limits
+    )
     columns = Columns(np.arange(len(on)), on, np.hstack([power, reserve]), losses)
-    return bound, losses, columns._replace(cost=losses + columns.earnings(system, for_running))
+    return bound, losses, columns._replace(cost=losses + columns.earnings(pay))
 
 
 class Generation:
@@ -47,7 +49,7 @@ class Generation:
     ) -> None:
         self._problem, self._relaxation, self._typical_price = problem, relaxation, typical_price
         self._room = problem.shape[0] + _COLUMNS_PER_PERIOD * problem.shape[1]  # columns
-        self.master = Master(problem, keys)
+        self.master = Master(problem, relaxation.parts, keys)
 
     def afresh(self, mixture: Mixture) -> "Generation":
         """Another, whose master holds only this mixture's columns. Each unit's heaviest is its key."""
@@ -66,11 +68,12 @@ class Generation:
         """
         master, centre, bound, mixture = self.master, prices, -math.inf, None
         master.restrict(branch)
-        widths = np.full(master.shared_rows, box * self._typical_price)
+        master.hold(np.flatnonzero(prices.limits))
+        widths = np.full(len(master.shared), box * self._typical_price)
         while not effort.over and widths.max() < _WIDEST_BOX * self._typical_price:
             effort.spend()
-            for_running = prices.for_running(self._problem.shape)
-            value, losses, columns = responses(self._relaxation, prices.system, branch.forced, for_running)
+            pay = prices.pay(self._problem.shape, self._relaxation.parts)
+            value, losses, columns = responses(self._relaxation, prices, pay, branch.forced)
             value += sum(price * branch.counts[count][int(price < 0)] for count, price in prices.counts.items())
             if value >= cutoff:
                 return Dual(value, prices, None, False)
@@ -87,11 +90,11 @@ class Generation:
                     widths[at_a_wall] *= 2
                 elif gain <= 0 and unproved > 10 * tolerance:
                     widths /= 2
-            least, held = master.losses(prices.system, for_running)
+            least, held = master.losses(pay)
             if mixture is not None and len(held) > 2 * self._room:
                 master.drop(np.argsort(held - np.nan_to_num(least)[master.columns.unit], kind="stable")[self._room :])
             master.add(columns.take(losses < least - 0.1 * tolerance / len(losses)))
             if (latest := master.solve(centre, widths, effort.seconds_left)) is None:
                 break
-            mixture, prices = latest, latest.prices
+            mixture, prices, widths = latest, latest.prices, master.widened(widths)
         return Dual(bound, centre, mixture, False)

@@ -17,7 +17,7 @@ class Reply(NamedTuple):
 
 def reply(problem: ucbench.Problem, relaxation: ucbench.Relaxation, multipliers: Floats) -> Reply:
     """`multipliers` is (2, periods). Those of capacity are never negative."""
-    energy_price = multipliers[0] + multipliers[1]
-    _, commitment, power, reserve, bound = relaxation.respond((energy_price, multipliers[1]))
-    missing = np.where(energy_price < 0, problem.load.most, problem.load.least) - power.sum(axis=0)
+    prices = multipliers[0] + multipliers[1], multipliers[1]
+    _, commitment, power, reserve, bound = relaxation.respond(prices)
+    missing = relaxation.wanted(prices) - power.sum(axis=0)
     return Reply(bound, np.array([missing, missing + problem.reserve - reserve.sum(axis=0)]), commitment)

@@ -8,7 +8,7 @@ import ucbench
 
 from ..effort import Effort
 from ..rescue import rescue
-from .columns import Branch, Prices
+from .columns import Branch, Pay, Prices
 from .generation import Dual, Generation, responses
 from .guess import first_prices, typical_price
 from .rounding import rounded
@@ -22,7 +22,7 @@ def lagrangian_start(
 ) -> tuple[Generation, Dual]:
     """Solve the dual to within a relative `gap`."""
     prices = first_prices(run.problem)
-    bound, _, keys = responses(relaxation, prices)
+    bound, _, keys = responses(relaxation, Prices(prices, {}), Pay(prices, None, None))
     run.report_bound(bound)
     run.evaluate(keys.on)  # something to show, should the budget end first
     generation = Generation(run.problem, relaxation, keys, typical_price(prices))

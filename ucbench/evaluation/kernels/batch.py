@@ -5,10 +5,9 @@ import numpy as np
 from ucbench.compiling.compiler import inner, jit
 from ucbench.evaluation.kernels.dispatch import Ledger, fuel_cost, new_ledger
 from ucbench.evaluation.kernels.draft import Draft, copy_bits, new_draft, recount, violation_of
-from ucbench.evaluation.kernels.repair import restore_feasibility
-from ucbench.evaluation.kernels.surplus import drop_surplus
 from ucbench.evaluation.kernels.tables import Bits, Fleet, MeritOrder
 from ucbench.evaluation.kernels.timing import mistimed_periods, obey_timing
+from ucbench.evaluation.kernels.trimming import repair_with
 from ucbench.problem.arrays import Floats
 
 
@@ -20,7 +19,7 @@ def score_batch(fleet: Fleet, merit: MeritOrder, batch: Bits, repair: bool, trim
     for k in range(len(batch)):
         copy_bits(batch[k], draft.on)
         if repair:
-            costs[k], violations[k] = _repair_and_score(fleet, merit, draft, ledger, batch[k], trim)
+            costs[k], violations[k] = _repair(fleet, merit, draft, ledger, trim, batch[k])
         else:
             costs[k], violations[k] = _score(fleet, merit, draft, ledger)
     return costs, violations
@@ -33,35 +32,19 @@ def _score(fleet: Fleet, merit: MeritOrder, draft: Draft, ledger: Ledger) -> tup
     return cost, violation_of(fleet, draft) + (0 if legal else max(mistimed_periods(fleet, draft), 1))
 
 
-@inner
-def _repair_and_score(
-    fleet: Fleet, merit: MeritOrder, draft: Draft, ledger: Ledger, out: Bits, trim: bool
-) -> tuple[float, float]:
-    for unit in range(len(out)):
-        obey_timing(fleet, unit, draft.on[unit])
-    restore_feasibility(fleet, draft)
-    copy_bits(draft.on, out)
-    dropped = trim and drop_surplus(fleet, draft)
-    cost, violation = _score(fleet, merit, draft, ledger)
-    if not dropped:
-        return cost, violation
-    if violation == 0 and cost < cost_at_least(fleet, out):
-        copy_bits(draft.on, out)
-        return cost, violation
-    # A surplus unit can be worth keeping. Unless dropping is optional, the optimum may be out of reach.
-    copy_bits(draft.on, draft.saved)
-    copy_bits(out, draft.on)
-    full_cost, full_violation = _score(fleet, merit, draft, ledger)
-    if (full_violation, full_cost) <= (violation, cost):
-        return full_cost, full_violation
-    copy_bits(draft.saved, out)
-    return cost, violation
+_repair = repair_with(_score)
 
 
-@jit(_nrt=False, no_cpython_wrapper=True, fastmath=True)
-def cost_at_least(fleet: Fleet, on: Bits) -> float:
-    """A Lagrangian bound on a feasible commitment's cost, which takes a twentieth of the time to score it."""
-    bound = fleet.worth_of_demand
-    for cell in range(on.size):
-        bound += on.flat[cell] * fleet.least_loss.flat[cell]
-    return bound
+@jit
+def obey_all_timing(fleet: Fleet, on: Bits) -> None:
+    for unit in range(len(on)):
+        obey_timing(fleet, unit, on[unit])
+
+
+@jit
+def switching(fleet: Fleet, on: Bits) -> tuple[float, int]:
+    """The cost of switching and of running at p_min, and the periods against the minimum times."""
+    draft = new_draft(on.shape[0], on.shape[1])
+    copy_bits(on, draft.on)
+    cost, legal = recount(fleet, draft)
+    return cost, 0 if legal else max(mistimed_periods(fleet, draft), 1)

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ucbench.compiling.compiler import inlined, inner, jit
-from ucbench.evaluation.kernels.tables import SLACK, Bits, Fleet
+from ucbench.evaluation.kernels.tables import Bits, Fleet
 from ucbench.problem.arrays import Floats, Ints
+from ucbench.problem.rules import SLACK
 
 
 class Draft(NamedTuple):
@@ -17,13 +18,14 @@ class Draft(NamedTuple):
     edges: Ints  # scratch: where the runs of a row begin and end
     inner_edges: Ints
     saved: Bits  # scratch: a whole commitment
+    trimmed: Bits
 
 
 @jit
 def new_draft(units: int, periods: int) -> Draft:
-    on, saved = np.zeros((units, periods), np.uint8), np.zeros((units, periods), np.uint8)
+    whole, totals = np.zeros((3, units, periods), np.uint8), np.zeros((2, periods + 1))
     edges = np.zeros(periods + 2, np.int64), np.zeros(periods + 2, np.int64)
-    return Draft(on, np.zeros(periods + 1), np.zeros(periods + 1), np.zeros(periods, np.uint8), *edges, saved)
+    return Draft(whole[0], totals[0], totals[1], np.zeros(periods, np.uint8), *edges, whole[1], whole[2])
 
 
 @inlined

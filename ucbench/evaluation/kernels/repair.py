@@ -4,8 +4,9 @@ import numpy as np
 
 from ucbench.compiling.compiler import inlined, inner
 from ucbench.evaluation.kernels.draft import Draft, adopt_row, copy_bits, recount, shortfall, violation_of
-from ucbench.evaluation.kernels.tables import SLACK, Fleet
+from ucbench.evaluation.kernels.tables import Fleet
 from ucbench.evaluation.kernels.timing import spread
+from ucbench.problem.rules import SLACK
 
 _SWAPS = 64  # each costs a repair of its own, and a hopeless commitment should not cost thousands
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from ucbench.compiling.compiler import inlined, inner
 from ucbench.evaluation.kernels.draft import Draft, find_runs, shortfall
-from ucbench.evaluation.kernels.tables import SLACK, Fleet
+from ucbench.evaluation.kernels.tables import Fleet
+from ucbench.problem.rules import SLACK
 
 
 @inner

@@ -10,8 +10,6 @@ from ucbench.problem.problem import Problem
 
 Bits = NDArray[np.uint8]
 
-SLACK = 1e-7  # MW: absorbs rounding, such as 1.1 * 900 > 990, and nothing more
-
 
 class Fleet(NamedTuple):
     """The units, and what the system asks of them."""

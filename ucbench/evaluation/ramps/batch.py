@@ -3,17 +3,17 @@
 import numpy as np
 
 from ucbench.compiling.compiler import inner, jit
-from ucbench.evaluation.kernels.batch import cost_at_least
 from ucbench.evaluation.kernels.draft import Draft, copy_bits, new_draft, recount, violation_of
-from ucbench.evaluation.kernels.repair import restore_feasibility
 from ucbench.evaluation.kernels.surplus import drop_surplus
 from ucbench.evaluation.kernels.tables import Bits, Fleet
-from ucbench.evaluation.kernels.timing import obey_timing
+from ucbench.evaluation.kernels.trimming import repair_with
 from ucbench.evaluation.ramps.dispatch import Plan, cost_above_minimum, new_plan
-from ucbench.evaluation.ramps.limits import Limits
+from ucbench.evaluation.ramps.limits import Limits, Ranges, open_ranges
 from ucbench.evaluation.ramps.proofs import least_cost_above_minimum
 from ucbench.evaluation.ramps.scoring import mend, score_as_given
 from ucbench.problem.arrays import Bools, Floats
+
+_repair = repair_with(mend)
 
 
 @jit
@@ -24,40 +24,17 @@ def score_batch(fleet: Fleet, limits: Limits, batch: Bits, repair: bool, trim: b
     """
     costs, violations, in_doubt = np.empty(len(batch)), np.empty(len(batch)), np.zeros(len(batch), np.bool_)
     draft, plan = new_draft(batch.shape[1], batch.shape[2]), new_plan(batch.shape[1], batch.shape[2])
-    trimmed = np.empty_like(draft.on)
     for k in range(len(batch)):
         copy_bits(batch[k], draft.on)
         cost = violation = np.inf
         if not repair or (recount(fleet, draft)[1] and violation_of(fleet, draft) == 0):
             cost, violation, in_doubt[k] = score_as_given(fleet, limits, draft, plan)
         if repair and violation > 0:
-            cost, violation = _repair(fleet, limits, draft, plan, trim, batch[k], trimmed)
+            cost, violation = _repair(fleet, limits, draft, plan, trim, batch[k])
         elif repair and trim:
             cost = _trim_feasible(fleet, limits, draft, plan, cost, batch[k])
         costs[k], violations[k] = cost, violation
     return costs, violations, in_doubt
-
-
-@inner
-def _repair(
-    fleet: Fleet, limits: Limits, draft: Draft, plan: Plan, trim: bool, out: Bits, trimmed: Bits
-) -> tuple[float, float]:
-    for unit in range(len(out)):
-        obey_timing(fleet, unit, draft.on[unit])
-    restore_feasibility(fleet, draft)
-    copy_bits(draft.on, out)
-    cost = violation = np.inf
-    if trim and drop_surplus(fleet, draft):
-        cost, violation = mend(fleet, limits, draft, plan)
-        copy_bits(draft.on, trimmed)
-    if violation > 0 or cost >= cost_at_least(fleet, out):  # a surplus unit can be worth keeping
-        copy_bits(out, draft.on)
-        full_cost, full_violation = mend(fleet, limits, draft, plan)
-        if (full_violation, full_cost) <= (violation, cost):
-            copy_bits(draft.on, out)
-            return full_cost, full_violation
-    copy_bits(trimmed, out)
-    return cost, violation
 
 
 @inner
@@ -73,12 +50,19 @@ def _trim_feasible(fleet: Fleet, limits: Limits, draft: Draft, plan: Plan, cost:
 
 
 @jit
-def examine(fleet: Fleet, limits: Limits, on: Bits) -> tuple[Floats, float]:
-    """The MW behind `score_batch`, and a cost that no dispatch of this commitment undercuts."""
+def examine(fleet: Fleet, limits: Limits, on: Bits) -> tuple[Floats, float, float]:
+    """The MW behind `score_batch`, a cost that no dispatch of this commitment undercuts, and the violation."""
     draft, plan = new_draft(on.shape[0], on.shape[1]), new_plan(on.shape[0], on.shape[1])
     copy_bits(on, draft.on)
-    score_as_given(fleet, limits, draft, plan)
-    return plan.above, recount(fleet, draft)[0] + least_cost_above_minimum(fleet, limits, draft, plan)
+    violation = score_as_given(fleet, limits, draft, plan)[1]
+    return plan.above, recount(fleet, draft)[0] + least_cost_above_minimum(fleet, limits, draft, plan), violation
+
+
+@jit
+def ranges_of(limits: Limits, on: Bits) -> Ranges:
+    ranges = new_plan(on.shape[0], on.shape[1]).ranges
+    open_ranges(limits, on, ranges)
+    return ranges
 
 
 @jit
@@ -87,3 +71,8 @@ def cost_of(fleet: Fleet, limits: Limits, on: Bits, above: Floats) -> float:
     draft = new_draft(on.shape[0], on.shape[1])
     copy_bits(on, draft.on)
     return recount(fleet, draft)[0] + cost_above_minimum(limits, above)
+
+
+@jit
+def cost_above(limits: Limits, above: Floats) -> float:
+    return cost_above_minimum(limits, above)

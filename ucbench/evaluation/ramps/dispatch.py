@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ucbench.compiling.compiler import inlined, inner, jit
-from ucbench.evaluation.kernels.tables import SLACK, Fleet
-from ucbench.evaluation.ramps.limits import Limits, Ranges, sweeping
+from ucbench.compiling.compiler import inlined, inner, jit, sweeping
+from ucbench.evaluation.kernels.tables import Fleet
+from ucbench.evaluation.ramps.limits import Limits, Ranges
 from ucbench.problem.arrays import Floats, Ints
+from ucbench.problem.rules import SLACK
 
 
 class Plan(NamedTuple):

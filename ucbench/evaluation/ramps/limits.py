@@ -4,15 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ucbench.compiling.compiler import inlined, inner, jit
+from ucbench.compiling.compiler import inlined, inner, sweeping
 from ucbench.evaluation.kernels.tables import Bits
 from ucbench.problem.arrays import Floats, Ints, frozen
 from ucbench.problem.problem import Problem
 
 _PIECES_PER_QUADRATIC = 8
-
-# For loops over all units, which vectorise only if they may add up in any order.
-sweeping = jit(_nrt=False, no_cpython_wrapper=True, fastmath=True)
 
 
 class Limits(NamedTuple):

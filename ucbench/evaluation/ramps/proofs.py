@@ -1,11 +1,12 @@
 """What holds for every dispatch of a commitment, and so does not rest on the quick one being right."""
 
-from ucbench.compiling.compiler import inner
+from ucbench.compiling.compiler import inner, sweeping
 from ucbench.evaluation.kernels.draft import Draft
-from ucbench.evaluation.kernels.tables import SLACK, Fleet
+from ucbench.evaluation.kernels.tables import Fleet
 from ucbench.evaluation.ramps.dispatch import Plan
-from ucbench.evaluation.ramps.limits import Limits, Ranges, open_ranges, sweeping
+from ucbench.evaluation.ramps.limits import Limits, Ranges, open_ranges
 from ucbench.problem.arrays import Floats
+from ucbench.problem.rules import SLACK
 
 _LAGS = 4  # how far apart two periods may be whose totals are held against each other
 

@@ -2,10 +2,11 @@
 
 from ucbench.compiling.compiler import inlined, inner
 from ucbench.evaluation.kernels.draft import Draft, adopt_row, copy_bits
-from ucbench.evaluation.kernels.tables import SLACK, Bits, Fleet
+from ucbench.evaluation.kernels.tables import Bits, Fleet
 from ucbench.evaluation.kernels.timing import spread
 from ucbench.evaluation.ramps.dispatch import Plan
 from ucbench.evaluation.ramps.limits import Limits, envelope
+from ucbench.problem.rules import SLACK
 
 
 @inner

@@ -1,5 +1,6 @@
 """What a program may ask, and what it is told (docs/protocol.md). Everything is a little-endian double."""
 
+import math
 import struct
 from collections.abc import Callable, Mapping
 from enum import IntEnum
@@ -12,10 +13,12 @@ from numpy.typing import ArrayLike
 from ucbench.encodings.decoder import Encoding
 from ucbench.errors import ProgramFailed, suggestion
 from ucbench.formats.limits import MAX_FILE_BYTES
-from ucbench.plugin.external.data import named_arrays
+from ucbench.plugin.external.data import listing_of_parts, named_arrays
 from ucbench.plugin.objective import Objective
 from ucbench.plugin.run import Run
 from ucbench.problem.arrays import Floats
+from ucbench.problem.problem import PART_NAMES
+from ucbench.problem.schedule import Schedule, make_schedule
 
 VERSION = 1
 
@@ -37,6 +40,7 @@ class Code(IntEnum):
     SETTING = 9
     FAIL = 10
     NOTE = 11
+    SUPPORTS = 12
 
 
 _CODES = {float(code): code for code in Code}
@@ -120,6 +124,8 @@ class Service:
             return self._run.shape[_SHAPE.index(name)]
         if name == "seed":
             return self._seed
+        if name == "part_data":
+            return list(listing_of_parts(self._run._problem).encode())
         arrays = named_arrays(self._run._problem)
         if name not in arrays:
             raise ProgramFailed(f"GET knows no {name!r}.{suggestion(name, [*arrays, *_SHAPE, *_SPACE, 'seed'])}")
@@ -137,10 +143,31 @@ class Service:
         return np.concatenate([costs, violations, commitments.ravel()])
 
     def _submit(self, values: Floats) -> ArrayLike:
-        if len(parts := _rows(Code.SUBMIT, values, self._cells)) > 2:
+        if whole := self._whole_schedule(values):
+            verdict = self._run.submit(whole)
+        elif len(tables := _rows(Code.SUBMIT, values, self._cells)) <= 2:
+            verdict = self._run.submit(*tables.reshape(-1, *self._run.shape))
+        else:
             raise ProgramFailed(f"SUBMIT takes one commitment and perhaps its outputs, not {len(values):,} values")
-        verdict = self._run.submit(*parts.reshape(-1, *self._run.shape))
         return [verdict.feasible, verdict.cost]
+
+    def _whole_schedule(self, values: Floats) -> Schedule | None:
+        """On a case with parts: the commitment, the outputs of units and of renewables, and each series of the parts."""
+        problem = self._run._problem
+        shapes = [problem.shape, problem.shape, problem.renewable_max.shape]
+        shapes += [series.shape(problem.shape[1]) for series in problem.series]
+        ends = np.cumsum([math.prod(shape) for shape in shapes])
+        if not problem.dispatch_parts or len(values) != ends[-1]:
+            return None
+        on, power, renewable, *others = map(np.reshape, np.split(values, ends[:-1]), shapes)
+        of_parts = {series.key: mw for series, mw in zip(problem.series, others, strict=True)}
+        return make_schedule(problem, on, power, renewable, of_parts)
+
+    def _supports(self, values: Floats) -> ArrayLike:
+        if (part := _text(values)) not in PART_NAMES:
+            raise ProgramFailed(f"SUPPORTS knows no part {part!r}.{suggestion(part, PART_NAMES)}")
+        self._run._declare([part])
+        return []
 
     def _budget(self, _: Floats) -> ArrayLike:
         return [self._run.time_left, self._run.evaluations_left, self._run.best_cost]

@@ -7,6 +7,7 @@ import numpy as np
 
 from ucbench.harness.folder import StoredRun
 from ucbench.problem.arrays import Bools
+from ucbench.problem.capacity import period_word
 from ucbench.problem.problem import Problem
 from ucbench.report.blocks import Block, Figure, Section, Text
 from ucbench.report.case_results import CaseResults
@@ -61,18 +62,18 @@ def _differences(problem: Problem, on: Bools, best: Bools, extra: str) -> str:
     if not units.size:
         return f"It has the commitment of the best schedule found, and costs {extra} more through its outputs."
     changes = [
-        f"{problem.units[unit]} is {state} in {_hours(where)}"
+        f"{problem.units[unit]} is {state} in {_periods(where, period_word(problem))}"
         for unit in units[:_MOST_DIFFERENCES]
         for state, where in (("on", on[unit] & ~best[unit]), ("off", best[unit] & ~on[unit]))
         if where.any()
     ]
     if len(units) > _MOST_DIFFERENCES:
         changes.append(f"{counted(len(units) - _MOST_DIFFERENCES, 'more unit')} too")
-    size = counted(int((on != best).sum()), "unit-hour")
+    size = counted(int((on != best).sum()), f"unit-{period_word(problem)}")
     return f"It costs {extra} more than the best schedule found, and differs in {size}: {'; '.join(changes)}."
 
 
-def _hours(where: Bools) -> str:
+def _periods(where: Bools, word: str) -> str:
     edges = np.flatnonzero(np.diff(where, prepend=False, append=False)).reshape(-1, 2)
     spans = [str(last) if last == before + 1 else f"{before + 1}–{last}" for before, last in edges]
-    return f"{'hour' if where.sum() == 1 else 'hours'} {listed(spans)}"
+    return f"{word if where.sum() == 1 else f'{word}s'} {listed(spans)}"

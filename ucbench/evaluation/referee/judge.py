@@ -1,47 +1,21 @@
-"""The referee: the rules of docs/model.md in plain NumPy.
+"""The rules of the units and the system, and the verdict on a whole schedule."""
 
-It reads only a case's raw data and shares no code with the evaluator or any solver, so that tests can
-hold them against each other.
-"""
-
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
+from ucbench.evaluation.referee import lost_load, storage, surplus
+from ucbench.evaluation.referee.verdict import TOLERANCE, Findings, Verdict, Violation, breaches
 from ucbench.problem.arrays import Bools, Floats, Ints
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule
 
-TOLERANCE = 0.001  # MW
-COUNTED_IN_PERIODS = ("min_up", "min_down", "must_run")
-
-
-@dataclass(frozen=True)
-class Violation:
-    """One broken rule. `period` counts from 1; `amount` is in MW, or in periods for a rule about time."""
-
-    constraint: str
-    unit: str | None
-    period: int
-    amount: float
-
-    def __str__(self) -> str:
-        who = "" if self.unit is None else f" of unit {self.unit}"
-        measure = "period(s)" if self.constraint in COUNTED_IN_PERIODS else "MW"
-        return f"{self.constraint}{who} in period {self.period}, by {self.amount:.6g} {measure}"
-
-
-@dataclass(frozen=True, eq=False)
-class Verdict:
-    """What a schedule costs, in $, and every rule that it breaks."""
-
-    violations: tuple[Violation, ...]
-    fuel: Floats = field(repr=False)  # (periods,)
-    startup: Floats = field(repr=False)
-    shutdown: Floats = field(repr=False)
-    cost: float
-    feasible: bool
+RULES_OF_PARTS: dict[str, Callable[[Any, Problem, Schedule, float], Findings]] = {
+    "storage": storage.examine,
+    "lost_load": lost_load.examine,
+    "surplus": surplus.examine,
+}
 
 
 def judge(problem: Problem, schedule: Schedule, tolerance: float = TOLERANCE) -> Verdict:
@@ -65,19 +39,28 @@ def judge(problem: Problem, schedule: Schedule, tolerance: float = TOLERANCE) ->
         "renewable_max": schedule.renewable - problem.renewable_max,
     }
     supply = schedule.power.sum(axis=0) + schedule.renewable.sum(axis=0)
+    of_parts: list[Violation] = []
+    penalties: dict[str, Floats] = {}
+    for part in problem.parts:
+        if part.changes_dispatch:
+            findings = RULES_OF_PARTS[part.name](part, problem, schedule, tolerance)
+            of_parts += findings.violations
+            supply += findings.supply
+            penalties |= findings.penalties
     system_excess = {
         "demand": np.abs(supply - problem.demand)[None],
         "reserve": (problem.reserve - headroom)[None],
     }
     violations = [
-        *_breaches(system_excess, [None], tolerance),
-        *_breaches(periods_missing, problem.units, 0),
-        *_breaches(unit_excess, problem.units, tolerance),
-        *_breaches(renewable_excess, problem.renewables, tolerance),
+        *breaches(system_excess, [None], tolerance),
+        *breaches(periods_missing, problem.units, 0),
+        *breaches(unit_excess, problem.units, tolerance),
+        *breaches(renewable_excess, problem.renewables, tolerance),
+        *of_parts,
     ]
     violations.sort(key=lambda violation: violation.period)
-    cost = float(fuel.sum() + startup.sum() + shutdown.sum())
-    return Verdict(tuple(violations), fuel, startup, shutdown, cost, feasible=not violations)
+    cost = float(fuel.sum() + startup.sum() + shutdown.sum() + sum(dollars.sum() for dollars in penalties.values()))
+    return Verdict(tuple(violations), fuel, startup, shutdown, cost, not violations, penalties)
 
 
 def _periods_in_previous_state(problem: Problem, switches: Bools) -> Ints:
@@ -140,9 +123,3 @@ def _output_rules(
 
     ceiling = np.fmin.reduce(np.broadcast_arrays(*ceilings.values()))
     return excess, np.where(on, ceiling - power, 0).sum(axis=0)
-
-
-def _breaches(excess: dict[str, Floats], names: Sequence[str | None], tolerance: float) -> Iterator[Violation]:
-    for constraint, amounts in excess.items():
-        for row, period in zip(*np.nonzero(amounts > tolerance), strict=True):
-            yield Violation(constraint, names[row], int(period) + 1, float(amounts[row, period]))

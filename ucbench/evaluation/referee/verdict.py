@@ -1,0 +1,71 @@
+"""What the referee says of a schedule."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ucbench.problem.arrays import Floats
+
+TOLERANCE = 0.001  # MW
+COUNTED_IN_PERIODS = ("min_up", "min_down", "must_run")
+COUNTED_IN_MWH = ("capacity", "level_minimum", "level_end_minimum")
+_OF_STORES = (*COUNTED_IN_MWH, "charge_limit", "discharge_limit", "negative_charge", "negative_discharge")
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One broken rule. `period` counts from 1. `amount` is in MW, in MWh for a level, or in periods for a time."""
+
+    constraint: str
+    unit: str | None  # or the store
+    period: int
+    amount: float
+
+    def __str__(self) -> str:
+        who = "" if self.unit is None else f" of {self._kind} {self.unit}"
+        return f"{self.constraint}{who} in period {self.period}, by {self.amount:.6g} {self._measure}"
+
+    @property
+    def _kind(self) -> str:
+        return "store" if self.constraint in _OF_STORES else "unit"
+
+    @property
+    def _measure(self) -> str:
+        if self.constraint in COUNTED_IN_PERIODS:
+            return "period(s)"
+        return "MWh" if self.constraint in COUNTED_IN_MWH else "MW"
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """What a schedule costs, in $, and every rule that it breaks."""
+
+    violations: tuple[Violation, ...]
+    fuel: Floats = field(repr=False)  # (periods,)
+    startup: Floats = field(repr=False)
+    shutdown: Floats = field(repr=False)
+    cost: float
+    feasible: bool
+    penalties: Mapping[str, Floats] = field(repr=False, default_factory=dict)  # as "lost_load", by period
+
+
+class Findings(NamedTuple):
+    """Of one part of the model."""
+
+    violations: list[Violation]
+    supply: Floats | float  # MW by period, towards the demand
+    penalties: dict[str, Floats]  # $ by period
+
+
+def breaches(excess: dict[str, Floats], names: Sequence[str | None], tolerance: float) -> Iterator[Violation]:
+    """`excess` has, for each rule, a row per name and a column per period."""
+    for constraint, amounts in excess.items():
+        for row, period in zip(*np.nonzero(amounts > tolerance), strict=True):
+            yield Violation(constraint, names[row], int(period) + 1, float(amounts[row, period]))
+
+
+def costs_by_period(verdict: Verdict) -> dict[str, Floats]:
+    """Every kind of cost, by name. Together they make the whole."""
+    return {"fuel": verdict.fuel, "startup": verdict.startup, "shutdown": verdict.shutdown, **verdict.penalties}

@@ -1,0 +1,26 @@
+"""Stores. A level is counted in MW for one period, so that it has the size of the other columns."""
+
+import numpy as np
+
+from ucbench.linear.draft import NO_COLUMN, Draft
+from ucbench.problem.parts.storage import Storage
+
+
+def describe(stores: Storage, draft: Draft) -> None:
+    hours, every_period = draft.problem.period_hours, np.ones(draft.problem.shape[1])
+    charge = draft.series["charge"] = draft.add_columns(np.outer(stores.charge_limit, every_period))
+    discharge = draft.series["discharge"] = draft.add_columns(np.outer(stores.discharge_limit, every_period))
+
+    lowest = np.outer(stores.level_minimum, every_period)
+    lowest[:, -1] = np.maximum(stores.level_minimum, stores.level_end_minimum)
+    level = draft.add_columns(np.outer(stores.capacity, every_period) / hours, low=lowest / hours)
+    level_before = np.column_stack([np.full(len(level), NO_COLUMN), level[:, :-1]])
+    brought_along = np.zeros(level.shape)
+    brought_along[:, 0] = stores.level_t0 / hours
+    draft.add_equalities(
+        brought_along,
+        (level, 1.0),
+        (level_before, -1.0),
+        (charge, -stores.charge_efficiency[:, None]),
+        (discharge, 1 / stores.discharge_efficiency[:, None]),
+    )
