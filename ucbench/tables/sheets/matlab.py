@@ -13,7 +13,7 @@ from ucbench.errors import InputError
 from ucbench.formats.foreign.unread import refuse_matpower
 from ucbench.formats.limits import require_table_size
 from ucbench.tables.sheets.script import Matrix, Workspace
-from ucbench.tables.sheets.sheet import Line, Sheet, make_row
+from ucbench.tables.sheets.sheet import Sheet, make_rows
 
 
 def is_mat(data: bytes, file: str) -> bool:
@@ -27,7 +27,7 @@ def matlab_sheets(workspace: Workspace, file: str, wanted: str | None) -> list[S
     vectors: dict[int, dict[str, list[str | float]]] = defaultdict(dict)
     for name, matrix in workspace.matrices.items():
         if len(matrix) > 1 and len(matrix[0]) > 1:
-            grids[name] = [workspace.headers.get(name, []), *matrix] if name in workspace.headers else matrix
+            grids[name] = [workspace.headers[name], *matrix] if name in workspace.headers else matrix
         else:
             values = [value for row in matrix for value in row]
             vectors[len(values)][name] = values
@@ -44,13 +44,9 @@ def matlab_sheets(workspace: Workspace, file: str, wanted: str | None) -> list[S
         )
     remarks = {name.rpartition(".")[2]: remark for name, remark in workspace.remarks.items()}
     return [
-        Sheet(file, name, _rows(grid), code=workspace.code, remarks=remarks if name not in workspace.headers else {})
+        Sheet(file, name, make_rows(grid), code=workspace.code, remarks={} if name in workspace.headers else remarks)
         for name, grid in grids.items()
     ]
-
-
-def _rows(grid: Matrix) -> list[Line]:
-    return [row for number, values in enumerate(grid, 1) if (row := make_row(values, number))]
 
 
 def workspace_of_mat(data: bytes, file: str) -> Workspace:

@@ -9,13 +9,13 @@ import numpy as np
 
 from ucbench.errors import InputError
 from ucbench.formats.limits import require_table_size
-from ucbench.tables.sheets.sheet import Sheet, make_row
+from ucbench.tables.sheets.sheet import Sheet, make_rows
 
 
 def sheet_of_data(data: Any, name: str) -> Sheet:
     grid = _grid(data, name)
     require_table_size(sum(map(len, grid)), name)
-    rows = [row for number, values in enumerate(grid, 1) if (row := make_row(list(map(_cell, values)), number))]
+    rows = make_rows(map(_cell, values) for values in grid)
     if not rows:
         raise InputError(f"{name}: is empty.")
     return Sheet(name, None, rows)

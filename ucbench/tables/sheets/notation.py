@@ -29,9 +29,3 @@ def readings(text: str) -> dict[str, float]:
             digits = re.sub(f"[^\\d{mark}]", "", match["digits"]).replace(",", ".")
             found[mark] = float(f"{'-' * any(negative)}{digits}e{match['exponent'] or 0}")
     return found
-
-
-def decimal_mark(text: str) -> str | None:
-    """The decimal mark that this text proves, if it is a number in only one of the two ways."""
-    marks = list(readings(text))
-    return marks[0] if len(marks) == 1 else None

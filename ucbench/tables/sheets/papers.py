@@ -2,10 +2,9 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 
 from ucbench.tables.sheets.markup import of_latex, of_markdown
-from ucbench.tables.sheets.sheet import Line, make_row
+from ucbench.tables.sheets.sheet import Sheet, make_row
 
 _DASHES = r"\s*(?::?-{2,}:?|:-:?|-:)\s*"
 _MARKDOWN_RULE = re.compile(
@@ -22,13 +21,6 @@ _RULES = re.compile(
 _MULTICOLUMN = re.compile(rf"\\multicolumn\s*\{{(\d{{1,3}})\}}\s*{_BRACES}")
 
 
-@dataclass
-class Part:
-    name: str
-    rows: list[Line] = field(default_factory=list)
-    starts: set[int] = field(default_factory=set)
-
-
 def is_markdown(text: str) -> bool:
     return bool(_MARKDOWN_RULE.search(text))
 
@@ -37,32 +29,32 @@ def is_latex(text: str) -> bool:
     return bool(_EDGE.search(text))
 
 
-def markdown_parts(text: str) -> list[Part]:
+def markdown_sheets(text: str, file: str) -> list[Sheet]:
     """Rows are numbered by their lines."""
-    parts = [Part("")]
+    sheets = [Sheet(file, "", [], "|")]
     for number, line in enumerate(text.split("\n"), start=1):
         if heading := re.match(r"#{1,6} +([^|]+)$", line):
-            parts.append(Part(of_markdown(heading[1].strip("# "))))
+            sheets.append(Sheet(file, of_markdown(heading[1].strip("# ")), [], "|"))
         elif is_markdown(line):
-            parts[-1].starts.update(row[0].row for row in parts[-1].rows[-1:])
+            sheets[-1].starts |= {row[0].row for row in sheets[-1].rows[-1:]}
         elif "|" in line:
             cells = re.split(r"(?<!\\)\|", line.strip().removeprefix("|"))
-            parts[-1].rows += filter(None, [make_row([of_markdown(cell.strip()) for cell in cells], number)])
-    return _named(parts)
+            sheets[-1].rows += filter(None, [make_row([of_markdown(cell.strip()) for cell in cells], number)])
+    return _named(sheets)
 
 
-def latex_parts(text: str) -> list[Part]:
+def latex_sheets(text: str, file: str) -> list[Sheet]:
     """Rows are numbered within their sheet, since lines mean nothing in LaTeX."""
-    text, parts = re.sub(r"(?<![\\\d])%.*", "", text), [Part("")]
+    text, sheets = re.sub(r"(?<![\\\d])%.*", "", text), [Sheet(file, "", [], "&")]
     for float_or_rest in re.split(r"\\(?:begin|end)\{(?:sideways)?table\*?\}", text):
         tables = list(_tabulars(float_or_rest)) if is_latex(text) else [(len(text), float_or_rest)]
         titles = [(title.start(), of_latex(title[1])) for title in _TITLE.finditer(float_or_rest)]
         for end, body in tables:
             due = [title for title in titles if title[0] < end] or titles[: len(tables) == 1]  # a caption may follow
             titles = titles[len(due) :]
-            parts += [Part(name) for _, name in due[-1:]]
-            _add_table(parts[-1], body)
-    return _named(parts)
+            sheets += [Sheet(file, name, [], "&") for _, name in due[-1:]]
+            _add_table(sheets[-1], body)
+    return _named(sheets)
 
 
 def _tabulars(text: str) -> Iterator[tuple[int, str]]:
@@ -83,10 +75,10 @@ def _tabulars(text: str) -> Iterator[tuple[int, str]]:
         yield len(text), "".join(pieces) + text[position:]
 
 
-def _add_table(part: Part, body: str) -> None:
+def _add_table(sheet: Sheet, body: str) -> None:
     body = re.sub(rf"\\(?:makecell|thead|shortstack)(?:\[\w*\])?{_BRACES}", lambda c: c[1].replace("\\\\", " "), body)
-    number = part.rows[-1][0].row + 2 if part.rows else 1
-    part.starts.add(number)
+    number = sheet.rows[-1][0].row + 2 if sheet.rows else 1
+    sheet.starts |= {number}
     breaks = r"(?:\\\\\*?|\\tabularnewline)(?:\[[^\]]*\])?" if re.search(r"\\\\|\\tabularn", body) else r"\n"
     for line in re.split(breaks, _RULES.sub("", body)):
         cells: list[str | float] = []
@@ -94,15 +86,16 @@ def _add_table(part: Part, body: str) -> None:
             span = _MULTICOLUMN.search(cell)
             cells += [of_latex(_MULTICOLUMN.sub("", cell)), *[""] * (int(span[1]) - 1 if span else 0)]
         if row := make_row(cells, number):
-            part.rows.append(row)
+            sheet.rows.append(row)
             number += 1
 
 
-def _named(parts: list[Part]) -> list[Part]:
-    """Each by a name of its own, which can follow FILE: on a command line."""
-    kept, names = [part for part in parts if part.rows], set[str]()
-    for number, part in enumerate(kept, start=1):
-        part.name = " ".join(part.name.replace(":", " ").split())[:60].strip()
-        part.name = part.name if part.name and part.name.casefold() not in names else f"{part.name or 'table'} {number}"
-        names.add(part.name.casefold())
+def _named(sheets: list[Sheet]) -> list[Sheet]:
+    """Each by a name of its own, which can follow FILE: on a command line. A lone one needs none."""
+    kept, names = [sheet for sheet in sheets if sheet.rows], set[str]()
+    for number, sheet in enumerate(kept, start=1):
+        name = " ".join(sheet.title.replace(":", " ").split())[:60].strip()
+        name = name if name and name.casefold() not in names else f"{name or 'table'} {number}"
+        names.add(name.casefold())
+        sheet.name = name if len(kept) > 1 else None
     return kept

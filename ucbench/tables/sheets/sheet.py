@@ -1,13 +1,13 @@
 """A grid of cells that know where they came from."""
 
 import re
-from collections.abc import Mapping, Set
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from ucbench.errors import InputError
-from ucbench.tables.sheets.notation import decimal_mark
+from ucbench.tables.sheets.notation import readings
 
 DASHES = ("-", "–", "—")
 _BLANK = re.compile(r"[-–—]*|n/?a", re.IGNORECASE)
@@ -97,7 +97,8 @@ class Sheet:
     def decimal_marks(self) -> set[str]:
         """Those that the sheet's unambiguous numbers use."""
         texts = {cell.value for row in self.rows for cell in row if isinstance(cell.value, str)}
-        return {mark for text in texts if ("." in text or "," in text) and (mark := decimal_mark(text))}
+        options = (readings(text) for text in texts if "." in text or "," in text)
+        return {mark for marks in options if len(marks) == 1 for mark in marks}
 
 
 def cell_at(row: Line, index: int) -> Cell:
@@ -109,11 +110,15 @@ def filled(row: Line) -> Line:
     return [cell for cell in row if cell.value != ""]
 
 
-def make_row(values: list[str | float], number: int) -> Line:
+def make_row(values: Iterable[str | float], number: int) -> Line:
     cleaned = [value.strip().strip("\u200b\ufeff") if isinstance(value, str) else value for value in values]
     while cleaned and cleaned[-1] == "":
         cleaned.pop()
     return [Cell(value, number, column) for column, value in enumerate(cleaned, start=1)]
+
+
+def make_rows(grid: Iterable[Iterable[str | float]]) -> list[Line]:
+    return [row for number, values in enumerate(grid, start=1) if (row := make_row(values, number))]
 
 
 def unpacked(sheet: Sheet, lengths: tuple[int, int]) -> Sheet:

@@ -11,8 +11,8 @@ from ucbench.formats.foreign.unread import refuse_ampl, refuse_gams, refuse_othe
 from ucbench.formats.limits import require_table_size
 from ucbench.tables.sheets.notation import readings
 from ucbench.tables.sheets.numbers import counts_up, is_number
-from ucbench.tables.sheets.papers import is_latex, is_markdown, latex_parts, markdown_parts
-from ucbench.tables.sheets.sheet import Cell, Dialect, Line, Sheet, filled, make_row
+from ucbench.tables.sheets.papers import is_latex, is_markdown, latex_sheets, markdown_sheets
+from ucbench.tables.sheets.sheet import Cell, Dialect, Line, Sheet, filled, make_row, make_rows
 
 _SAMPLE = 200  # lines that decide the delimiter
 _AMPL_TABLE = re.compile(r"(\s*(?:data\s*;)?\s*)param\s*:(?:\s*\w+\s*:)?([^:;]+):=([^:;]+);\s*")
@@ -43,8 +43,7 @@ def text_sheets(text: str, file: str, dialect: Dialect) -> list[Sheet]:
     cells = len(text.split()) if delimiter in (" ", _TABS) else text.count(delimiter or "\0")
     require_table_size(text.count("\n") + cells, file)
     if delimiter == "&" or (delimiter == "|" and is_markdown(text)):
-        parts = latex_parts(text) if delimiter == "&" else markdown_parts(text)
-        return [Sheet(file, p.name if len(parts) > 1 else None, p.rows, delimiter, starts=p.starts) for p in parts]
+        return latex_sheets(text, file) if delimiter == "&" else markdown_sheets(text, file)
     rows = _rows(text, delimiter, file)
     if dialect.delimiter is None and delimiter == "\t" and _are_lined_up(rows):
         delimiter, rows = _TABS, _rows(text, _TABS, file)
@@ -63,18 +62,16 @@ def _rows(text: str, delimiter: str, source: str) -> list[Line]:
         text = re.sub(r"(?<![^\s])\||\|(?![^\s])", "", text)
     if delimiter == _TABS:
         text, delimiter = re.sub(r"(?m)^[ \t]+|[ \t]*(\t)[ \t]*", r"\1", text), "\t"
-    if delimiter in (" ", ""):
-        split = _split_at_spaces if delimiter else lambda line: [line.strip().strip('"')]
-        rows = [make_row(list(split(line)), number) for number, line in enumerate(text.split("\n"), start=1)]
-        return (
-            _align_header([row for row in rows if row], text.split("\n")) if delimiter else [row for row in rows if row]
-        )
+    if delimiter == " ":
+        return _rows_between_spaces(text.split("\n"))
+    if delimiter == "":
+        return make_rows([line.strip().strip('"')] for line in text.split("\n"))
     reader, rows = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), []
     try:
         for values in reader:
             if any(value.count("\n") > 3 for value in values):
                 raise csv.Error("a quotation mark is not closed")
-            rows.append(make_row(list(values), reader.line_num))
+            rows.append(make_row(values, reader.line_num))
     except csv.Error as error:
         raise InputError(f"{source}, row {len(rows) + 1}: {error}.") from None
     return [row for row in rows if not all(re.fullmatch(r":?-{3,}:?|", cell.text) for cell in row)]  # Markdown's rule
@@ -133,11 +130,12 @@ def _split_at_spaces(line: str) -> list[str]:
     return [" ".join(words[:first]), *words[first:]] if first > 1 else words
 
 
-def _align_header(rows: list[Line], lines: list[str]) -> list[Line]:
+def _rows_between_spaces(lines: list[str]) -> list[Line]:
     """A header's names may hold single spaces. Where wider gaps give it the data's width, they are the breaks."""
+    rows = make_rows(map(_split_at_spaces, lines))
     widths = Counter(len(row) for row in rows if any(map(is_number, row)))
     for k, row in enumerate(rows):
         if widths and not any(map(is_number, row)) and len(row) not in widths:
-            wide = make_row(list(re.split(r"\s{2,}", lines[row[0].row - 1].strip())), row[0].row)
+            wide = make_row(re.split(r"\s{2,}", lines[row[0].row - 1].strip()), row[0].row)
             rows[k] = wide if len(wide) in widths else row
     return rows
