@@ -12,6 +12,7 @@ from ucbench.tables.formula import Column, Formula, combined, span_of
 from ucbench.tables.guessing.headers import is_measure
 from ucbench.tables.guessing.measures import scale_of
 from ucbench.tables.guessing.vocabulary import SERIES, Meaning
+from ucbench.tables.recipe import UNDECIDED
 from ucbench.tables.sheets.numbers import counts_up, is_number, values_of
 from ucbench.tables.sheets.sheet import Cell, Line, Sheet, filled
 
@@ -41,14 +42,25 @@ class Field:
     def line(self) -> int:
         return self.header.row if self.along else self.header.column
 
+    @property
+    def key(self) -> str:
+        """The recipe's field. A cost term goes by its letter until it has a role."""
+        name, detail = self.meaning.field, self.meaning.detail
+        if name.startswith("renewable"):
+            return f"renewable_{'min' if name == 'renewable_min' else 'max'}: {detail or self.header.text}"
+        return f"term {detail}" if name == "term" else name
+
+    @property
+    def _header_places(self) -> Sequence[int]:
+        row = self.header.row
+        return [self.header.column] if self.along else range(max(row - _HEADER_ROWS + 1, 1), row + 1)
+
     @cached_property
     def label(self) -> Cell | None:
         """The cell of the sheet that heads it. Of a header in several rows, it is the first that names no measure."""
-        last = self.header.column if self.along else self.header.row
-        places = [last] if self.along else range(max(last - _HEADER_ROWS + 1, 1), last + 1)
         found = [
             Cell(text, *((self.line, place) if self.along else (place, self.line)))
-            for place in places
+            for place in self._header_places
             for text, lines in self.sheet.labels(place, self.along).items()
             if self.line in lines and text.partition("(")[0].strip() in self.header.text
         ]
@@ -58,22 +70,14 @@ class Field:
     @property
     def column(self) -> Column:
         """By its header, unless that could be taken for another's."""
-        last = self.header.column if self.along else self.header.row
-        places = [last] if self.along else range(last - _HEADER_ROWS + 1, last + 1)
-        if self.label and {k for at in places for k in self.sheet.labels(at, self.along).get(self.label.text, ())} == {
-            self.line
-        }:
+        headers = [self.sheet.labels(place, self.along) for place in self._header_places]
+        if self.label and {line for labels in headers for line in labels.get(self.label.text, ())} == {self.line}:
             return Column(self.label.text)
         return Column(self.line, "row" if self.along else "column")
 
     @property
     def scale(self) -> float | None:
         return scale_of(self.meaning.field, self.meaning.unit)
-
-    @property
-    def formula(self) -> Formula:
-        """In MW, hours and plain money."""
-        return combined("product", self.column, self.scale or 1.0)
 
     @property
     def holds_numbers(self) -> bool:
@@ -129,10 +133,24 @@ def places_of(cells: Sequence[Cell], along: bool) -> list[int]:
     return [cell.column if along else cell.row for cell in cells]
 
 
-def column_at(found: Field, kept: list[int], records: list[int]) -> Column:
-    """Its column, with records of its own if they are not the table's."""
-    own = places_of([found.cells[k] for k in kept], found.along)
+def column_at(found: Field, kept: list[int], first: Field) -> Column:
+    """Its column, with records of its own if they are not those of the table's `first` column of data."""
+    own, records = (places_of([one.cells[k] for k in kept], one.along) for one in (found, first))
     return found.column if own == records else Column(found.line, "row" if found.along else "column", span_of(own))
+
+
+def by_key(fields: list[Field]) -> dict[str, list[Field]]:
+    groups: dict[str, list[Field]] = {}
+    for found in fields:
+        groups.setdefault(found.key, []).append(found)
+    return groups
+
+
+def sum_of(fields: list[Field]) -> Formula:
+    """In MW, hours and plain money."""
+    if any(found.in_doubt for found in fields):
+        return Column(UNDECIDED)
+    return combined("sum", *(combined("product", found.column, found.scale or 1.0) for found in fields))
 
 
 def is_text(found: Field) -> bool:

@@ -2,16 +2,15 @@
 
 import logging
 import re
-from collections import defaultdict
 
 import numpy as np
 
-from ucbench.tables.guessing.blocks import Block, Field
+from ucbench.tables.guessing.blocks import Block, Field, by_key
 from ucbench.tables.guessing.guess import Guess
 from ucbench.tables.guessing.measures import measure_of
 from ucbench.tables.guessing.remarks import remark_on_the_measure
 from ucbench.tables.guessing.unit_columns import UnitColumns
-from ucbench.tables.guessing.vocabulary import field_key, key_of
+from ucbench.tables.guessing.vocabulary import key_of
 from ucbench.tables.sheets.numbers import is_percentage, is_switch
 
 _ADDITIVE = ("constant", "linear", "quadratic", "start_cost", "hot_cost", "cold_cost", "shutdown_cost")
@@ -19,10 +18,7 @@ _LONGEST = 48  # hours: beyond this, a typical minimum time is something else
 
 
 def ask_about_clashes(block: Block, guess: Guess) -> None:
-    by_key = defaultdict(list)
-    for found in block.unit_data:
-        by_key[field_key(found.meaning)].append(found)
-    for key, fields in by_key.items():
+    for key, fields in by_key(block.unit_data).items():
         if len(fields) > 1 and not (key in _ADDITIVE and all(found.meaning.said for found in fields)):
             readings = [dict.fromkeys(fields, "ignore") | {kept: key} for kept in fields if not key.startswith("term")]
             guess.ask(fields[1], f"and {fields[0].title} both read as {key}.", readings)

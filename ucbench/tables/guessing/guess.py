@@ -11,7 +11,7 @@ from ucbench.errors import InputError
 from ucbench.formats.encoding import UnclearEncoding
 from ucbench.formats.foreign.unread import UnreadFormat
 from ucbench.tables.formula import span_of
-from ucbench.tables.guessing.blocks import Field
+from ucbench.tables.guessing.blocks import Block, Field, places_of
 from ucbench.tables.guessing.measures import could_measure
 from ucbench.tables.guessing.vocabulary import key_of, meaning_of
 from ucbench.tables.questions import Question
@@ -80,6 +80,12 @@ class Guess:
         self._sheets[id(table)] = sheet
         return table
 
+    def table_of(self, kind: type[AnyTable], block: Block, data: list[Field], kept: list[int]) -> AnyTable:
+        """For the kept records of a block."""
+        along, used = data[0].along, [[found.cells[k] for k in kept] for found in data]
+        labels = [found.label for found in block.fields if found.label and isinstance(found.column.key, str)]
+        return self.table(kind, block.sheet, along, places_of(used[0], along), places_of(labels, along), used)
+
 
 def offers_of(readings: Iterable[Reading]) -> dict[str, list[str]]:
     """Those whose measures agree, and whose columns the headers tell apart."""
@@ -91,10 +97,6 @@ def offers_of(readings: Iterable[Reading]) -> dict[str, list[str]]:
         if agree and len(keys) == len(reading):
             offers[",".join(f"{spelt(found)}={means}" for found, means in reading.items())] = [*fields.values()]
     return offers
-
-
-def header_places(fields: Iterable[Field]) -> list[int]:
-    return [label.column if found.along else label.row for found in fields if (label := found.label)]
 
 
 def spelt(found: Field) -> str:

@@ -2,20 +2,18 @@
 
 import logging
 import re
-from collections import defaultdict
 
 import numpy as np
 
 from ucbench.errors import InputError
-from ucbench.tables.formula import Column, combined
-from ucbench.tables.guessing.blocks import Block, Field, column_at, peek, places_of
+from ucbench.tables.guessing.blocks import Block, Field, by_key, column_at, peek, sum_of
 from ucbench.tables.guessing.demand import GREEN, RESERVE
-from ucbench.tables.guessing.guess import Guess, Reading, header_places
+from ucbench.tables.guessing.guess import Guess, Reading
 from ucbench.tables.guessing.periods import ask_about_periods, clocks_of, kept_records
 from ucbench.tables.guessing.remarks import remark_on_the_measure
-from ucbench.tables.guessing.vocabulary import SERIES, key_of, recipe_field
+from ucbench.tables.guessing.vocabulary import SERIES, key_of
 from ucbench.tables.reading.clock import time_of
-from ucbench.tables.recipe import UNDECIDED, HourlyTable
+from ucbench.tables.recipe import HourlyTable
 from ucbench.tables.sheets.numbers import is_percentage
 from ucbench.tables.sheets.sheet import filled
 
@@ -78,7 +76,7 @@ def _continue_each_other(blocks: list[Block]) -> bool:
 
 def _ask_about_values(block: Block, guess: Guess) -> None:
     for found in block.of(*SERIES[1:]):
-        field = recipe_field(found.meaning, found.header.text)
+        field = found.key
         believed = found.meaning.said or "w" in found.meaning.unit
         if found.in_doubt or (field == "reserve_percent" and any(map(is_percentage, found.cells))):
             continue
@@ -108,9 +106,7 @@ def _ask_about_values(block: Block, guess: Guess) -> None:
 def _parts(block: Block) -> list[tuple[Field | None, list[int], _Series]]:
     """One for each column of hours."""
     clocks: list[Field | None] = [*clocks_of(block)] or [None]
-    by_field: _Series = defaultdict(list)
-    for found in block.of(*SERIES[1:]):
-        by_field[recipe_field(found.meaning, found.header.text)].append(found)
+    by_field = by_key(block.of(*SERIES[1:]))
     side_by_side = len(clocks) > 1 and any(len(fields) == len(clocks) for fields in by_field.values())
     parts = []
     for number, clock in enumerate(clocks if side_by_side else clocks[:1]):
@@ -125,14 +121,11 @@ def _table(block: Block, clock: Field | None, kept: list[int], series: _Series, 
     columns = [found for fields in series.values() for found in fields] or block.unread
     if not kept:
         raise InputError(f"{block.sheet.place(columns[0].header)}: {columns[0].title} has no values.")
-    records = places_of([columns[0].cells[k] for k in kept], along := columns[0].along)
-    header = header_places(found for found in block.fields if isinstance(found.column.key, str))
-    table = guess.table(HourlyTable, block.sheet, along, records, header, [[f.cells[k] for k in kept] for f in columns])
+    table = guess.table_of(HourlyTable, block, columns, kept)
     if clock:
-        table.fields["hour"], table._remarks["hour"] = column_at(clock, kept, records), clock.glimpse
+        table.fields["hour"], table._remarks["hour"] = column_at(clock, kept, columns[0]), clock.glimpse
     for name, fields in series.items():
-        doubtful = any(found.in_doubt for found in fields)
-        table.fields[name] = Column(UNDECIDED) if doubtful else combined("sum", *(found.formula for found in fields))
+        table.fields[name] = sum_of(fields)
         table._remarks[name] = fields[0].glimpse if len(fields) == 1 else " + ".join(map(str, fields))
     table._unread = [str(found) for found in block.of("", "ignore") if found is not clock and filled(found.cells)]
     return table

@@ -9,14 +9,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from ucbench.problem.arrays import Floats
-from ucbench.tables.formula import Column, combined
-from ucbench.tables.guessing.blocks import Block, Field, column_at, is_text, peek, places_of
-from ucbench.tables.guessing.guess import Guess, header_places
+from ucbench.tables.guessing.blocks import Block, Field, by_key, column_at, is_text, peek, sum_of
+from ucbench.tables.guessing.guess import Guess
 from ucbench.tables.guessing.layout import is_total
-from ucbench.tables.guessing.vocabulary import field_key
 from ucbench.tables.reading.table import Located
 from ucbench.tables.reading.units import joined_units
-from ucbench.tables.recipe import UNDECIDED, UnitTable
+from ucbench.tables.recipe import UnitTable
 from ucbench.tables.sheets.numbers import is_number
 from ucbench.tables.sheets.sheet import filled
 
@@ -31,22 +29,16 @@ class Draft:
         if self.kept and _is_sum(block, self.kept):
             place = block.sheet.place(block.fields[0].cells[self.kept.pop()])
             logging.getLogger("ucbench").warning("%s: passed over, as a total.", place)
-        self._records = places_of([data[0].cells[k] for k in self.kept], data[0].along)
-        used = [[found.cells[k] for k in self.kept] for found in data]
-        header = header_places(found for found in block.fields if isinstance(found.column.key, str))
-        self.table = guess.table(UnitTable, block.sheet, data[0].along, self._records, header, used)
+        self._first = data[0]
+        self.table = guess.table_of(UnitTable, block, data, self.kept)
         self.fill()
 
     def fill(self) -> None:
         """The table's fields, by what the columns mean now."""
-        table, by_key = self.table, defaultdict(list)
-        for found in self.block.unit_data:
-            by_key[field_key(found.meaning)].append(found)
-        table.fields = {"name": column_at(self.names, self.kept, self._records)} if self.names else {}
-        for key, fields in by_key.items():
-            doubtful = any(found.in_doubt for found in fields)
-            table.fields[key] = Column(UNDECIDED) if doubtful else combined("sum", *(found.formula for found in fields))
-        read = by_key | ({"name": [self.names]} if self.names else {})
+        table, read = self.table, by_key(self.block.unit_data)
+        table.fields = {"name": column_at(self.names, self.kept, self._first)} if self.names else {}
+        table.fields |= {key: sum_of(fields) for key, fields in read.items()}
+        read |= {"name": [self.names]} if self.names else {}
         table._remarks = {
             key: f[0].glimpse if table.fields[key] == f[0].column else " + ".join(map(str, f))
             for key, f in read.items()

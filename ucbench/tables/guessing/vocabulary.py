@@ -108,16 +108,6 @@ def key_of(text: str) -> str:
     return re.sub(r"[\W_]+", "", text.casefold())
 
 
-def field_key(meaning: Meaning) -> str:
-    return f"term {meaning.detail}" if meaning.field == "term" else meaning.field
-
-
-def recipe_field(meaning: Meaning, header: str) -> str:
-    if meaning.field.startswith("renewable"):
-        return f"renewable_{'min' if meaning.field == 'renewable_min' else 'max'}: {meaning.detail or header}"
-    return meaning.field
-
-
 def _look_up(key: str, unit: str) -> Meaning:
     if numbered := _NUMBERED.fullmatch(key):
         return Meaning(f"{numbered[1][:5]}_{numbered[1][5:]}_{numbered[2]}", unit)
