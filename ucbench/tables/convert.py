@@ -33,7 +33,7 @@ from ucbench.validation import validate
 
 log = logging.getLogger("ucbench")
 
-Read = TypeVar("Read")
+Read = TypeVar("Read", bound=Problem | Schedule | Bools)
 Attempt = Callable[[Guess, Dialect], Read | None]  # fills in the guess, and reads it if nothing is left open
 Source = str | Sheet
 
@@ -76,10 +76,7 @@ def case_of_tables(
             keep_plausible_offers(guess, lambda offer: filled_in(Guess(), dialect, offer))
         return None
 
-    def essence(problem: Problem) -> str | None:
-        return problem.digest if "".join(problem.units + problem.renewables).isascii() else None
-
-    return _guessed(attempt, essence, dialect, write_recipe, files, None if in_memory else "convert")
+    return _guessed(attempt, dialect, write_recipe, files, None if in_memory else "convert")
 
 
 def _file_of(source: Source) -> str:
@@ -112,10 +109,7 @@ def schedule_of_table(
         guess_schedule(guess, problem, open_sheets(*file_and_sheet(file), dialect), hours)
         return None if guess.questions else read_schedule(problem, guess.recipe, guess.open)
 
-    def essence(read: Schedule | Bools) -> bytes:
-        return np.asarray(read.power if isinstance(read, Schedule) else read).tobytes()
-
-    return _guessed(attempt, essence, dialect, write_recipe, [file], "check")
+    return _guessed(attempt, dialect, write_recipe, [file], "check")
 
 
 def schedule_by_recipe(problem: Problem, path: Path, file: File | None) -> Schedule | Bools:
@@ -152,12 +146,7 @@ def _blaming(recipe: Path) -> Iterator[None]:
 
 
 def _guessed(
-    attempt: Attempt[Read],
-    essence: Callable[[Read], Any],
-    dialect: Dialect,
-    write_recipe: Path | None,
-    inputs: Sequence[File],
-    command: str | None,
+    attempt: Attempt[Read], dialect: Dialect, write_recipe: Path | None, inputs: Sequence[File], command: str | None
 ) -> Read:
     if write_recipe is not None:
         require_writable(write_recipe, inputs=[file_and_sheet(file)[0] for file in inputs])
@@ -166,9 +155,9 @@ def _guessed(
         with guess.asking():
             read = attempt(guess, dialect)
     except UnclearEncoding as doubt:
-        if page := _harmless_page(doubt.pages, attempt, essence, dialect):
+        if page := _harmless_page(doubt.pages, attempt, dialect):
             log.warning("A file is not UTF-8. It is read as %s; no other likely encoding gives other numbers.", page)
-            return _guessed(attempt, essence, replace(dialect, if_unclear=page), write_recipe, inputs, command)
+            return _guessed(attempt, replace(dialect, if_unclear=page), write_recipe, inputs, command)
         guess.questions.append(Question(str(doubt)))
     if write_recipe is not None:
         _write(guess, write_recipe)
@@ -181,17 +170,21 @@ def _guessed(
     return read
 
 
-def _harmless_page(
-    pages: Sequence[str], attempt: Attempt[Read], essence: Callable[[Read], Any], dialect: Dialect
-) -> str | None:
+def _harmless_page(pages: Sequence[str], attempt: Attempt[Read], dialect: Dialect) -> str | None:
     """One under which the tables read, if all such give the same."""
     found = {}
     with _silence():
         for page in pages:
             with suppress(InputError):
                 if (read := attempt(Guess(), replace(dialect, if_unclear=page))) is not None:
-                    found[page] = essence(read)
+                    found[page] = _essence(read)
     return next(iter(found)) if len(set(found.values())) == 1 and None not in found.values() else None
+
+
+def _essence(read: Problem | Schedule | Bools) -> str | bytes | None:
+    if isinstance(read, Problem):
+        return read.digest if "".join(read.units + read.renewables).isascii() else None
+    return np.asarray(read.power if isinstance(read, Schedule) else read).tobytes()
 
 
 def _write(guess: Guess, path: Path) -> None:
