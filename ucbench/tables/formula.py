@@ -1,6 +1,5 @@
 """What a field is: a constant, a column, or a sum or product of them. It is data, and is never run as code."""
 
-import math
 import re
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -36,7 +35,7 @@ def parse_formula(data: Any) -> Formula:
         return data
     if isinstance(data, str):
         return Column(data)
-    if isinstance(data, int | float) and abs(data) < 1e15 and math.isfinite(data):
+    if isinstance(data, int | float) and abs(data) < 1e15:  # and so neither infinite nor NaN
         return float(data)
     match data:
         case {"sum": [_, *_] as parts} if len(data) == 1:

@@ -106,20 +106,14 @@ def spelt(found: Field) -> str:
 
 def _decimal_mark(sheet: Sheet, lines: Sequence[Line]) -> str | None:
     """None if no cell needs one, or if nothing tells. Reading then refuses a cell that is in doubt."""
-    marks = set()
+    marks: set[str | None] = set()
     for line in lines:
-        if doubtful := [
-            cell for cell in line if isinstance(cell.value, str) and len(set(values_of(cell).values())) > 1
-        ]:
-            marks.add(
-                next(iter(sheet.decimal_marks)) if len(sheet.decimal_marks) == 1 else _likely(sheet, line, doubtful)
-            )
+        if doubtful := [cell for cell in line if len(set(values_of(cell).values())) > 1]:
+            marks |= sheet.decimal_marks or {_likely(sheet, line, doubtful)}
     return marks.pop() if len(marks) == 1 else None
 
 
 def _likely(sheet: Sheet, line: Line, doubtful: Line) -> str | None:
-    if sheet.decimal_marks:
-        return None
     plain = [
         abs(value) for cell in line if len(found := set(values_of(cell).values())) == 1 for value in found if value
     ]

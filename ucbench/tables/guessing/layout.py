@@ -36,9 +36,7 @@ def find_blocks(sheet: Sheet, overrides: Overrides) -> tuple[list[Block], list[L
     finder = _Finder(sheet, overrides)
     for row in joined_rows(sheet, lambda header: bool(interpret(header, overrides).field)):
         finder.take(row)
-    blocks = [
-        block for block in finder.blocks if any(cell.value != "" for found in block.fields for cell in found.cells)
-    ]
+    blocks = [block for block in finder.blocks if any(filled(found.cells) for found in block.fields)]
     for block in blocks:
         longest = max(block.fields, key=lambda found: len(found.cells)).cells
         for found in block.fields:
@@ -111,10 +109,8 @@ class _Finder:
     def _open_columns(self, row: Line) -> None:
         if self._down and [cell.text for cell in row] == [found.header.text for found in self._down.fields][: len(row)]:
             return  # the header again, as at the top of a new page
-        self._down, self._along = (
-            Block(self._sheet, [Field(self._sheet, c, interpret(c.text, self._overrides)) for c in row]),
-            None,
-        )
+        fields = [Field(self._sheet, cell, interpret(cell.text, self._overrides)) for cell in row]
+        self._down, self._along = Block(self._sheet, fields), None
         self.blocks.append(self._down)
 
     def _add_record(self, block: Block, row: Line) -> None:

@@ -29,28 +29,22 @@ def clocks_of(block: Block) -> list[Field]:
 
 
 def kept_records(clock: Field | None, series: list[Field], block: Block) -> list[int]:
-    def label(k: int) -> str:
-        return clock.cells[k].text if clock else ""
-
-    count = len(series[0].cells)
-    kept = [k for k in range(count) if not (clock and is_total(clock.cells[k]))]
-    kept = [k for k in kept if not _sums_up(series[0], k, block)]
+    first = series[0]
+    kept = [k for k in range(len(first.cells)) if not _sums_up(first, k, block)]
+    if not clock:
+        while kept and all(found.cells[kept[-1]].value == "" for found in series):
+            kept.pop()
+        if gaps := [first.cells[k] for k in kept if first.cells[k].value == ""]:
+            raise first.sheet.fault(gaps[0], f"{first.header.text} is missing.")
+        return kept
+    kept = [k for k in kept if not is_total(clock.cells[k])]
     # Beside another table, a row that is empty here is not a missing hour unless the hours say so.
-    kept = [k for k in kept if label(k) or any(found.cells[k].value != "" for found in series)] if clock else kept
-    while kept and not label(kept[-1]) and all(found.cells[kept[-1]].value == "" for found in series):
-        kept.pop()
+    kept = [k for k in kept if any(found.cells[k].value != "" for found in [clock, *series])]
     # A "Peak" or "Energy" beneath numbered hours.
-    while (
-        clock
-        and len(kept) > 1
-        and label(kept[-1])
-        and time_of(clock.cells[kept[-1]]) is None is not time_of(clock.cells[kept[0]])
-    ):
-        place = clock.sheet.place(series[0].cells[kept.pop()])
+    numbered = bool(kept) and time_of(clock.cells[kept[0]]) is not None
+    while numbered and (last := clock.cells[kept[-1]]).text and time_of(last) is None:
+        place = clock.sheet.place(first.cells[kept.pop()])
         logging.getLogger("ucbench").warning("%s: passed over, as it is no hour.", place)
-    for k in kept if not clock else ():
-        if series[0].cells[k].value == "":
-            raise series[0].sheet.fault(series[0].cells[k], f"{series[0].header.text} is missing.")
     return kept
 
 

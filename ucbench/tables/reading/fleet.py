@@ -40,7 +40,7 @@ class Fleet:
         units: dict[str, Any] = {}
         for name, (record, place) in self._records.items():
             validate(Thermal, unit := self._unit(record), f"{place}, unit {name!r}")
-            copies = int(self._get(record, "copies", 1, quiet=True))
+            copies = int(self._get(record, "copies", 1)) if self._has("copies") else 1
             require_size(len(units) + copies, 1, place)
             for copy in [name] if copies == 1 else [f"{name}-{k}" for k in range(1, copies + 1)]:
                 if units.setdefault(copy, unit) is not unit:
@@ -81,12 +81,12 @@ class Fleet:
         costs = [self._get(record, field, 0) for field in given or ["start_cost"]]
         if len(costs) == 1:
             if given:
-                self._say("one start", f"Every start costs the same: only {given[0]} is given.")
+                self._say(f"Every start costs the same: only {given[0]} is given.")
             return [{"lag": min_down, "cost": costs[0]}]
         self._require("cold_hours")
         self.rule = self._hot_start or "standard"
         how = "Hot-start rule:" if self._hot_start else "Default (see --hot-start): hot-start rule"
-        self._say("rule", f"{how} {self.rule}, {HOT_START_RULES[self.rule]}.")
+        self._say(f"{how} {self.rule}, {HOT_START_RULES[self.rule]}.")
         return startup_entries(min_down, self._get(record, "cold_hours", 0), costs[0], costs[1], self.rule)
 
     def _initial_state(self, record: Record, unit: dict[str, Any]) -> dict[str, float]:
@@ -102,17 +102,17 @@ class Fleet:
         if flag is None and hours is None and (up or down):
             flag = float(bool(up))
         if flag is None and hours is None and "power_output_t0" in unit:
-            self._say("p0", "Default: units with an initial output are on, and the others off.")
+            self._say("Default: units with an initial output are on, and the others off.")
             flag = float(unit["power_output_t0"] > 0)
         if flag is None and hours is None and down == 0 and up is None:
-            self._say("off", "Units that have been off for 0 hours are taken to be on.")
+            self._say("Units that have been off for 0 hours are taken to be on.")
             flag = 1
         if flag is None and hours is None:
-            self._say("status", "Default: all units start off. For another state: --default status=±HOURS.")
+            self._say("Default: all units start off. For another state: --default status=±HOURS.")
         on = bool(hours and hours > 0) if flag is None else bool(flag)
         hours = abs(hours) if hours is not None else up if on else down
         if hours is None:
-            self._say("hours", "Default: units have been in their initial state long enough to switch, and to be cold.")
+            self._say("Default: units have been in their initial state long enough to switch, and to be cold.")
             hours = max(
                 unit["time_up_minimum"] if on else max(unit["time_down_minimum"], unit["startup"][-1]["lag"]), 1
             )
@@ -140,16 +140,15 @@ class Fleet:
         if not self._round_hours:
             complaint = f"should be a whole number of hours, not {value:g}. --round-hours rounds it {way}."
             raise self._fault(record, (field,), complaint)
-        self._say(f"round {field}", f"Fractions of an hour in {field} are rounded {way}.")
+        self._say(f"Fractions of an hour in {field} are rounded {way}.")
         return math.copysign(max(math.floor(abs(value)), 1) if is_past else math.ceil(abs(value)), value)
 
-    def _get(self, record: Record, field: str, default: float, quiet: bool = False) -> float:
+    def _get(self, record: Record, field: str, default: float) -> float:
         if (value := self._optional(record, field)) is not None:
             return value
         if field in record:
             raise self._fault(record, (field,), f"is empty. Fill it in, or give --default {field}=VALUE.")
-        if not quiet:
-            self._say(field, f"Default: {field} = {default:g}. Set another with --default {field}=VALUE.")
+        self._say(f"Default: {field} = {default:g}. Set another with --default {field}=VALUE.")
         return default
 
     def _numbered(self, record: Record, *families: str) -> list[list[float]]:
@@ -174,7 +173,7 @@ class Fleet:
         entry = next((record[field] for field in fields if field in record), None)
         return entry.fault(complaint) if entry else InputError(f"--default {fields[0]}: {complaint}")
 
-    def _say(self, topic: str, note: str) -> None:
-        if topic not in self._said:
-            self._said.add(topic)
+    def _say(self, note: str) -> None:
+        if note not in self._said:
+            self._said.add(note)
             log.warning("%s", note)
