@@ -21,7 +21,7 @@ from ucbench.tables.guessing.guess import Guess
 from ucbench.tables.guessing.offers import ask_about_oddities, keep_plausible_offers
 from ucbench.tables.guessing.schedule import guess_schedule
 from ucbench.tables.guessing.schedule_shapes import Hours
-from ucbench.tables.questions import Question, question_lines
+from ucbench.tables.questions import question_lines
 from ucbench.tables.reading.case import read_case
 from ucbench.tables.reading.hours import given_reserve
 from ucbench.tables.reading.schedule import read_schedule
@@ -158,7 +158,7 @@ def _guessed(
         if page := _harmless_page(doubt.pages, attempt, dialect):
             log.warning("A file is not UTF-8. It is read as %s; no other likely encoding gives other numbers.", page)
             return _guessed(attempt, replace(dialect, if_unclear=page), write_recipe, inputs, command)
-        guess.questions.append(Question(str(doubt)))
+        guess.pose(str(doubt))
     if write_recipe is not None:
         _write(guess, write_recipe)
     if read is None:

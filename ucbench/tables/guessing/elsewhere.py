@@ -7,7 +7,6 @@ from ucbench.tables.guessing.guess import Guess
 from ucbench.tables.guessing.layout import Overrides
 from ucbench.tables.guessing.unread import hinted_at
 from ucbench.tables.guessing.vocabulary import key_of, meaning_of
-from ucbench.tables.questions import Question
 from ucbench.tables.sheets.numbers import is_number
 from ucbench.tables.sheets.sheet import Sheet, filled
 
@@ -24,20 +23,17 @@ def ask_about_code(overrides: Overrides, guess: Guess) -> None:
             ignore = f"--columns '{short}=ignore'"
             if in_use & {name, short}:
                 text = f"{file}: its code changes {name} ({statement}), and is not run. A recipe reads it as written."
-                guess.questions.append(
-                    Question(f"{text} Or run it, and keep the results with save('data.mat', '-v7').")
-                )
+                guess.pose(f"{text} Or run it, and keep the results with save('data.mat', '-v7').")
             elif overrides.get(key_of(short)) == "ignore":
                 continue
             elif _TIME_STEP.fullmatch(short) and not re.search(r"= ?1(\.0*)?$", statement):
                 text = f"{file}: {name} may be the length of a period ({statement}), but periods must be hours."
-                guess.questions.append(Question(f"{text} If they are, say {ignore}."))
+                guess.pose(f"{text} If they are, say {ignore}.")
             elif field := _set_by(short, statement.partition("=")[2], in_use, guess):
                 way = "--reserve PERCENT%" if field == "reserve" else f"--default {field}=VALUE"
                 text = f"{file}: {name} may give {field} ({statement}), but only matrices and vectors are read."
-                guess.questions.append(
-                    Question(f"{text} Say {f'{way} or ' * (field not in ('demand', 'p_max'))}{ignore}.")
-                )
+                ways = ignore if field in ("demand", "p_max") else f"{way} or {ignore}"
+                guess.pose(f"{text} Say {ways}.")
 
 
 def _set_by(variable: str, value: str, in_use: set[str], guess: Guess) -> str | None:
@@ -68,7 +64,7 @@ def ask_about_sheets(unused: list[Sheet], overrides: Overrides, guess: Guess) ->
             fields += ["the reserve"] * bool("reserve" not in given and RESERVE.search(key_of(name)))
             if fields and key_of(name) not in overrides:
                 text = f"{sheet.source}: is not read, but {name!r} may give {fields[0]}."
-                guess.questions.append(Question(f"{text} If not, say --columns '{key_of(sheet.title)}=ignore'.", {}))
+                guess.pose(f"{text} If not, say --columns '{key_of(sheet.title)}=ignore'.", {})
                 break
 
 

@@ -45,13 +45,16 @@ class Guess:
         except (UnclearEncoding, UnreadFormat):
             raise
         except InputError as error:
-            self.questions.append(Question(str(error)))
+            self.pose(str(error))
+
+    def pose(self, text: str, offers: Mapping[str, Sequence[str]] | None = None) -> None:
+        self.questions.append(Question(text, offers))
 
     def ask(self, about: Field, complaint: str, readings: Sequence[Reading] = ()) -> None:
         shown = dict.fromkeys([about, *(found for reading in readings for found in reading)])
         values = "; ".join(f"{found.title} {found.glimpse}" for found in shown)
         text = f"{about.sheet.place(about.header)}: {about.title} {complaint} First values: {values}."
-        self.questions.append(Question(text, offers=offers_of(readings)))
+        self.pose(text, offers_of(readings))
         about.in_doubt = True
 
     def table(

@@ -7,7 +7,7 @@ from ucbench.formats.plausibility import oddities
 from ucbench.problem.problem import Problem
 from ucbench.tables.formula import Column
 from ucbench.tables.guessing.guess import Guess
-from ucbench.tables.questions import MOST_QUESTIONS, Question
+from ucbench.tables.questions import MOST_QUESTIONS
 from ucbench.tables.reading.case import read_case
 from ucbench.tables.recipe import UNDECIDED, HourlyTable
 
@@ -18,7 +18,7 @@ def ask_about_oddities(problem: Problem, guess: Guess) -> None:
         concerned = [found for found in guess.read if _concerns(oddity.fields, [found.meaning.field])]
         if unsure := [found for found in concerned if not found.meaning.unit]:
             place, columns = unsure[0].sheet.place(unsure[0].header), ", ".join(map(str, unsure[:3]))
-            guess.questions.append(Question(f"{place}: {oddity.text} It was read from {columns}.", {}))
+            guess.pose(f"{place}: {oddity.text} It was read from {columns}.", {})
 
 
 def keep_plausible_offers(guess: Guess, guess_with: Callable[[str], Guess]) -> None:

@@ -12,7 +12,6 @@ from ucbench.tables.guessing.demand import CALENDAR
 from ucbench.tables.guessing.guess import Guess, spelt
 from ucbench.tables.guessing.layout import is_total
 from ucbench.tables.guessing.vocabulary import key_of
-from ucbench.tables.questions import Question
 from ucbench.tables.reading.clock import CLOCK, are_days, date_of, hour_order, time_of
 from ucbench.tables.sheets.sheet import Line, filled
 
@@ -70,7 +69,7 @@ def ask_about_periods(block: Block, parts: list[tuple[Field | None, list[int]]],
         hour_order(block.sheet, hours)
     except InputError as error:
         assert clock
-        guess.questions.append(_ways_past(str(error), clock, hours))
+        guess.pose(_ways_past(str(error), clock, hours))
         clock.in_doubt = True
     if clock and not clock.in_doubt and re.fullmatch("d|days?|min.*|s|sec|weeks?", clock.meaning.unit):
         guess.ask(clock, f"is in {clock.meaning.unit!r}, but periods must be hours.", [{clock: "ignore"}])
@@ -103,8 +102,8 @@ def _other_periods(found: Field, cells: Line) -> str | None:
     return None
 
 
-def _ways_past(complaint: str, clock: Field, hours: Line) -> Question:
+def _ways_past(complaint: str, clock: Field, hours: Line) -> str:
     if len({cell.text for cell in hours}) < len(hours):
         complaint += " A recipe picks one of several days with `where` or `rows`, or sums zones with add_up = true."
     take_all = f" --columns '{spelt(clock)}=ignore' takes the rows as consecutive hours."
-    return Question(complaint + take_all * bool(clock.label))
+    return complaint + take_all if clock.label else complaint

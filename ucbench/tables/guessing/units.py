@@ -12,7 +12,6 @@ from ucbench.tables.guessing.survey import Survey
 from ucbench.tables.guessing.unit_columns import Draft, UnitColumns
 from ucbench.tables.guessing.unread import ask_about_unread
 from ucbench.tables.guessing.vocabulary import SERIES, key_of
-from ucbench.tables.questions import Question
 from ucbench.tables.sheets.sheet import Sheet
 
 _NOT_THE_FLEET = re.compile(r"(?i)retired|decommis|mothball|candidate|storage|batter|backup|\b(old|copy)\b")
@@ -36,7 +35,7 @@ def unit_blocks(survey: Survey, guess: Guess) -> list[Block]:
             continue
         blocks.append(block)
         if not block.unit_data or len(block.fields[0].cells) < len(rows) - 1:
-            guess.questions.append(_unlabelled(block))
+            _ask_for_headers(block, guess)
     return blocks
 
 
@@ -47,20 +46,21 @@ def _mind_further_data(block: Block, known: Sheet, guess: Guess) -> None:
         columns = ", ".join(map(str, block.unread[:24]))
         text = f"{block.sheet.source}: may describe the units too, but no header says how: {columns}."
         ways = f"Put a comment with a word for each column above it, or give only {known.pick!r} and the demand."
-        guess.questions.append(Question(f"{text} {ways}"))
+        guess.pose(f"{text} {ways}")
 
 
 def _is_network(block: Block) -> bool:
     return sum(bool(_OF_THE_NETWORK.fullmatch(key_of(found.header.text))) for found in block.of("")) > 1
 
 
-def _unlabelled(block: Block) -> Question:
+def _ask_for_headers(block: Block, guess: Guess) -> None:
     first, columns = block.fields[0], ", ".join(map(str, block.fields[:24]))
     place = block.sheet.place(first.cells[0])
     if any(found.label for found in block.fields):
-        return Question(f"{place}: ucbench knows too few of this table's headers: {columns}.", {})
-    way = f"Name them in order, or else its {len(first.cells)} rows, as in --columns p_max,p_min,linear,-,min_up."
-    return Question(f"{place}: no header says what these {len(block.fields)} columns are: {columns}. {way}")
+        guess.pose(f"{place}: ucbench knows too few of this table's headers: {columns}.", {})
+    else:
+        way = f"Name them in order, or else its {len(first.cells)} rows, as in --columns p_max,p_min,linear,-,min_up."
+        guess.pose(f"{place}: no header says what these {len(block.fields)} columns are: {columns}. {way}")
 
 
 def guess_units(blocks: list[Block], guess: Guess) -> None:
@@ -90,7 +90,7 @@ def _doubt_its_place(block: Block, blocks: list[Block], guess: Guess) -> None:
     others = list(dict.fromkeys(other.sheet for other in blocks if other.sheet is not block.sheet))
     if others and block.unit_data and _NOT_THE_FLEET.search(block.sheet.name or ""):
         text = f"{block.sheet.source}: by its name, it may not list thermal units of this case."
-        guess.questions.append(Question(f"{text} Keep it in a recipe, or name only {_picks(others)} and the demand."))
+        guess.pose(f"{text} Keep it in a recipe, or name only {_picks(others)} and the demand.")
 
 
 def _joined(drafts: list[Draft], guess: Guess) -> UnitColumns:

@@ -10,7 +10,6 @@ from ucbench.tables.guessing.blocks import Field
 from ucbench.tables.guessing.guess import Guess, Reading, offers_of
 from ucbench.tables.guessing.unit_columns import UnitColumns
 from ucbench.tables.guessing.vocabulary import key_of
-from ucbench.tables.questions import Question
 from ucbench.tables.reading.fleet import NEEDED
 
 _POWER = "pow|out|gen|cap|load|mw|prod|level"
@@ -138,7 +137,7 @@ def _ask_for(field: str, columns: UnitColumns, unread: list[Field], guess: Guess
     text = f"{first.sheet.place(first.header)}: no column gives {NEEDED[field]}."
     text += f" Not understood: {others}." * bool(unread)
     text += f" Give it with --default {field}=VALUE." * (field != "p_max" and not costs)
-    guess.questions.append(Question(text, offers_of(readings)))
+    guess.pose(text, offers_of(readings))
     for found in costs:
         found.in_doubt = True
 
