@@ -38,22 +38,20 @@ def scale_of(field: str, unit: str) -> float | None:
     """The factor to apply, or None if we cannot know it."""
     if field in ("name", "hour", "reserve_percent"):
         return 1.0
-    if _FOREIGN.search(unit) or (field.startswith(_TIMES) and _WATTS_OR_MONEY.search(unit)):
-        return None
-    if field.startswith(_MEGAWATTS) and (
-        re.search("[$€£]", unit) or (field.startswith("ramp") and _HOURS.fullmatch(unit))
-    ):
+    if _FOREIGN.search(unit):
         return None
     power = _POWER[found[0]] if (found := re.search("[kmg]w", unit)) else 1.0
     in_minutes = bool(re.search(r"(?<![a-z])min(s|utes?)?(?![a-z])", unit))
-    if field in ("ramp", "ramp_up", "ramp_down"):
-        return power * (60 if in_minutes else 1)
     if field.startswith(_MEGAWATTS):
+        if re.search("[$€£]", unit) or (field.startswith("ramp") and _HOURS.fullmatch(unit)):
+            return None
+        if field in ("ramp", "ramp_up", "ramp_down"):
+            return power * (60 if in_minutes else 1)
         return None if unit in ("w", "wh") else power
     if field.startswith(_TIMES):
-        return (
-            1 / 60 if in_minutes else 24.0 if re.fullmatch("d|days?", unit) else None if unit in ("s", "sec") else 1.0
-        )
+        if _WATTS_OR_MONEY.search(unit) or unit in ("s", "sec"):
+            return None
+        return 1 / 60 if in_minutes else 24.0 if re.fullmatch("d|days?", unit) else 1.0
     if not _MONEY.fullmatch(re.split("/|per", unit)[0].strip(" \\_")):
         return None  # cents, thousands, or something else that we must not take for whole money
     if field in ("linear", "quadratic"):

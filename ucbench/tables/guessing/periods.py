@@ -56,7 +56,7 @@ def _sums_up(series: Field, record: int, block: Block) -> bool:
 
 
 def ask_about_periods(block: Block, parts: list[tuple[Field | None, list[int]]], guess: Guess) -> None:
-    (clock, kept), asked = parts[0], len(guess.questions)
+    clock, kept = parts[0]
     hours = [clock.cells[k] for clock, kept in parts if clock for k in kept]
     for found in block.of(""):
         texts = list(dict.fromkeys(found.cells[k].text for k in kept))
@@ -71,14 +71,12 @@ def ask_about_periods(block: Block, parts: list[tuple[Field | None, list[int]]],
         assert clock
         guess.pose(_ways_past(str(error), clock, hours))
         clock.in_doubt = True
+        return
     if clock and not clock.in_doubt and re.fullmatch("d|days?|min.*|s|sec|weeks?", clock.meaning.unit):
         guess.ask(clock, f"is in {clock.meaning.unit!r}, but periods must be hours.", [{clock: "ignore"}])
-    for found in block.of("") if len(guess.questions) == asked else ():
-        if (
-            found is not clock
-            and not found.in_doubt
-            and (doubt := _other_periods(found, [found.cells[k] for k in kept]))
-        ):
+        return
+    for found in [found for found in block.of("") if found is not clock and not found.in_doubt]:
+        if doubt := _other_periods(found, [found.cells[k] for k in kept]):
             guess.ask(found, f"{doubt} Give a row for each hour, or ignore it if they are hours.", [{found: "ignore"}])
             return
 

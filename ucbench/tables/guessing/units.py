@@ -87,7 +87,7 @@ def _doubt_its_place(block: Block, blocks: list[Block], guess: Guess) -> None:
     for found in block.of("hour") if block.unit_data and not block.of(*SERIES[1:]) else ():
         if not found.is_index and not found.meaning.said:  # hours of each unit, then, and not of the horizon
             found.meaning = found.meaning._replace(field="")
-    others = list(dict.fromkeys(other.sheet for other in blocks if other.sheet is not block.sheet))
+    others = [other.sheet for other in blocks if other.sheet is not block.sheet]
     if others and block.unit_data and _NOT_THE_FLEET.search(block.sheet.name or ""):
         text = f"{block.sheet.source}: by its name, it may not list thermal units of this case."
         guess.pose(f"{text} Keep it in a recipe, or name only {_picks(others)} and the demand.")
@@ -112,7 +112,7 @@ def _joined(drafts: list[Draft], guess: Guess) -> UnitColumns:
 
 
 def _picks(sheets: list[Sheet]) -> str:
-    return " or ".join(repr(sheet.pick) for sheet in sheets[:6])
+    return " or ".join(repr(sheet.pick) for sheet in list(dict.fromkeys(sheets))[:6])
 
 
 def _refuse_several_cases(drafts: list[Draft]) -> None:
@@ -125,9 +125,7 @@ def _refuse_several_cases(drafts: list[Draft]) -> None:
             if d.block.sheet.file == sheet.file and d.table.fields.keys() == draft.table.fields.keys()
         ]
         if len(set(alike)) > 1 and (sheet.starts or sheet.code is not None) and not draft.names:
-            raise InputError(
-                f"{sheet.file}: may hold several cases. Pick one, as in {_picks([*dict.fromkeys(alike)])}."
-            )
+            raise InputError(f"{sheet.file}: may hold several cases. Pick one, as in {_picks(alike)}.")
 
 
 def _refuse_ranges(columns: UnitColumns, sheet: Sheet) -> None:

@@ -147,15 +147,14 @@ def _ask_if_it_matters(found: Field, fields: list[str], columns: UnitColumns, gu
     both = ["ramp"] * ({"ramp_up", "ramp_down"} <= {*fields})
     per_minute = " (MW/min)" * bool(re.search("(mw|per)min", key))
     readings: list[Reading] = [{found: name + per_minute * ("ramp" in name)} for name in fields + both]
-    if _EQUATION.search(found.glimpse) and (looks_like_a_cost(found) or _RATE.search(_words(found))):
+    is_cost = looks_like_a_cost(found)
+    if _EQUATION.search(found.glimpse) and (is_cost or _RATE.search(_words(found))):
         guess.ask(found, "holds formulas, which are not read. Split the equation into a column for each term.")
     elif key in ("su", "sd"):
         guess.ask(found, "may be a cost or a ramp limit.", [*readings, ignore])
     elif _VALVE_POINT.fullmatch(key) and found.holds_numbers and any(f.meaning.detail for f in columns.data):
         guess.ask(found, "may be a valve-point term, which ucbench lacks: without it, costs are lower.", [ignore])
-    elif (looks_like_a_cost(found) or "heatrate" in key) and not _follows_from_the_costs(
-        columns.written(found), columns
-    ):
+    elif (is_cost or "heatrate" in key) and not _follows_from_the_costs(columns.written(found), columns):
         readings += [dict.fromkeys([*columns.of("linear"), found], "linear")] * (_is_per_mwh(found) and not fields)
         advice = "is not understood, but looks as if it matters. Work it into the costs, or ignore it."
         guess.ask(found, advice, [*readings, ignore])
