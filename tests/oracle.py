@@ -5,9 +5,10 @@ from functools import cache
 from itertools import pairwise, product
 
 import numpy as np
+from scipy import sparse
 from scipy.optimize import linprog
 
-from tests.support import corner_case, random_case
+from tests.support import corner_case, parts_case, random_case
 
 SMALL_CASES = 25
 TANGENTS = 400
@@ -41,21 +42,48 @@ def _lines(unit):
     return [(slope, y - slope * x) for slope, x, y in slopes] or [(0, points[0][1])]
 
 
+class _Lp:
+    def __init__(self):
+        self.bounds, self.costs, self.rows, self.limits = [], [], [], []
+
+    def variables(self, shape, low=0, high=0, cost=0):
+        first, (low, high, cost) = (
+            len(self.bounds),
+            (np.broadcast_to(value, shape).ravel() for value in (low, high, cost)),
+        )
+        self.bounds += zip(low, high, strict=True)
+        self.costs += list(cost)
+        return np.arange(first, len(self.bounds)).reshape(shape)
+
+    def at_most(self, limit, *terms):
+        if math.isfinite(limit):
+            self.rows.append([(column, factor) for columns, factor in terms for column in np.atleast_1d(columns)])
+            self.limits.append(limit)
+
+    def equal(self, total, *terms):
+        self.at_most(total, *terms)
+        self.at_most(-total, *((columns, -factor) for columns, factor in terms))
+
+    def least(self):
+        entries = [(factor, row, column) for row, terms in enumerate(self.rows) for column, factor in terms]
+        factors, rows, columns = np.reshape(entries, (-1, 3)).T
+        matrix = sparse.coo_array(
+            (factors, (rows.astype(int), columns.astype(int))), (len(self.rows), len(self.bounds))
+        )
+        solved = linprog(self.costs, matrix, self.limits, bounds=self.bounds)
+        return solved.fun if solved.status == 0 else math.inf
+
+
 def fuel_cost(case, rows, prices=None):
-    """The least fuel cost of a commitment, or infinity. Variables: output, ceiling and cost per unit and period.
+    """The least cost of a commitment's dispatch, or infinity. Variables: output, ceiling and cost per unit and period.
 
     With prices of output and of reserve, those two are paid for instead of required.
     """
-    units, periods = list(case["thermal_generators"].values()), case["time_periods"]
-    output, ceiling, dollars = np.arange(3 * len(units) * periods).reshape(3, len(units), periods)
-    bounds, matrix, limits = [(0, 0)] * (3 * output.size), [], []
-
-    def at_most(limit, *terms):
-        if math.isfinite(limit):
-            matrix.append(np.zeros(len(bounds)))
-            limits.append(limit)
-            for column, factor in terms:
-                matrix[-1][column] += factor
+    units, periods, lp = list(case["thermal_generators"].values()), case["time_periods"], _Lp()
+    energy_price, reserve_price = (0, 0) if prices is None else prices
+    costs = np.subtract(reserve_price, energy_price), np.negative(reserve_price), 1
+    output, ceiling, dollars = (lp.variables((len(units), periods), cost=cost) for cost in costs)
+    bounds, at_most = lp.bounds, lp.at_most
 
     for i, (unit, row) in enumerate(zip(units, rows, strict=True)):
         low = unit["power_output_minimum"]
@@ -78,21 +106,41 @@ def fuel_cost(case, rows, prices=None):
                 at_most(last if t + 1 < periods and not row[t + 1] else math.inf, (ceiling[i, t], 1))
                 for slope, intercept in _lines(unit):
                     at_most(-intercept, (output[i, t], slope), (dollars[i, t], -1))
-    for t in range(periods if prices is None else 0):
-        least, most = (_renewable(case, key, t) for key in ("power_output_minimum", "power_output_maximum"))
-        at_most(case["demand"][t] - least, (output[:, t], 1))
-        at_most(most - case["demand"][t], (output[:, t], -1))
-        at_most(-case["reserves"][t], (output[:, t], 1), (ceiling[:, t], -1))
-    objective = np.zeros(len(bounds))
-    objective[dollars] = 1
-    if prices is not None:
-        objective[output], objective[ceiling] = prices[1] - prices[0], -prices[1]
-    solved = linprog(objective, np.reshape(matrix, (-1, len(bounds))), limits, bounds=bounds)
-    return solved.fun if solved.status == 0 else math.inf
+    if prices is None:
+        for t in range(periods):
+            at_most(-case["reserves"][t], (output[:, t], 1), (ceiling[:, t], -1))
+        _balance(lp, case, [(unit.get("bus"), row, 1) for unit, row in zip(units, output, strict=True)])
+    return lp.least()
 
 
-def _renewable(case, key, t):
-    return sum(plant[key][t] for plant in case["renewable_generators"].values())
+def _balance(lp, case, sources):
+    """A source is a bus, a variable for each period, and its sign."""
+    periods, hours = case["time_periods"], case.get("period_hours", 1)
+    demands = {None: case["demand"]}
+    for plant in case["renewable_generators"].values():
+        green = lp.variables(periods, plant["power_output_minimum"], plant["power_output_maximum"])
+        sources.append((plant.get("bus"), green, 1))
+    for store in case.get("storage", {}).values():
+        charge, discharge = (lp.variables(periods, 0, store[f"{way}_limit"]) for way in ("charge", "discharge"))
+        sources += [(store.get("bus"), charge, -1), (store.get("bus"), discharge, 1)]
+        for t in range(1, periods + 1):
+            gain = (
+                (charge[:t], hours * store["charge_efficiency"]),
+                (discharge[:t], -hours / store["discharge_efficiency"]),
+            )
+            lowest = max(
+                store.get("level_minimum", 0), (t == periods) * store.get("level_end_minimum", store["level_t0"])
+            )
+            lp.at_most(store["capacity"] - store["level_t0"], *gain)
+            lp.at_most(store["level_t0"] - lowest, *((columns, -factor) for columns, factor in gain))
+    for bus, demand in demands.items():
+        if "lost_load_cost" in case:
+            price = hours * np.array(case["lost_load_cost"])
+            sources.append((bus, lp.variables(periods, 0, np.maximum(demand, 0), price), 1))
+        if "surplus_cost" in case:
+            sources.append((bus, lp.variables(periods, 0, math.inf, hours * case["surplus_cost"]), -1))
+    for t in range(periods):
+        lp.equal(case["demand"][t], *((row[t], sign) for _, row, sign in sources))
 
 
 def commitment_cost(case, rows):
@@ -119,7 +167,15 @@ def optimum(case):
 
 
 def _hour_alone(case, t, on):
-    hour = {
+    """Without ramps, and with stores that are never empty or full."""
+    plants = {
+        name: plant | {key: plant[key][t : t + 1] for key in ("power_output_minimum", "power_output_maximum")}
+        for name, plant in case["renewable_generators"].items()
+    }
+    for name, store in case.get("storage", {}).items():
+        limits = {"power_output_minimum": -store["charge_limit"], "power_output_maximum": store["discharge_limit"]}
+        plants[f"store {name}"] = store | limits
+    hour = case | {
         "time_periods": 1,
         "demand": case["demand"][t : t + 1],
         "reserves": case["reserves"][t : t + 1],
@@ -127,11 +183,11 @@ def _hour_alone(case, t, on):
             name: {key: value for key, value in unit.items() if not key.startswith("ramp")}
             for name, unit in case["thermal_generators"].items()
         },
-        "renewable_generators": {
-            name: {key: series[t : t + 1] for key, series in plant.items()}
-            for name, plant in case["renewable_generators"].items()
-        },
+        "renewable_generators": plants,
+        "storage": {},
     }
+    if isinstance(case.get("lost_load_cost"), list):
+        hour["lost_load_cost"] = case["lost_load_cost"][t]
     return fuel_cost(hour, [[state] for state in on])
 
 
@@ -145,4 +201,13 @@ def small_case(seed, ramps=False, twins=False):
 @cache
 def small_corner_case(seed):
     data = corner_case(seed)
+    return data, optimum(data)
+
+
+@cache
+def small_parts_case(seed, ramps=False):
+    """Stores weaken the bounds that spare LPs, so it has three periods, and at most one quadratic's many tangents."""
+    data = parts_case(seed, periods=3, ramps=ramps)
+    for unit in list(data["thermal_generators"].values())[1:]:
+        unit.get("quadratic_production", {})["quadratic"] = 0
     return data, optimum(data)

@@ -157,6 +157,42 @@ def corner_case(seed, units=3, periods=4):
     return data | {"ramp_rule": str(rng.choice(["pglib", "running"]))}
 
 
+def store(**changes):
+    """A lossless store of 20 MW and 40 MWh, which is half full."""
+    sizes = {"charge_limit": 20, "discharge_limit": 20, "capacity": 40, "level_t0": 20}
+    return sizes | {"charge_efficiency": 1, "discharge_efficiency": 1} | changes
+
+
+def parts_case(seed, units=3, periods=4, ramps=False):
+    """A random case with some of the parts, and often more demand or less than the units alone could meet."""
+    data = corner_case(seed, units, periods) if ramps else random_case(seed, units, periods)
+    rng = np.random.default_rng([seed, 2])
+    data["demand"] = (data["demand"] * rng.choice([0.3, 1, 1, 1, 1.5], periods)).round(1).tolist()
+    data["period_hours"] = float(rng.choice([1, 1, 0.25, 2]))
+    with_stores, with_lost_load, with_surplus = (1 + seed % 7) & np.array([1, 2, 4])
+    if with_stores:
+        data["storage"] = {f"S{k}": _random_store(rng) for k in range(rng.integers(1, 4))}
+    if with_lost_load:
+        data["lost_load_cost"] = [10_000, 30, 0, rng.integers(0, 25, periods).tolist()][
+            rng.choice(4, p=[0.4, 0.2, 0.1, 0.3])
+        ]
+    if with_surplus:
+        data["surplus_cost"] = float(rng.choice([0, 2, 500]))
+    return data
+
+
+def _random_store(rng):
+    capacity = float(rng.choice([0, 10, 30, 80], p=[0.05, 0.3, 0.35, 0.3]))
+    lowest = capacity * float(rng.choice([0, 0, 0.2]))
+    made = store(capacity=capacity, level_minimum=lowest, level_t0=float(rng.choice([lowest, capacity / 2, capacity])))
+    for way in ("charge", "discharge"):
+        made[f"{way}_limit"] = float(rng.choice([0, 5, 15, 40], p=[0.05, 0.3, 0.35, 0.3]))
+        made[f"{way}_efficiency"] = float(rng.choice([1, 0.95, 0.6]))
+    if rng.random() < 0.4:
+        made["level_end_minimum"] = capacity * float(rng.choice([0, 0.6]))
+    return made
+
+
 def solve_here(case, solver, **options):
     """A run in this process, which spares the test a worker's start."""
     return ucbench.solve(case, solver, isolated=False, **options)

@@ -2,6 +2,7 @@
 
 import reprlib
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import Annotated, Any, ClassVar, TypeVar
 
 from pydantic import (
@@ -67,13 +68,16 @@ class Schema(BaseModel):
         return data
 
 
-Model = TypeVar("Model", bound=BaseModel)
+Model = TypeVar("Model")
+
+_adapter: Any = lru_cache(64)(TypeAdapter)
 
 
 def validate(schema: type[Model], data: Any, source: object) -> Model:
     """`data` as a `schema`, or an `InputError` about its first fault that begins with `source`."""
     try:
-        return schema.model_validate(data)
+        valid: Model = _adapter(schema).validate_python(data)
+        return valid
     except ValidationError as error:
         fault = error.errors(include_url=False)[0]
     if fault["type"] == "missing":
@@ -81,7 +85,11 @@ def validate(schema: type[Model], data: Any, source: object) -> Model:
     elif fault["type"] == "value_error":
         complaint = str(fault["ctx"]["error"])
     else:
-        expected = "should be an object of keys and values" if fault["type"] == "model_type" else fault["msg"]
+        expected = (
+            "should be an object of keys and values"
+            if fault["type"] in ("model_type", "dataclass_type")
+            else fault["msg"]
+        )
         complaint = f"{expected.removeprefix('Input ')}, not {reprlib.repr(fault['input'])}"
         complaint = complaint[0].lower() + complaint[1:]
     parts = filter(None, [str(source), ", ".join(_place(fault["loc"])), complaint])

@@ -14,7 +14,7 @@ import psutil
 import pytest
 
 import ucbench
-from tests.support import fig1_commitment, solve_here
+from tests.support import case, fig1_commitment, solve_here, store, unit
 from ucbench.plugin.discovery import find_plugin
 from ucbench.plugin.external import pipes, protocol
 from ucbench.plugin.external.data import named_arrays
@@ -50,6 +50,24 @@ def test_every_request_gets_its_documented_reply(program):
     result = ucbench.solve("kazarlis10", program(source), max_evals=50, settings={"rate": "0.25", "typo": 1})
     assert (result.status, result.output, result.evaluations, result.lower_bound) == ("ok", "", 17, 500_000)
     assert "never asked for typo" in result.note
+
+
+STORED = case([10, 110], A=unit()) | {"storage": {"S": store(level_t0=0)}, "lost_load_cost": [70, 80]}
+
+
+def test_a_program_gets_the_parts_data_declares_them_and_submits_a_whole_schedule(program):
+    source = """
+    ask(START, [1])
+    words = bytes(map(int, ask(GET, "part_data"))).decode().split()
+    assert dict(zip(words[::2], words[1::2]))["capacity"] == "1" and ask(GET, "lost_load_cost") == [70, 80]
+    assert ask(SUBMIT, [1, 1] + [20, 100] + [10, 0] + [0, 10] + [0, 0]) == [1, 250]
+    for part in PARTS:
+        ask(SUPPORTS, part)
+    ask(BOUND, [200])
+    """
+    for parts, bound in ((["storage", "lost_load"], 200), (["storage"], None)):
+        result = ucbench.solve(STORED, program(source, before=f"PARTS = {parts}"))
+        assert (result.status, result.output, result.cost, result.lower_bound) == ("ok", "", 250, bound)
 
 
 def test_the_page_lists_every_request_and_array():

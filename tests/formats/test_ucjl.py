@@ -102,14 +102,56 @@ def test_an_initial_output_outside_the_range_passes_only_where_it_cannot_matter(
         ucbench.load_case(changed(outside))
 
 
+STORE = {
+    "Bus": "b1",
+    "Maximum level (MWh)": 40,
+    "Charge cost ($/MW)": 0,
+    "Discharge cost ($/MW)": 0,
+    "Maximum charge rate (MW)": 10,
+    "Maximum discharge rate (MW)": [8, 8, 8],
+    "Initial level (MWh)": 30,
+    "Charge efficiency": 0.9,
+}
+
+
+def test_a_storage_unit_may_end_at_its_minimum():
+    stores = ucbench.load_case(changed(("Storage units", "su1", STORE))).storage
+    assert {key: values.tolist() for key, values in stores.arrays.items()} == {
+        "charge_limit": [10],
+        "discharge_limit": [8],
+        "capacity": [40],
+        "level_t0": [30],
+        "charge_efficiency": [0.9],
+        "discharge_efficiency": [1],
+        "level_minimum": [0],
+        "level_end_minimum": [0],
+    }
+
+
+def test_shorter_steps_multiply_the_times_and_leave_costs_and_ramps_per_step():
+    hourly = ucbench.load_case(changed())
+    short = ucbench.load_case(changed(("Parameters", "Time step (min)", 20), ("Parameters", "Time horizon (h)", 1)))
+    assert (short.period_hours, short.shape, short.lost_load_cost) == (pytest.approx(1 / 3), hourly.shape, None)
+    for times in ("min_up", "min_down", "initial_periods", "startup_lags"):
+        assert (getattr(short, times) == 3 * getattr(hourly, times)).all()
+    assert (short.curve_cost == hourly.curve_cost).all() and (short.ramp_up == hourly.ramp_up).all()
+
+
 @pytest.mark.parametrize(
     ("change", "complaint"),
     [
         (("Transmission lines", "l1", "Normal flow limit (MW)", 90), r"line limits \(l1\).*--ignore-network"),
         (("Transmission lines", "l1", "Emergency flow limit (MW)", [90] * 3), "line limits"),
-        (("Storage units", "su1", {"Bus": "b1"}), r"storage units \(su1\)"),
+        (("Storage units", "su1", STORE | {"Loss factor": 0.01}), r"loses energy while it stands \(su1\)"),
+        (("Storage units", "su1", STORE | {"Charge cost ($/MW)": 2}), "storage with a cost"),
+        (("Storage units", "su1", STORE | {"Minimum charge rate (MW)": 2}), "storage with a minimum rate"),
+        (("Storage units", "su1", STORE | {"Maximum level (MWh)": [9, 8, 7]}), "limits change by the period"),
+        (("Storage units", "su1", STORE | {"Last period maximum level (MWh)": 9}), "for the last period"),
+        (("Storage units", "su1", STORE | {"Allow simultaneous charging and discharging": False}), "at once"),
+        (("Generators", "g2", "Minimum uptime (h)", 1.5), "1.5 h is not a whole number of time steps"),
         (("Price-sensitive loads", "p1", {"Bus": "b1"}), r"price-sensitive loads \(p1\)"),
-        (("Parameters", "Time step (min)", 30), "time step of 30 minutes"),
+        (("Parameters", "Time step (min)", 25), "time step of 25 minutes does not divide"),
+        (("Parameters", "Time step (min)", 30), "has 3 values for 6 time steps"),
         (("Parameters", "Version", "0.5"), "versions 0.2 to 0.4"),
         (("Parameters", "Time horizon (h)", 4), "has 3 values for 4 hours"),
         (("Parameters", "Time horizon (h)", None), "Time horizon"),

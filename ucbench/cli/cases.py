@@ -139,17 +139,32 @@ def record(
 
 def generate(
     units: Annotated[int, typer.Option(metavar="N")] = 20,
-    periods: Annotated[int, typer.Option(metavar="T", help="Hours.")] = 24,
+    periods: Annotated[int, typer.Option(metavar="T")] = 24,
     seed: Annotated[int, typer.Option(metavar="S")] = 0,
     ramps: Annotated[bool, typer.Option("--ramps", help="With ramp, start-up and shut-down limits.")] = False,
     piecewise: Annotated[bool, typer.Option("--piecewise", help="Piecewise linear costs, not quadratic.")] = False,
     renewables: Annotated[bool, typer.Option("--renewables", help="With wind, solar and hydro.")] = False,
+    storage: Annotated[int, typer.Option(metavar="N", help="With this many stores.")] = 0,
+    lost_load_cost: Annotated[float | None, typer.Option(metavar="$/MWh", help="Demand may go unserved.")] = None,
+    surplus_cost: Annotated[float | None, typer.Option(metavar="$/MWh", help="Output may exceed the demand.")] = None,
+    period_hours: Annotated[float, typer.Option(metavar="H", help="The length of a period.")] = 1.0,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Default: standard output.")] = None,
 ) -> None:
     """Make a feasible case whose units all differ."""
     from ucbench.loading.cases import case_text
 
-    problem = ucbench.generate(units, periods, seed, ramps=ramps, piecewise=piecewise, renewables=renewables)
+    problem = ucbench.generate(
+        units,
+        periods,
+        seed,
+        ramps=ramps,
+        piecewise=piecewise,
+        renewables=renewables,
+        storage=storage,
+        lost_load_cost=lost_load_cost,
+        surplus_cost=surplus_cost,
+        period_hours=period_hours,
+    )
     if out is None:
         print(case_text(problem), end="")
     else:

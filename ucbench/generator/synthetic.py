@@ -1,5 +1,6 @@
 """Fresh cases whose units all differ, for tuning and testing without fitting to a benchmark."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,8 +10,12 @@ from ucbench.evaluation.evaluator import Evaluator
 from ucbench.evaluation.referee.judge import judge
 from ucbench.formats.case_json import case_from_json
 from ucbench.formats.limits import require_size
+from ucbench.generator.parts import random_stores
 from ucbench.problem.classic import classic_unit
+from ucbench.problem.parts.period_hours import Keys as PeriodKeys
+from ucbench.problem.parts.storage import MAX_STORES
 from ucbench.problem.problem import Problem
+from ucbench.validation import validate
 
 Range = tuple[float, float]
 
@@ -26,9 +31,11 @@ class Technology(NamedTuple):
     min_time: tuple[int, int]  # h
     hot_start: Range  # $ per MW of capacity
     ramp: Range  # share of p_max per hour
+    starts_on: bool = False
+    cooling: int = 5  # h beyond its minimum down time, at most, in which a start is hot
 
 
-_BASE = Technology((350, 520), (0.28, 0.36), (1.9, 2.5), (15, 18), (0.25, 0.5), (6, 9), (8, 12), (0.2, 0.35))
+_BASE = Technology((350, 520), (0.28, 0.36), (1.9, 2.5), (15, 18), (0.25, 0.5), (6, 9), (8, 12), (0.2, 0.35), True)
 _MIDDLE = Technology((110, 180), (0.14, 0.25), (2.8, 5.6), (15.5, 21), (0.4, 1.4), (4, 6), (3.8, 6), (0.3, 0.6))
 _CYCLING = Technology((70, 95), (0.22, 0.32), (4.2, 6), (21, 29), (0.1, 1.2), (2, 4), (2, 3.3), (0.6, 1))
 _PEAK = Technology((45, 65), (0.15, 0.22), (10.5, 13), (24, 30), (0.15, 0.5), (1, 1), (0.4, 0.7), (1, 1))
@@ -44,39 +51,77 @@ def generate(
     ramps: bool = False,
     piecewise: bool = False,
     renewables: bool = False,
+    storage: int = 0,
+    lost_load_cost: float | None = None,
+    surplus_cost: float | None = None,
+    period_hours: float = 1.0,
 ) -> Problem:
-    """A random case with a daily load curve and 10% reserve. The referee has accepted a schedule for it."""
+    """A random case with a daily load curve and 10% reserve. The referee has accepted a schedule for it.
+
+    Args:
+        storage: how many stores it has.
+        lost_load_cost, surplus_cost: in $/MWh. Without them the balance is hard.
+        period_hours: the length of a period. The units' times, ramps and fuel costs are converted to it.
+    """
     if units < 1 or periods < 1 or seed < 0:
         raise InputError("A case needs at least one unit and one period, and a seed of 0 or more.")
     require_size(units, periods, "The case")
-    rng = np.random.default_rng(seed)
-    fleet = {f"G{i + 1}": _unit(rng, _MIX[i % len(_MIX)], piecewise) for i in range(units)}
+    if not 0 <= storage <= MAX_STORES:
+        raise InputError(f"A case has from 0 to {MAX_STORES:,} stores, not {storage}.")
+    numbers = {"period_hours": period_hours, "lost_load_cost": lost_load_cost, "surplus_cost": surplus_cost}
+    validate(PeriodKeys, {"period_hours": period_hours}, "")
+    rng, clock = np.random.default_rng(seed), np.arange(periods) * period_hours
+    mix = [_in_periods(technology, period_hours) for technology in _MIX]
+    fleet = {f"G{i + 1}": _unit(rng, mix[i % len(mix)], piecewise) for i in range(units)}
     capacity = sum(unit["power_output_maximum"] for unit in fleet.values())
     floor = sum(unit["power_output_minimum"] for unit in fleet.values())
-    load, green = _load_curve(rng, periods), _renewables(rng, periods, capacity)
+    load, green = _load_curve(rng, clock), _renewables(rng, clock, period_hours, capacity)
     if ramps:
         for i, unit in enumerate(fleet.values()):
-            unit |= _ramps(rng, _MIX[i % len(_MIX)], unit)
+            unit |= _ramps(rng, mix[i % len(mix)], unit)
 
     options = [
         name for name, wanted in (("ramps", ramps), ("piecewise", piecewise), ("renewables", renewables)) if wanted
     ]
+    if period_hours == 1:
+        del numbers["period_hours"]
+    numbers = {key: value for key, value in numbers.items() if value is not None}
+    options += [f"{key.replace('_', '-')} {value:g}" for key, value in numbers.items()]
+    if storage:
+        options.append(f"storage {int(storage)}")
     command = f"ucbench generate --units {units} --periods {periods} --seed {seed}"
     case = {
         "description": f"Made by `{' --'.join([command, *options])}`.",
         "time_periods": periods,
         "thermal_generators": fleet,
         "renewable_generators": green if renewables else {},
+        "storage": random_stores(rng, int(storage), 0.88 * capacity) if storage else {},
     }
+    name = f"generated-{units}x{periods}-{seed}"
     for swing in np.linspace(1, 0, 11):  # slow units may not follow the whole swing, so it is damped until they do
         demand = np.maximum((load[0] + swing * (load - load[0])) * 0.88 * capacity, 1.15 * floor).round(1)
         if ramps:
             _share_initial_output(fleet, demand[0])
         case |= {"demand": demand.tolist(), "reserves": (_RESERVE * demand).round(2).tolist()}
-        problem = case_from_json(case, f"generated-{units}x{periods}-{seed}")
-        if judge(problem, Evaluator(problem).optimal_schedule(np.ones(problem.shape, bool)), 1e-6).feasible:
-            return problem
+        hard = case_from_json(case | {"period_hours": period_hours}, name)  # it must not need to shed load
+        if judge(hard, Evaluator(hard).optimal_schedule(np.ones(hard.shape, bool)), 1e-6).feasible:
+            return case_from_json(case | numbers, name)
     raise InputError("No feasible case of this size came from this seed. Try another.")
+
+
+def _in_periods(hourly: Technology, period_hours: float) -> Technology:
+    def per_period(limits: Range) -> Range:
+        return limits[0] * period_hours, limits[1] * period_hours
+
+    shortest, longest, cooling = (math.ceil(hours / period_hours) for hours in (*hourly.min_time, hourly.cooling))
+    return hourly._replace(
+        no_load=per_period(hourly.no_load),
+        linear=per_period(hourly.linear),
+        rise=per_period(hourly.rise),
+        ramp=per_period(hourly.ramp),
+        min_time=(shortest, longest),
+        cooling=cooling,
+    )
 
 
 def _unit(rng: np.random.Generator, technology: Technology, piecewise: bool) -> dict[str, Any]:
@@ -93,8 +138,8 @@ def _unit(rng: np.random.Generator, technology: Technology, piecewise: bool) -> 
         "min_down": min_down,
         "hot_cost": hot_cost,
         "cold_cost": 2 * hot_cost,
-        "cold_hours": min(min_down - 1, 5),
-        "status": min_up if technology is _BASE else -min_down,
+        "cold_hours": min(min_down - 1, technology.cooling),
+        "status": min_up if technology.starts_on else -min_down,
     }
     unit = classic_unit(row, "standard")
     if piecewise:
@@ -120,21 +165,21 @@ def _share_initial_output(fleet: dict[str, dict[str, Any]], demand: float) -> No
         unit["power_output_t0"] = max(round(share * unit["power_output_maximum"], 1), unit["power_output_minimum"])
 
 
-def _load_curve(rng: np.random.Generator, periods: int) -> np.ndarray:
+def _load_curve(rng: np.random.Generator, clock: np.ndarray) -> np.ndarray:
     """A share of the peak: a night trough, a midday and an evening peak, and days that differ."""
-    day, hour = np.divmod(np.arange(periods), 24)
+    day, hour = (clock // 24).astype(int), clock % 24
     days = day[-1] + 1
     midday = np.exp(-(((hour - rng.uniform(10, 12.5, days)[day]) / 5.5) ** 2))
     evening = rng.uniform(0.5, 0.85, days)[day] * np.exp(-(((hour - rng.uniform(18.5, 20, days)[day]) / 2.2) ** 2))
-    load = (0.47 + 0.53 * (midday + evening)) * rng.uniform(0.9, 1, days)[day] * rng.normal(1, 0.012, periods)
+    load = (0.47 + 0.53 * (midday + evening)) * rng.uniform(0.9, 1, days)[day] * rng.normal(1, 0.012, len(clock))
     return np.asarray(load / max(load.max(), 1))
 
 
-def _renewables(rng: np.random.Generator, periods: int, capacity: float) -> dict[str, Any]:
+def _renewables(rng: np.random.Generator, clock: np.ndarray, period_hours: float, capacity: float) -> dict[str, Any]:
     """Wind and solar can be curtailed; run-of-river hydro cannot."""
-    wind = 0.25 * (rng.uniform(0.2, 0.7) + rng.normal(0, 0.08, periods).cumsum()).clip(0, 1)
-    solar = 0.2 * rng.uniform(0.5, 1) * np.sin((np.arange(periods) % 24 - 6) * np.pi / 12).clip(0)
-    hydro = np.full(periods, 0.02)
+    wind = 0.25 * (rng.uniform(0.2, 0.7) + rng.normal(0, 0.08 * period_hours**0.5, len(clock)).cumsum()).clip(0, 1)
+    solar = 0.2 * rng.uniform(0.5, 1) * np.sin((clock % 24 - 6) * np.pi / 12).clip(0)
+    hydro = np.full(len(clock), 0.02)
     return {
         name: {
             "power_output_minimum": (capacity * share * (name == "hydro")).round(1).tolist(),

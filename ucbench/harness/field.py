@@ -7,9 +7,9 @@ from typing import Literal
 from pydantic import BaseModel
 
 from ucbench.formats.files import read_json
-from ucbench.harness.result import Status
 from ucbench.harness.suites import Suite
 from ucbench.plugin.budget import Budget
+from ucbench.plugin.facts import Status
 from ucbench.plugin.repair import Repair
 from ucbench.plugin.tracks import Track
 

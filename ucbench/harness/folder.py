@@ -2,12 +2,11 @@
 
 import json
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pydantic import BaseModel
 
 from ucbench.errors import InputError
 from ucbench.evaluation.referee.judge import judge
@@ -17,10 +16,9 @@ from ucbench.formats.case_json import case_from_json, case_to_json
 from ucbench.formats.files import read_json, write_atomically
 from ucbench.formats.schedule_json import SCHEDULE_FORMAT, schedule_from_json
 from ucbench.harness.manifest import MANIFEST_FORMAT, Manifest, Row
-from ucbench.harness.result import Status, checked_trace, ended_by_the_clock, refutes
+from ucbench.harness.result import checked_trace, ended_by_the_clock, refutes
 from ucbench.plugin.budget import Budget
-from ucbench.plugin.repair import Handling
-from ucbench.plugin.tracks import Track
+from ucbench.plugin.facts import Facts, facts_of
 from ucbench.problem.arrays import Floats
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule
@@ -29,60 +27,25 @@ from ucbench.validation import Number, require_format, validate
 log = logging.getLogger("ucbench")
 
 
-class _RunFile(BaseModel):
+@dataclass(kw_only=True, eq=False)
+class _RunFile(Facts):
     case_digest: str
-    seed: int
-    status: Status
-    cost: float | None
-    lower_bound: float | None
-    refuted_bound: float | None
-    evaluations: int
-    self_counted: int
-    seconds: Number
-    note: str
-    # Files of 0.1.0 lack these five.
-    repair: Handling = "full"
-    cpu_seconds: Number | None = None
-    clock_ended: bool = False
-    uncounted: int = 0
-    encoding: str = ""
-    budget: Budget = Budget()
-    # And those of 0.2.0 these four.
-    track: Track = "unrecorded"
-    why_open: str = ""
-    nan_points: int = 0
-    revision: int | None = None
     trace: list[tuple[Number, int, float]]
     versions: dict[str, str]
     hardware: str
+    budget: Budget = field(default_factory=Budget)
+    revision: int | None = None
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class StoredRun:
+@dataclass(kw_only=True, eq=False)
+class StoredRun(Facts):
     """A run file without its schedule, which is too large to keep for thousands of runs."""
 
     folder: Path
     path: str  # within the folder
-    seed: int
-    status: Status
-    cost: float | None
-    lower_bound: float | None
-    refuted_bound: float | None
-    evaluations: int
-    self_counted: int
-    seconds: float
-    note: str
-    repair: Handling
-    cpu_seconds: float | None
-    clock_ended: bool
-    uncounted: int
     trace: Floats  # rows of seconds, evaluations and cost
     environment: str
-    encoding: str = ""
     version: str = ""  # of ucbench
-    track: Track = "unrecorded"
-    why_open: str = ""
-    nan_points: int = 0
     revision: int | None = None  # of the scoring
 
     def schedule(self, problem: Problem) -> Schedule:
@@ -132,7 +95,7 @@ class Folder:
     def write_run(self, row: Row, content: dict[str, Any]) -> None:
         path = row.run_path(content["seed"])
         write_atomically(self.path / path, json.dumps(content, allow_nan=False))
-        self._runs[path] = (self.path / path).stat().st_mtime_ns, self._stored(path, _RunFile(**content))
+        self._runs[path] = (self.path / path).stat().st_mtime_ns, self._stored(path, validate(_RunFile, content, path))
 
     def run(self, row: Row, seed: int) -> StoredRun | None:
         """The finished run, if there is one. A damaged file counts as none."""
@@ -170,15 +133,15 @@ class Folder:
     def _stored(self, path: str, told: _RunFile) -> StoredRun:
         versions = ", ".join(f"{package} {version}" for package, version in told.versions.items())
         environment = f"{told.hardware}; {versions}"
-        plain = _RunFile.model_fields.keys() - {"case_digest", "budget", "clock_ended", "trace", "versions", "hardware"}
+        told.clock_ended |= ended_by_the_clock(told.seconds, told.budget.time_limit, told.note)
         return StoredRun(
             folder=self.path,
             path=path,
-            clock_ended=told.clock_ended or ended_by_the_clock(told.seconds, told.budget.time_limit, told.note),
             trace=np.array(told.trace, float).reshape(-1, 3),
             environment=self._environments.setdefault(environment, environment),  # one copy for all runs
             version=told.versions.get("ucbench", ""),
-            **{key: getattr(told, key) for key in plain},
+            revision=told.revision,
+            **facts_of(told),
         )
 
 
@@ -192,7 +155,7 @@ def _corrected(told: _RunFile, verdict: Verdict, money: float) -> _RunFile:
         changes = {"cost": None, "trace": [], "status": status, "note": f"its schedule breaks {verdict.violations[0]}"}
     if told.refuted_bound is not None and not refutes(changes["cost"], told.refuted_bound, money):
         changes |= {"lower_bound": told.refuted_bound, "refuted_bound": None}
-    return told.model_copy(update=changes)
+    return replace(told, **changes)
 
 
 def open_folder(path: Path) -> Folder:

@@ -1,12 +1,13 @@
 """The referee's word on a finished run, and the run file that records it."""
 
-from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from dataclasses import asdict, dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 from ucbench.evaluation.revision import REVISION
 from ucbench.evaluation.settlement import settle
 from ucbench.formats.schedule_json import schedule_format, schedule_to_json
 from ucbench.harness.task import Task
+from ucbench.plugin.facts import Status, facts_of
 from ucbench.plugin.outcome import Outcome, TracePoint
 from ucbench.plugin.repair import Handling
 from ucbench.plugin.tracks import Track
@@ -16,8 +17,6 @@ from ucbench.problem.schedule import Schedule, checked
 
 if TYPE_CHECKING:
     import pandas as pd
-
-Status = Literal["ok", "infeasible", "no_solution", "crashed", "timeout", "unsupported"]
 
 # Relative. A bound from floating-point solvers can be this far above a cost and still be meant as true.
 _ROUNDING = 1e-6
@@ -30,7 +29,10 @@ def refutes(cost: float | None, bound: float | None, money: float) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """One run. `cost` is the referee's, and None without a schedule that the referee accepts."""
+    """One run. `cost` is the referee's, and None without a schedule that the referee accepts.
+
+    It spells out the fields of `Facts`, since their order here is public.
+    """
 
     problem: Problem
     solver: str
@@ -66,7 +68,8 @@ class Result:
 def result_of(task: Task, outcome: Outcome) -> Result:
     """Judge a run by our own copy of the problem, which the solver never saw."""
     schedule, cost, trace = outcome.best or outcome.rejected, None, []
-    notes = [outcome.note, outcome.inexact, outcome.void_bound]
+    conduct = outcome.conduct
+    notes = [conduct.note, outcome.inexact, outcome.void_bound]
     if schedule is not None:
         try:
             schedule = checked(task.problem, schedule)
@@ -79,8 +82,8 @@ def result_of(task: Task, outcome: Outcome) -> Result:
         elif outcome.best:
             cost, trace = verdict.cost, checked_trace(outcome.trace, verdict.cost, task.problem.scale.money)
 
-    if outcome.nan_points:
-        notes.append(f"{outcome.nan_points:,} of its {outcome.evaluations:,} points held NaN, and got the worst value")
+    if conduct.nan_points:
+        notes.append(f"{conduct.nan_points:,} of its {conduct.evaluations:,} points held NaN, and got the worst value")
     bound, refuted = outcome.lower_bound, None
     if refutes(cost, bound, task.problem.scale.money):
         bound, refuted = None, bound
@@ -97,22 +100,12 @@ def result_of(task: Task, outcome: Outcome) -> Result:
         cost=cost,
         lower_bound=bound,
         refuted_bound=refuted,
-        evaluations=outcome.evaluations,
-        self_counted=outcome.self_counted,
-        seconds=outcome.seconds,
-        note="; ".join(filter(None, [reason, *notes])),
         schedule=schedule,
         trace=trace,
         traceback=outcome.traceback,
         output=outcome.output,
-        repair=outcome.repair,
-        cpu_seconds=outcome.cpu_seconds,
-        clock_ended=ended_by_the_clock(outcome.seconds, task.budget.time_limit, outcome.note),
-        uncounted=outcome.uncounted,
-        encoding=outcome.encoding,
-        track=outcome.track,
-        why_open=outcome.why_open,
-        nan_points=outcome.nan_points,
+        clock_ended=ended_by_the_clock(conduct.seconds, task.budget.time_limit, conduct.note),
+        **vars(replace(conduct, note="; ".join(filter(None, [reason, *notes])))),
     )
 
 
@@ -146,10 +139,6 @@ def checked_trace(trace: list[TracePoint], cost: float, money: float) -> list[Tr
 
 def run_file(task: Task, result: Result, environment: dict[str, Any]) -> dict[str, Any]:
     """A schedule file, with the story of its run."""
-    told = (
-        *("status", "cost", "lower_bound", "refuted_bound", "seconds", "cpu_seconds", "clock_ended"),
-        *("evaluations", "self_counted", "uncounted", "nan_points", "repair", "encoding", "track", "why_open", "note"),
-    )
     return {
         "format": schedule_format(task.problem),
         "case": task.problem.name,
@@ -158,9 +147,9 @@ def run_file(task: Task, result: Result, environment: dict[str, Any]) -> dict[st
         "solver_digest": task.origin.digest,
         "settings": task.settings,
         "budget": asdict(task.budget),
-        "seed": task.seed,
         "revision": REVISION,
-        **{key: getattr(result, key) for key in (*told, "trace", "traceback", "output")},
+        **facts_of(result),
+        **{key: getattr(result, key) for key in ("trace", "traceback", "output")},
         **environment,
         **(schedule_to_json(task.problem, result.schedule) if result.schedule else {}),
     }

@@ -66,7 +66,7 @@ def _watch(worker: WorkerProcess, task: Task, outcome: Outcome, patience: float)
         update = worker.receive(_POLL)
         now = time.monotonic()
         if update is None:
-            outcome.seconds += 0 if outcome.paused else now - heard_at
+            outcome.conduct.seconds += 0 if outcome.paused else now - heard_at
             outcome.error = worker.cause_of_death()
             return False
         if "refused" in update:
@@ -76,14 +76,14 @@ def _watch(worker: WorkerProcess, task: Task, outcome: Outcome, patience: float)
         if update:
             outcome.apply(update)
             heard_at = now
-            if outcome.evaluations == task.budget.max_evals:
-                spent_at = min(spent_at, outcome.seconds)
+            if outcome.conduct.evaluations == task.budget.max_evals:
+                spent_at = min(spent_at, outcome.conduct.seconds)
         if worker.printed_much:
             worker.collect_output()
-        seconds = outcome.seconds + (0 if outcome.paused else now - heard_at)
+        seconds = outcome.conduct.seconds + (0 if outcome.paused else now - heard_at)
         reason = _overdue(task, outcome, seconds, seconds - spent_at, now - heard_at)
         if reason := reason or (f"killed after {seconds:.0f} s" if seconds > patience else None):
-            outcome.seconds, outcome.killed = seconds, reason
+            outcome.conduct.seconds, outcome.killed = seconds, reason
             worker.show_stack()
             worker.kill()
             return False

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from contextlib import closing
 from dataclasses import replace
 
-from ucbench.harness.folder import Folder, StoredRun
+from ucbench.harness.folder import Folder
 from ucbench.harness.lookup import planned_seeds, stored_run
 from ucbench.harness.manifest import Manifest
 from ucbench.harness.plan import Plan, PlannedRow
@@ -13,7 +13,7 @@ from ucbench.harness.rivals import timed_rows, with_rivals
 from ucbench.harness.runner import run_tasks
 from ucbench.harness.suites import Suite
 from ucbench.plugin.budget import Budget
-from ucbench.plugin.outcome import Outcome
+from ucbench.plugin.facts import Conduct
 from ucbench.plugin.tracks import Track, joint_track
 
 _FIRST_LOOK = Budget(time_limit=2.0, max_evals=200)
@@ -59,9 +59,9 @@ class _Sightings:
             return
         with closing(run_tasks(iter(labels), min(jobs, len(labels)), scheduler)) as arrivals:
             for task, outcome in arrivals:
-                self._add(labels[task], outcome)
+                self._add(labels[task], outcome.conduct)
 
-    def _add(self, label: str, run: StoredRun | Outcome) -> None:
+    def _add(self, label: str, run: Conduct) -> None:
         before = self.tracks[label]
         self.tracks[label] = joint_track([before, run.track])
         if self.tracks[label] == "open" and before != "open":

@@ -3,8 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ucbench.plugin.repair import Handling
-from ucbench.plugin.tracks import Track
+from ucbench.plugin.facts import Conduct, at_the_start
 from ucbench.problem.schedule import Schedule
 
 Update = dict[str, Any]
@@ -13,16 +12,7 @@ TracePoint = tuple[float, int, float]  # seconds, evaluations, cost
 
 @dataclass
 class Outcome:
-    seconds: float = 0.0
-    cpu_seconds: float = 0.0
-    evaluations: int = 0
-    self_counted: int = 0  # of the evaluations
-    nan_points: int = 0  # of the evaluations too
-    uncounted: int = 0  # schedules scored beside the budget
-    repair: Handling = "own"
-    encoding: str = ""
-    track: Track = "none"
-    why_open: str = ""
+    conduct: Conduct = field(default_factory=at_the_start)
     asked_for_rng: bool = False
     best: Schedule | None = None
     trace: list[TracePoint] = field(default_factory=list)
@@ -31,7 +21,6 @@ class Outcome:
     offered: bool = False  # any schedule at all, feasible or not
     rejected: Schedule | None = None  # the last that the referee refused, while there was no better
     late: bool = False  # something arrived after the time limit
-    note: str = ""
     inexact: str = ""  # an exact step that fell back, and why
     error: str = ""  # one line, if the solver crashed
     traceback: str = ""
@@ -46,4 +35,4 @@ class Outcome:
             if key == "trace":
                 self.trace.extend(value)
             else:
-                setattr(self, key, value)
+                setattr(self.conduct if hasattr(self.conduct, key) else self, key, value)

@@ -21,6 +21,7 @@ from ucbench.evaluation.scoring.scorer import Evaluation
 from ucbench.evaluation.settlement import leeway, settle
 from ucbench.plugin import tally
 from ucbench.plugin.budget import Budget, Clock, RunOver
+from ucbench.plugin.facts import at_the_start
 from ucbench.plugin.objective import Objective, Scoring, decoder_for
 from ucbench.plugin.outcome import Update
 from ucbench.plugin.pause import Pause
@@ -50,10 +51,10 @@ class Run:
         send: Callable[[Update], None],
     ) -> None:
         self._problem, self._budget, self._clock, self._send = problem, budget, clock, send
-        self._repair, self._asked_for_repair = repair, False
+        self._repair = repair
         self._calls_before = tally.begin()
         self._rng, self._asked_for_rng = np.random.default_rng(seed), False
-        self._evaluations = self._self_counted = 0
+        self._conduct = at_the_start()
         self._prepaid = 0  # submissions that `charge` has paid for
         self._best_cost, self._bound = math.inf, -math.inf
         self._best: Schedule | None = None
@@ -61,7 +62,6 @@ class Run:
         self._rough: Bools | None = None  # the best from `evaluate`, if its dispatch is inexact
         self._last_sent = 0.0
         self._encodings: set[str] = set()
-        self._nan_points = 0
         self._undeclared = list(problem.dispatch_parts)  # the parts that its solver does not say it supports
         self._process = os.getpid()
         self._scoring = threading.Lock()  # or threads could each spend the last of the budget
@@ -97,14 +97,14 @@ class Run:
     @property
     def repair(self) -> Repair:
         """What `evaluate` does when asked to repair: "none", "feasible" or "full"."""
-        self._asked_for_repair = True
+        self._conduct.repair = self._repair
         return "full" if self._repair == "own" else self._repair
 
     @property
     def evaluations_left(self) -> float:
         """A whole number; infinite without an evaluation limit."""
         limit = self._budget.max_evals
-        return math.inf if limit is None else limit - self._evaluations
+        return math.inf if limit is None else limit - self._conduct.evaluations
 
     @property
     def exhausted(self) -> bool:
@@ -131,7 +131,7 @@ class Run:
         for step in count() if limit is None else range(limit):
             if self.exhausted:
                 return
-            counted = max(step / (limit or math.inf), self._evaluations / (self._budget.max_evals or math.inf))
+            counted = max(step / (limit or math.inf), self._conduct.evaluations / (self._budget.max_evals or math.inf))
             timed = self._clock.seconds / (self._budget.time_limit or math.inf)
             # A time limit that is only a safety net must not make a counted run irreproducible.
             yield counted if (limit or self._budget.max_evals) and timed < 0.5 else max(counted, timed)
@@ -151,7 +151,8 @@ class Run:
         decoder = decoder_for(encoding, self._problem, lambda: self.rng)
         self._usage.see(encoding)
         self._encodings.add(encoding)
-        self._tell(encoding="+".join(sorted(self._encodings)))
+        self._conduct.encoding = "+".join(sorted(self._encodings))
+        self._tell()
         return Objective(self._problem, decoder, Scoring(self._evaluate, self._pay_for_nan, lambda: self.exhausted))
 
     def submit(self, commitment: ArrayLike | Schedule, power: ArrayLike | None = None) -> Verdict:
@@ -174,14 +175,14 @@ class Run:
         if self._prepaid:
             self._prepaid -= 1
         else:
-            self._evaluations += 1
+            self._conduct.evaluations += 1
         tally.pay_for(schedule.commitment)
         offered_at = self._clock.read()
         verdict = judge(self._problem, schedule, leeway(self._problem))
         if verdict.feasible and verdict.cost < self._best_cost:
             schedule, verdict = settle(self._problem, schedule)
         if verdict.feasible and verdict.cost < self._best_cost:
-            self._keep(schedule, [(offered_at.seconds, self._evaluations, verdict.cost)])
+            self._keep(schedule, [(offered_at.seconds, self._conduct.evaluations, verdict.cost)])
             # Only a verdict that improves is free, or the referee would be a fitness function off the clock.
             self._clock.rewind(offered_at)
         elif self._best is None:
@@ -215,17 +216,18 @@ class Run:
             self._usage.see_beyond("scored schedules by its own code")
         self._require_time()
         paid = int(min(n, self.evaluations_left))
-        self._evaluations += paid
-        self._self_counted += paid
+        self._conduct.evaluations += paid
+        self._conduct.self_counted += paid
         self._prepaid = paid or self._prepaid
         if paid < n:
-            self._tell(note=OVERCHARGED)
+            self.note(OVERCHARGED)
             raise RunOver
         self._heartbeat()
 
     def note(self, text: str) -> None:
         """Leave a remark for the results, such as why the solver stopped. The last one stands."""
-        self._tell(note=str(text))
+        self._conduct.note = str(text)
+        self._tell()
 
     def _declare(self, supported: Collection[str]) -> None:
         self._undeclared = [part for part in self._undeclared if part not in supported]
@@ -259,7 +261,7 @@ class Run:
                 self._tell(best=schedule)  # no cheaper, but its stores do nothing needless
             elif gain > 0:
                 seconds = min(ended.seconds, self._budget.time_limit or math.inf)
-                self._keep(schedule, [(seconds, self._evaluations, verdict.cost)])
+                self._keep(schedule, [(seconds, self._conduct.evaluations, verdict.cost)])
 
     def _dispatch(self, on: Bools, seconds: float) -> Schedule:
         try:
@@ -303,8 +305,8 @@ class Run:
         if self.time_left <= 0:
             self._tell(late=True)
             return scores
-        before = self._evaluations
-        self._evaluations += len(batch)
+        before = self._conduct.evaluations
+        self._conduct.evaluations += len(batch)
         costs = np.where(scores.violations == 0, scores.costs, np.inf)
         if costs.min() < self._best_cost:
             record = np.minimum.accumulate(np.append(self._best_cost, costs))
@@ -329,8 +331,8 @@ class Run:
         with self._scoring:
             if self.exhausted:
                 raise RunOver
-            self._evaluations += 1
-            self._nan_points += 1
+            self._conduct.evaluations += 1
+            self._conduct.nan_points += 1
         self._heartbeat()
 
     def _require_own_process(self) -> None:
@@ -348,17 +350,9 @@ class Run:
             self._tell()
 
     def _tell(self, **news: Any) -> None:
-        self._last_sent, cpu_seconds = self._clock.read()
-        state = {
-            "seconds": self._last_sent,
-            "cpu_seconds": cpu_seconds,
-            "evaluations": self._evaluations,
-            "self_counted": self._self_counted,
-            "nan_points": self._nan_points,
-            "uncounted": tally.scored_since(self._calls_before),
-            "asked_for_rng": self._asked_for_rng,
-            "repair": self._repair if self._asked_for_repair else "own",
-            "track": self._usage.track,
-            "why_open": self._usage.why_open,
-        }
-        self._send(state | news)
+        conduct = self._conduct
+        self._last_sent, conduct.cpu_seconds = self._clock.read()
+        conduct.seconds = self._last_sent
+        conduct.uncounted = tally.scored_since(self._calls_before)
+        conduct.track, conduct.why_open = self._usage.track, self._usage.why_open
+        self._send(vars(conduct) | {"asked_for_rng": self._asked_for_rng} | news)

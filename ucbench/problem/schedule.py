@@ -58,7 +58,7 @@ def make_schedule(
     others: dict[str, Any] = {}
     for series in problem.series:
         shape = series.shape(problem.shape[1])
-        others[series.key] = _as_megawatts(series.key, given.get(series.key, np.zeros(shape)), shape)
+        others[series.key] = _as_series(series.key, given.get(series.key, np.zeros(shape)), shape)
         supply = supply + series.sign * np.atleast_2d(others[series.key]).sum(axis=0)
     if renewable is None:
         green = _fill_with_renewables(problem, supply)
@@ -82,8 +82,8 @@ def series_of(schedule: Schedule) -> dict[str, Floats]:
 
 
 def series_labels(problem: Problem) -> dict[str, list[str]]:
-    """How tables head the rows of each series, as in "charge: battery"."""
-    labels = {}
+    """How tables head the renewables and the rows of the parts' series, as in "charge: battery"."""
+    labels = {"renewable": [f"renewable: {name}" for name in problem.renewables]}
     for series in problem.series:
         if series.owners is not None:
             labels[series.key] = [f"{series.key}: {owner}" for owner in series.owners]
@@ -133,6 +133,11 @@ def _as_megawatts(what: str, values: ArrayLike, shape: tuple[int, ...]) -> Float
     if not np.isfinite(array).all():
         raise InputError(f"{what} holds NaN or infinity.")
     return array
+
+
+def _as_series(what: str, values: ArrayLike, shape: tuple[int, ...]) -> Floats:
+    """A single series may come as a table of one row."""
+    return _as_megawatts(what, np.ravel(values) if np.shape(values) == (1, *shape) else values, shape)
 
 
 def _require_shape(what: str, array: NDArray[Any], shape: tuple[int, ...]) -> None:

@@ -12,9 +12,9 @@ from ucbench.errors import InputError, suggestion
 from ucbench.formats.files import read_toml
 from ucbench.problem.classic import HotStart
 from ucbench.tables.formula import Formula, Span, parse_formula, parse_span
-from ucbench.validation import Number, Schema, require_format, validate
+from ucbench.validation import Number, NumberOrSeries, Schema, require_format, validate
 
-RECIPE_FORMAT = 1
+RECIPE_FORMAT = 2  # one without parts is written as format 1
 UNDECIDED = "?"  # in place of a column
 
 RampConvention = Literal["pglib", "running", "plain"]
@@ -25,7 +25,8 @@ UNIT_FIELDS = (
     *("status", "signed_hours", "on", "hours_on", "hours_off", "initial_power"),
     *("ramp", "ramp_up", "ramp_down", "ramp_startup", "ramp_shutdown"),
 )
-HOURLY_FIELDS = ("hour", "demand", "reserve", "reserve_percent")
+HOURLY_FIELDS = ("hour", "demand", "reserve", "reserve_percent", "lost_load_cost")
+PART_NUMBERS, PART_TABLES = ("period_hours", "lost_load_cost", "surplus_cost"), ("storage",)
 _NUMBERED = re.compile(r"(curve_mw|curve_cost|start_lag|start_cost)_[1-9]\d?")
 RENEWABLE = re.compile(r"renewable_(min|max): (.+)", re.DOTALL)
 
@@ -91,16 +92,20 @@ class ScheduleTable(Table):
 
 
 class Recipe(Schema):
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 1
     open_questions: int = 0
     name: str | None = None
     reserve: str | None = None
     hot_start: HotStart | None = None
     ramp_rule: RampConvention | None = None
     round_hours: bool = False
+    period_hours: Number | None = None
+    lost_load_cost: NumberOrSeries | None = None
+    surplus_cost: Number | None = None
     defaults: dict[str, Number] = {}
     units: Annotated[list[UnitTable], _Listed] = []
     hours: Annotated[list[HourlyTable], _Listed] = []
+    storage: Annotated[list[Table], _Listed] = []
     schedule: Annotated[list[ScheduleTable], _Listed] = []
 
     @field_validator("defaults")
@@ -111,7 +116,12 @@ class Recipe(Schema):
 
     @property
     def tables(self) -> list[Table]:
-        return [*self.units, *self.hours, *self.schedule]
+        return [
+            *self.units,
+            *self.hours,
+            *self.schedule,
+            *(table for key in PART_TABLES for table in getattr(self, key)),
+        ]
 
 
 def _require_fields(names: Iterable[str], known: tuple[str, ...], family: re.Pattern[str]) -> None:

@@ -11,7 +11,7 @@ import tomli_w
 
 from ucbench.tables.formula import formula_data, span_text
 from ucbench.tables.questions import Question
-from ucbench.tables.recipe import RECIPE_FORMAT, Recipe, Table
+from ucbench.tables.recipe import PART_NUMBERS, PART_TABLES, RECIPE_FORMAT, Recipe, Table
 from ucbench.text import visible
 
 HEADER = "# A ucbench recipe: how to read some tables. Edit it, then give it with --recipe. See docs/recipes.md.\n"
@@ -36,7 +36,8 @@ def _inline(value: Any) -> str:
 
 
 def recipe_text(recipe: Recipe, questions: Sequence[Question], folder: Path) -> str:
-    lines = [f"format = {RECIPE_FORMAT}"]
+    has_parts = any(getattr(recipe, key) not in (None, []) for key in (*PART_NUMBERS, *PART_TABLES))
+    lines = [f"format = {RECIPE_FORMAT if has_parts else 1}"]
     for number, question in enumerate(questions, start=1):
         lines += ["", *_comment(f"QUESTION {number}. {question.text}")]
         lines += [f"#   perhaps {visible(offer)}" for offer in question.offers or ()]
@@ -44,7 +45,7 @@ def recipe_text(recipe: Recipe, questions: Sequence[Question], folder: Path) -> 
         lines += ["", f"open_questions = {len(questions)}  # delete this line once they are settled"]
     if not recipe.schedule:
         lines += ["", *_conventions(recipe)]
-    for kind in ("units", "hours", "schedule"):
+    for kind in ("units", "hours", *PART_TABLES, "schedule"):
         for table in getattr(recipe, kind):
             lines += ["", f"[[{kind}]]", *_place(table, folder), f"[{kind}.fields]", *_fields(table)]
     return HEADER + "\n".join(lines) + "\n"
@@ -60,6 +61,7 @@ def _conventions(recipe: Recipe) -> Iterator[str]:
         value = getattr(recipe, key)
         yield f"{'# ' * (value is None)}{assignment(key, value or example)}  # {others}"
     yield from ["round_hours = true"] * recipe.round_hours
+    yield from (assignment(key, value) for key in PART_NUMBERS if (value := getattr(recipe, key)) is not None)
     defaults = assignment("defaults", recipe.defaults or {"min_up": 1})
     yield f"{'# ' * (not recipe.defaults)}{defaults}  # for a missing field, and for empty cells"
 

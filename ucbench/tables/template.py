@@ -1,8 +1,12 @@
 """A case as an editable workbook, which converts back to the same case."""
 
+from itertools import zip_longest
 from typing import Any
 
+import numpy as np
+
 from ucbench.formats.case_json import case_to_json
+from ucbench.problem.parts.storage import Store
 from ucbench.problem.problem import Problem
 from ucbench.tables.sheets.workbook import Rows, workbook_bytes
 
@@ -24,29 +28,40 @@ _COLUMNS = {
 }
 _TERMS = {"constant ($/h)": "constant", "linear ($/MWh)": "linear", "quadratic ($/MW²h)": "quadratic"}
 _HELP = [
-    "A ucbench case, workbook format 1. Edit it, then use it wherever a case goes.",
+    "A ucbench case, workbook format 2. Edit it, then use it wherever a case goes.",
     "Each row of the sheet 'units' is a generator. An empty ramp or initial power means no limit.",
     "The columns on, hours_on and hours_off give the state before hour 1.",
     "A start after k hours off costs the start_cost with the largest start_lag up to k.",
     "Fuel costs are the three terms, or else the points curve_mw_1, curve_cost_1, curve_mw_2 and so on.",
     "A renewable has two columns beside the demand, headed 'renewable_min: NAME' and 'renewable_max: NAME'.",
+    "The sheets 'parts' and 'storage' may stay empty. Stores count in MW and MWh. lost_load_cost may be a series.",
+    "With another period_hours than 1, times are in periods, and fuel costs and ramps are per period.",
 ]
+_NUMBERS = ("period_hours (h)", "lost_load_cost ($/MWh)", "surplus_cost ($/MWh)")
 
 
 def case_workbook(problem: Problem) -> bytes:
-    records = [_record(name, unit) for name, unit in case_to_json(problem)["thermal_generators"].items()]
+    case = case_to_json(problem)
+    records = [_record(name, unit) for name, unit in case["thermal_generators"].items()]
     header = list(dict.fromkeys(column for record in records for column in record))
     header.sort(key=lambda column: column.startswith("curve") * 2 + column.startswith("start"))
-    units: Rows = [header, *([record.get(column) for column in header] for record in records)]
+    titles = header if problem.period_hours == 1 else [column.partition(" (")[0] for column in header]
+    units: Rows = [titles, *([record.get(column) for column in header] for record in records)]
 
     series = {"demand (MW)": problem.demand, "reserve (MW)": problem.reserve}
     for name, low, high in zip(problem.renewables, problem.renewable_min, problem.renewable_max, strict=True):
         series |= {f"renewable_min: {name}": low, f"renewable_max: {name}": high}
     hours = zip(range(1, problem.shape[1] + 1), *(values.tolist() for values in series.values()), strict=True)
     sheets: dict[str, Rows] = {"units": units, "hours": [["hour", *series], *hours], "help": [[line] for line in _HELP]}
-    return workbook_bytes(
-        sheets | ({} if problem.ramp_rule == "pglib" else {"rules": [["ramp_rule", problem.ramp_rule]]})
-    )
+    if problem.ramp_rule != "pglib":
+        sheets["rules"] = [["ramp_rule", problem.ramp_rule]]
+    numbers = [np.atleast_1d(case.get(title.partition(" ")[0], [])).tolist() for title in _NUMBERS]
+    sheets["parts"] = [[f"part: {title}" for title in _NUMBERS], *zip_longest(*numbers)]
+    return workbook_bytes(sheets | {"storage": _table("storage", list(Store.model_fields), case.get("storage", {}))})
+
+
+def _table(kind: str, keys: list[str], records: dict[str, Any]) -> Rows:
+    return [[f"part: {kind}", *keys], *([name, *map(record.get, keys)] for name, record in records.items())]
 
 
 def _record(name: str, unit: dict[str, Any]) -> dict[str, Any]:

@@ -1,7 +1,5 @@
 """The master's share of the case's parts: their columns and equalities, and the limits that it has broken."""
 
-from typing import Any
-
 import highspy
 import numpy as np
 from scipy import sparse
@@ -38,12 +36,12 @@ class Parts:
         return entries
 
     def add_columns(self, new: Ints) -> None:
-        cost, low, high, _ = (values[new] for values in self._linear.columns)
+        cost, low, high = (np.asarray(values[new], float) for values in self._linear.columns[:3])
         entries = sparse.vstack([self._linear.supply[:, new], -self._limits.columns[:, new]], format="csc")
         rows = self._shared.rows[np.append(np.arange(len(self._linear.least)), self.numbers)]
         self.places[new] = self._highs.getNumCol() + np.arange(len(new))
-        sizes: Any = cost * self._mw, low / self._mw, high / self._mw
-        self._highs.addCols(len(new), *sizes, entries.nnz, entries.indptr, rows[entries.indices], entries.data)
+        cost, low, high = cost * self._mw, low / self._mw, high / self._mw
+        self._highs.addCols(len(new), cost, low, high, entries.nnz, entries.indptr, rows[entries.indices], entries.data)
 
     def hold(self, new: Ints, columns: Columns, places: Places) -> None:
         """Add these limits. `places` are those in HiGHS of the units' columns after the keys."""

@@ -7,6 +7,7 @@ from typing import Any
 
 from ucbench.errors import InputError
 from ucbench.formats.foreign.ucjl_schema import Instance, OldReserves, Parameters, Profiled, Reserve, Thermal
+from ucbench.formats.foreign.ucjl_storage import beyond_our_stores, store_of
 from ucbench.formats.limits import require_size
 from ucbench.problem.classic import initial_state
 from ucbench.validation import validate
@@ -52,6 +53,8 @@ class _Reader:
         case = {
             "ramp_rule": "running",
             "time_periods": self._periods,
+            "period_hours": instance.parameters.step / 60,
+            "storage": {name: store_of(store) for name, store in instance.storage.items()},
             "demand": self._total({f"Buses, {name}": bus.load for name, bus in instance.buses.items()}),
             "reserves": reserves,
             "thermal_generators": {name: self._unit(name, unit) for name, unit in self._thermal.items()},
@@ -61,13 +64,17 @@ class _Reader:
             name for name, line in instance.lines.items() if min([_NO_LIMIT, *line.normal, *line.emergency]) < _NO_LIMIT
         ]
         self._lacking[_LINE_LIMITS] = [] if ignore_network else limited
-        self._lacking["storage units"] = [*instance.storage]
+        for name, store in instance.storage.items():
+            for feature in beyond_our_stores(store):
+                self._lacking[feature].append(name)
         self._lacking["price-sensitive loads"] = [*instance.price_sensitive]
         outages = instance.contingencies.items()
         self._lacking["generator contingencies"] = [name for name, lost in outages if lost.units or lost.generators]
         self._refuse_what_we_lack()
 
         notes = ["Loads are summed over the buses, and the balance is hard: there it can be broken at a penalty."]
+        if (step := instance.parameters.step) != 60:
+            notes.append(f"Its times become periods of {step} minutes. Costs and ramps are per period, as there.")
         if limited:
             notes.append(f"The network is dropped, with the limits of {len(limited):,} lines, so costs may be lower.")
         if held := [name for name, unit in self._thermal.items() if _ramps_bind_a_switch(unit)]:
@@ -87,18 +94,23 @@ class _Reader:
         return case | {"description": " ".join(["From a file of UnitCommitment.jl.", *notes, *credit])}
 
     def _horizon(self, given: Parameters) -> int:
-        if given.step != 60:
-            raise InputError(
-                f"{self._source}: has a time step of {given.step} minutes, and ucbench has only steps of an hour."
-            )
+        if not given.step or 60 % given.step:
+            raise InputError(f"{self._source}: a time step of {given.step} minutes does not divide the hour.")
         hours = {given.hours, given.hours_as_in_0_2, given.minutes and given.minutes / 60} - {None}
-        if len(hours) != 1 or not (length := hours.pop()) or length % 1:
-            raise InputError(f"{self._source}: Parameters should give one 'Time horizon (h)', in whole hours.")
-        return int(length)
+        if len(hours) != 1 or not (length := hours.pop()):
+            raise InputError(f"{self._source}: Parameters should give one 'Time horizon (h)'.")
+        return self._in_periods(length, f"{self._source}: Parameters, Time horizon (h)")
+
+    def _in_periods(self, hours: float, where: str) -> int:
+        step = self._instance.parameters.step
+        if not math.isclose(periods := hours * 60 / step, round(periods), abs_tol=1e-6):
+            raise InputError(f"{where}: {hours:g} h is not a whole number of time steps of {step} minutes.")
+        return round(periods)
 
     def _series(self, values: list[float], where: str) -> list[float]:
         if len(values) not in (1, self._periods):
-            raise InputError(f"{self._source}: {where}: has {len(values)} values for {self._periods} hours.")
+            word = "hours" if self._instance.parameters.step == 60 else "time steps"
+            raise InputError(f"{self._source}: {where}: has {len(values)} values for {self._periods} {word}.")
         return values * (self._periods // len(values))
 
     def _total(self, parts: dict[str, list[float]]) -> list[float]:
@@ -148,19 +160,20 @@ class _Reader:
         if False in unit.commitment or (not must_run and True in (*unit.must_run, *unit.commitment)):
             self._lacking["commitments that are fixed by the hour"].append(name)
         low, high = unit.curve_mw[0][0], unit.curve_mw[-1][0]
+        lags = [self._in_periods(delay, f"{where}, Startup delays (h)") for delay in unit.start_delays]
         limits = {
             f"ramp_{which}_limit": getattr(unit, f"ramp_{which}") for which in ("up", "down", "startup", "shutdown")
         }
         return {
             "power_output_minimum": low,
             "power_output_maximum": high,
-            "time_up_minimum": unit.min_up,
-            "time_down_minimum": unit.min_down,
-            **initial_state(unit.status),
+            "time_up_minimum": self._in_periods(unit.min_up, f"{where}, Minimum uptime (h)"),
+            "time_down_minimum": self._in_periods(unit.min_down, f"{where}, Minimum downtime (h)"),
+            **initial_state(self._in_periods(unit.status, f"{where}, Initial status (h)")),
             "power_output_t0": _initial_power(unit, low, high),
             "must_run": must_run,
             **{key: mw for key, mw in limits.items() if mw < _NO_LIMIT},
-            "startup": [{"lag": lag, "cost": c} for lag, c in zip(unit.start_delays, unit.start_costs, strict=True)],
+            "startup": [{"lag": lag, "cost": c} for lag, c in zip(lags, unit.start_costs, strict=True)],
             "piecewise_production": [
                 {"mw": mw[0], "cost": cost[0]} for mw, cost in zip(unit.curve_mw, unit.curve_cost, strict=True)
             ],

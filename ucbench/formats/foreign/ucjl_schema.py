@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, StrictBool, model_validator
 
-from ucbench.validation import Count, NonNegative, Number, Schema, whole
+from ucbench.validation import Count, NonNegative, Number, Schema
 
 
 def _listed(value: Any) -> Any:
@@ -48,14 +48,14 @@ class Thermal(Part):
     curve_mw: list[Series] = Field(alias="Production cost curve (MW)", min_length=1)
     curve_cost: list[Series] = Field(alias="Production cost curve ($)")
     start_costs: list[NonNegative] = Field([0.0], alias="Startup costs ($)")
-    start_delays: list[Count] = Field([1], alias="Startup delays (h)")
-    min_up: Count = Field(1, alias="Minimum uptime (h)")
-    min_down: Count = Field(1, alias="Minimum downtime (h)")
+    start_delays: list[NonNegative] = Field([1.0], alias="Startup delays (h)")
+    min_up: NonNegative = Field(1.0, alias="Minimum uptime (h)")
+    min_down: NonNegative = Field(1.0, alias="Minimum downtime (h)")
     ramp_up: Limit = Field(inf, alias="Ramp up limit (MW)")
     ramp_down: Limit = Field(inf, alias="Ramp down limit (MW)")
     ramp_startup: Limit = Field(inf, alias="Startup limit (MW)")
     ramp_shutdown: Limit = Field(inf, alias="Shutdown limit (MW)")
-    status: Annotated[int, Field(strict=True), BeforeValidator(whole)] = Field(alias="Initial status (h)")
+    status: Number = Field(alias="Initial status (h)")
     initial_power: NonNegative = Field(alias="Initial power (MW)")
     must_run: Flags = Field([False], alias="Must run?")
     commitment: list[StrictBool | None] = Field([None], alias="Commitment status")
@@ -86,6 +86,25 @@ class OldReserves(Part):
     down: Series = Field([0.0], alias="Down-flexiramp (MW)")
 
 
+class StorageUnit(Part):
+    bus: str = Field(alias="Bus")
+    lowest: Series = Field([0.0], alias="Minimum level (MWh)")
+    highest: Series = Field(alias="Maximum level (MWh)")
+    both_at_once: Flags = Field([True], alias="Allow simultaneous charging and discharging")
+    charge_cost: Series = Field([0.0], alias="Charge cost ($/MW)")
+    discharge_cost: Series = Field([0.0], alias="Discharge cost ($/MW)")
+    charge_efficiency: Series = Field([1.0], alias="Charge efficiency")
+    discharge_efficiency: Series = Field([1.0], alias="Discharge efficiency")
+    loss: Series = Field([0.0], alias="Loss factor")
+    least_charge: Series = Field([0.0], alias="Minimum charge rate (MW)")
+    most_charge: Series = Field(alias="Maximum charge rate (MW)")
+    least_discharge: Series = Field([0.0], alias="Minimum discharge rate (MW)")
+    most_discharge: Series = Field(alias="Maximum discharge rate (MW)")
+    initial: Number = Field(0.0, alias="Initial level (MWh)")
+    lowest_at_the_end: Number | None = Field(None, alias="Last period minimum level (MWh)")
+    highest_at_the_end: Number | None = Field(None, alias="Last period maximum level (MWh)")
+
+
 class Line(Part):
     open_to_other_keys = True  # without a limit, nothing else about a line matters
 
@@ -108,5 +127,5 @@ class Instance(Part):
     reserves: dict[str, Any] = Field({}, alias="Reserves")
     lines: dict[str, Line] = Field({}, alias="Transmission lines")
     contingencies: dict[str, Contingency] = Field({}, alias="Contingencies")
-    storage: dict[str, Any] = Field({}, alias="Storage units")
+    storage: dict[str, StorageUnit] = Field({}, alias="Storage units")
     price_sensitive: dict[str, Any] = Field({}, alias="Price-sensitive loads")

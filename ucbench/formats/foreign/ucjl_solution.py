@@ -8,6 +8,7 @@ from ucbench.errors import InputError
 from ucbench.validation import Number, Schema, validate
 
 _INTEGRALITY = 1e-4  # a MILP solver's 0 and 1 are seldom exact
+_OF_STORES = {"charge": "Storage charging rates (MW)", "discharge": "Storage discharging rates (MW)"}
 
 
 class _Solution(Schema):
@@ -28,4 +29,5 @@ def schedule_of_ucjl(data: dict[str, Any], source: object) -> dict[str, Any]:
         unit: [round(bit) if abs(bit - round(bit)) <= _INTEGRALITY else bit for bit in bits]
         for unit, bits in validate(_Solution, data, source).on.items()
     }
-    return {"commitment": commitment, "power": power, "renewable": data.get("Profiled production (MW)", {})}
+    schedule = {"commitment": commitment, "power": power, "renewable": data.get("Profiled production (MW)", {})}
+    return schedule | {key: data[name] for key, name in _OF_STORES.items() if name in data}

@@ -152,7 +152,7 @@ class Service:
         return [verdict.feasible, verdict.cost]
 
     def _whole_schedule(self, values: Floats) -> Schedule | None:
-        """On a case with parts: the commitment, the outputs of units and of renewables, and each series of the parts."""
+        """On a case with parts: the commitment, the outputs of units and renewables, and the parts' series."""
         problem = self._run._problem
         shapes = [problem.shape, problem.shape, problem.renewable_max.shape]
         shapes += [series.shape(problem.shape[1]) for series in problem.series]

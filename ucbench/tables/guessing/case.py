@@ -10,6 +10,7 @@ from ucbench.tables.guessing.demand import hourly_blocks
 from ucbench.tables.guessing.elsewhere import ask_about_code, ask_about_sheets
 from ucbench.tables.guessing.guess import Guess
 from ucbench.tables.guessing.layout import Overrides
+from ucbench.tables.guessing.parts import take_parts
 from ucbench.tables.guessing.periods import clocks_of
 from ucbench.tables.guessing.series import guess_hours
 from ucbench.tables.guessing.survey import parse_columns, survey
@@ -29,6 +30,7 @@ _CELLS_OF_A_RULE = 6  # at most, with a title and a remark
 def guess_case(guess: Guess, sheets: list[Sheet], demand: list[Sheet], columns: Sequence[str]) -> None:
     """Fills in a guess whose recipe holds the conventions and defaults that the user gave."""
     order, overrides = parse_columns(columns)
+    sheets = take_parts(sheets, guess) or sheets
     rules = {sheet: rule for sheet in sheets if (rule := _stated_ramp_rule(sheet))}
     for sheet, rule in rules.items():
         guess.recipe.ramp_rule = guess.recipe.ramp_rule or validate(Recipe, {"ramp_rule": rule}, sheet.source).ramp_rule

@@ -11,6 +11,7 @@ import numpy as np
 from ucbench.errors import InputError
 from ucbench.problem.arrays import Floats
 from ucbench.problem.problem import Problem
+from ucbench.problem.schedule import series_labels
 from ucbench.tables.guessing.blocks import glimpse, peek
 from ucbench.tables.guessing.guess import Guess
 from ucbench.tables.guessing.labels import MEASURE, Misfit, matches
@@ -165,7 +166,8 @@ def _write(guess: Guess, reading: _Reading, packed: bool) -> None:
     extras = (
         {f"renewable: {name}": one for name, one in zip(problem.renewables, plants, strict=True)} if all(plants) else {}
     )
-    extras |= {f"on: {name}": layout.by_label.get(f"on: {name}") for name in problem.units}
+    of_parts = [label for key, labels in series_labels(problem).items() if key != "renewable" for label in labels]
+    extras |= {label: layout.by_label.get(label) for label in [*of_parts, *(f"on: {name}" for name in problem.units)]}
     named |= {name: (one, 1.0) for name, one in extras.items() if one and not reading.are_switches}
 
     cells = [cell for one, _ in named.values() for cell in one.cells]

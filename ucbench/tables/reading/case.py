@@ -8,9 +8,12 @@ from ucbench.formats.case_json import case_from_json
 from ucbench.problem.problem import Problem
 from ucbench.tables.reading.fleet import Fleet
 from ucbench.tables.reading.hours import hourly_data
+from ucbench.tables.reading.parts import parts_of
 from ucbench.tables.reading.table import Located, Opener, open_table
 from ucbench.tables.reading.units import unit_records
 from ucbench.tables.recipe import RampConvention, Recipe
+
+log = logging.getLogger("ucbench")
 
 RAMP_RULES: dict[RampConvention, str] = {
     "pglib": "ramps count above Pmin, so a unit may start at Pmin plus one ramp",
@@ -25,13 +28,15 @@ def read_case(recipe: Recipe, opener: Opener = open_table) -> Problem:
     units, hours = ([Located(table, opener(table)) for table in tables] for tables in (recipe.units, recipe.hours))
     ramp_rule = recipe.ramp_rule or "pglib"
     fleet = Fleet(unit_records(units), recipe)
-    case = {"thermal_generators": fleet.units(), **hourly_data(hours, recipe.reserve)}
+    case = {"thermal_generators": fleet.units(), **parts_of(recipe, opener), **hourly_data(hours, recipe)}
+    if recipe.period_hours not in (None, 1):
+        log.warning("A period lasts %g h. Times count in periods; fuel and ramps are per period.", recipe.period_hours)
     if any({"ramp_up_limit", "ramp_down_limit"} & unit.keys() for unit in case["thermal_generators"].values()):
         others = "; ".join(
             f"--ramp-rule {rule}: {meaning}" for rule, meaning in RAMP_RULES.items() if rule != ramp_rule
         )
         how = "Ramp rule" if recipe.ramp_rule else "Default: ramp rule"
-        logging.getLogger("ucbench").warning("%s %s: %s. Or %s.", how, ramp_rule, RAMP_RULES[ramp_rule], others)
+        log.warning("%s %s: %s. Or %s.", how, ramp_rule, RAMP_RULES[ramp_rule], others)
 
     files = ", ".join(dict.fromkeys(Path(table.file).name for table in (*recipe.units, *recipe.hours)))
     conventions = [f"{fleet.rule} hot-start rule"] * bool(fleet.rule) + ["plain ramps"] * (ramp_rule == "plain")

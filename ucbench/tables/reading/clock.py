@@ -16,11 +16,11 @@ DATE = re.compile(
 _LAST_CHANGE = 4  # clocks change in the small hours
 
 
-def hour_order(sheet: Sheet, hours: Line) -> list[int]:
-    """The order of the records. No hour may be missing, there twice, or of another length."""
+def hour_order(sheet: Sheet, hours: Line, period_hours: float = 1) -> list[int]:
+    """The order of the records. No period may be missing, there twice, or of another length."""
     times = [time_of(cell) for cell in hours]
     known = [time for time in times if time is not None]
-    if are_days(hours):
+    if are_days(hours) and period_hours != 24:
         raise sheet.fault(hours[1], _complaint(hours[0], hours[1], 24))
     if not known:
         return list(range(len(hours)))  # labels of some other kind
@@ -28,7 +28,8 @@ def hour_order(sheet: Sheet, hours: Line) -> list[int]:
         raise sheet.fault(odd := hours[times.index(None)], f"{odd.text!r} is not an hour, as the others are.")
     order = numbered_order(hours)
     for before, after in pairwise(order):
-        if (step := round(known[after] - known[before], 3)) not in (1, -23):
+        steps = [period_hours, period_hours - 24, *([] if CLOCK.search(hours[after].text) else [1, -23])]
+        if (step := round(known[after] - known[before], 3)) not in [round(one, 3) for one in steps]:
             raise sheet.fault(hours[after], _complaint(hours[before], hours[after], step))
     return order
 
@@ -71,4 +72,6 @@ def _complaint(before: Cell, after: Cell, step: float) -> str:
         cause = " The rows are a day apart, or more."
     elif step in (0, 2) and clock and int(clock[1]) <= _LAST_CHANGE:
         cause = " A clock change for daylight saving would explain it."
+    elif clock and step > 0:
+        cause = f" For periods of that length, a recipe says period_hours = {step:g}."
     return f"hour {after.text} follows {before.text}, but periods must be consecutive hours, with one row each.{cause}"

@@ -7,16 +7,16 @@ from typing import Any
 from ucbench.errors import InputError
 from ucbench.tables.reading.clock import hour_order
 from ucbench.tables.reading.table import Entry, Located
-from ucbench.tables.recipe import RENEWABLE, HourlyTable
+from ucbench.tables.recipe import RENEWABLE, HourlyTable, Recipe
 from ucbench.tables.sheets.sheet import Cell
 
 log = logging.getLogger("ucbench")
 
 
-def hourly_data(tables: list[Located], reserve: str | None) -> dict[str, Any]:
+def hourly_data(tables: list[Located], recipe: Recipe) -> dict[str, Any]:
     """The keys of a case file. Tables with the same field continue one another."""
     fields = dict.fromkeys(field for table in tables for field in table.table.fields if field != "hour")
-    series = {field: _series(field, [table for table in tables if field in table.table.fields]) for field in fields}
+    series = {field: _series(field, tables, recipe.period_hours or 1) for field in fields}
     if not series.get("demand"):
         raise InputError("The recipe has no table [[hours]] with a demand in it.")
     periods = len(series["demand"])
@@ -29,14 +29,19 @@ def hourly_data(tables: list[Located], reserve: str | None) -> dict[str, Any]:
         if limit := RENEWABLE.fullmatch(field):
             plant = plants.setdefault(limit[2], {"power_output_minimum": [0] * periods})
             plant[f"power_output_{limit[1]}imum"] = megawatts
-    reserves = _reserve(values, reserve)
-    return {"time_periods": periods, "demand": values["demand"], "reserves": reserves, "renewable_generators": plants}
+    plain = {key: values[key] for key in ("demand", "lost_load_cost") if key in values}
+    return plain | {
+        "time_periods": periods,
+        "reserves": _reserve(values, recipe.reserve),
+        "renewable_generators": plants,
+    }
 
 
-def _series(field: str, tables: list[Located]) -> list[Entry]:
+def _series(field: str, tables: list[Located], period_hours: float) -> list[Entry]:
+    tables = [table for table in tables if field in table.table.fields]
     records = [record for table in tables for record in _records(field, table)]
     hours = [hour for hour, _ in records if hour]
-    order = hour_order(tables[0].sheet, hours) if len(hours) == len(records) else range(len(records))
+    order = hour_order(tables[0].sheet, hours, period_hours) if len(hours) == len(records) else range(len(records))
     return [records[k][1] for k in order]
 
 
@@ -52,8 +57,10 @@ def _records(field: str, table: Located) -> list[tuple[Cell | None, Entry]]:
         return records
     totals: dict[str, tuple[Cell | None, Entry]] = {}
     for hour, entry in records:
-        if hour is None or field == "reserve_percent":
-            raise InputError(f"{table.sheet.source}: add_up needs the field hour, and cannot add percentages.")
+        if hour is None or field in ("reserve_percent", "lost_load_cost"):
+            raise InputError(
+                f"{table.sheet.source}: add_up needs the field hour, and cannot add percentages or prices."
+            )
         total = (totals[hour.text][1].value or 0 if hour.text in totals else 0) + (entry.value or 0)
         totals[hour.text] = hour, entry._replace(value=float(f"{total:.15g}"))
     if len(records) % len(totals):

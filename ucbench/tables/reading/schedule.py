@@ -9,7 +9,7 @@ import numpy as np
 from ucbench.errors import InputError, suggestion
 from ucbench.problem.arrays import Bools
 from ucbench.problem.problem import Problem
-from ucbench.problem.schedule import Schedule, make_schedule
+from ucbench.problem.schedule import Schedule, make_schedule, series_labels
 from ucbench.tables.formula import Column
 from ucbench.tables.reading.clock import numbered_order
 from ucbench.tables.reading.table import Entry, Located, Opener, open_table
@@ -30,8 +30,8 @@ def read_schedule(problem: Problem, recipe: Recipe, opener: Opener = open_table)
         located = Located(table, unpacked(sheet, problem.shape) if table.packed else sheet, "an output")
         for name, entries in _long(located, table.long) if table.long else _wide(located):
             series[name] += [_number(entry, table) for entry in entries]
-    plants, flags = [f"renewable: {name}" for name in problem.renewables], [f"on: {name}" for name in problem.units]
-    _require_whole(problem, series, plants, flags, recipe.schedule[0].file)
+    others, flags = series_labels(problem), [f"on: {name}" for name in problem.units]
+    _require_whole(problem, series, others, flags, recipe.schedule[0].file)
 
     values = np.array([series[name] for name in problem.units])
     if kinds == {"on/off"}:
@@ -43,9 +43,12 @@ def read_schedule(problem: Problem, recipe: Recipe, opener: Opener = open_table)
         logging.getLogger("ucbench").warning(
             "A unit at 0 MW counts as off, even if it can idle. A column 'on: NAME' of 0 and 1 overrides that."
         )
-    return make_schedule(
-        problem, on, values, [series[name] for name in plants] if series.keys() & set(plants) else None
-    )
+    given = {key: [series[name] for name in names] for key, names in others.items() if series.keys() & set(names)}
+    if lacking := [others[one.key][0] for one in problem.series if not one.optional and one.key not in given]:
+        raise InputError(
+            f"{recipe.schedule[0].file}: has no series {lacking[0]!r}. Or give only on and off, as 1 and 0."
+        )
+    return make_schedule(problem, on, values, given.pop("renewable", None), given)
 
 
 def _wide(table: Located) -> Iterator[tuple[str, list[Entry]]]:
@@ -84,14 +87,14 @@ def _number(entry: Entry, table: ScheduleTable) -> float:
 
 
 def _require_whole(
-    problem: Problem, series: dict[str, list[float]], plants: list[str], flags: list[str], file: str
+    problem: Problem, series: dict[str, list[float]], others: dict[str, list[str]], flags: list[str], file: str
 ) -> None:
-    known = {*problem.units, *plants, *flags}
+    known = {*problem.units, *flags}.union(*others.values())
     for name, values in series.items():
         if name not in known:
             raise InputError(f"{file}: the case has no unit {name!r}.{suggestion(name, problem.units)}")
         if len(values) != problem.shape[1]:
             raise InputError(f"{file}: gives {name!r} {len(values)} hours, and the case has {problem.shape[1]}.")
-    for name in [*problem.units, *(plants if series.keys() & set(plants) else ())]:
+    for name in [*problem.units, *(name for names in others.values() if series.keys() & set(names) for name in names)]:
         if name not in series:
             raise InputError(f"{file}: the recipe lacks {name!r}.")

@@ -1,0 +1,195 @@
+"""Every part goes through every path, and solvers answer only for the parts that they declare."""
+
+import json
+import pickle
+from dataclasses import fields, replace
+
+import numpy as np
+import pytest
+
+import ucbench
+from tests.support import KAZARLIS, case, quadratic, solve_here, store, unit
+from ucbench.evaluation.referee.judge import RULES_OF_PARTS
+from ucbench.formats.case_json import case_to_json
+from ucbench.linear.description import DESCRIPTIONS
+from ucbench.plugin.discovery import installed, is_built_in
+from ucbench.plugin.external.data import named_arrays
+from ucbench.plugin.facts import Facts
+from ucbench.problem.parts import PARTS
+from ucbench.problem.scale import Scale, divided
+from ucbench.records.book import find_record
+from ucbench.records.fingerprint import fingerprint
+
+KAZARLIS10 = case_to_json(ucbench.load_case("kazarlis10"))
+# A new part needs an example here.
+EXAMPLES = {
+    "period_hours": {"period_hours": 0.25},
+    "storage": {"storage": {"A": store(charge_efficiency=0.9), "=B": store(level_minimum=5, level_end_minimum=7)}},
+    "lost_load": {"lost_load_cost": [1000 + hour for hour in range(24)]},
+    "surplus": {"surplus_cost": 3},
+}
+EACH_PART = pytest.mark.parametrize("kind", PARTS, ids=lambda kind: kind.name)
+
+
+def with_part(kind):
+    return ucbench.load_case(KAZARLIS10 | EXAMPLES[kind.name])
+
+
+def variations(problem):
+    """The problem with each array of its part changed in turn."""
+    [part] = problem.parts
+    for name, array in part.arrays.items():
+        changed = array * 0.5 + 0.001 if array.dtype == float else array[::-1]
+        yield name, replace(problem, parts=(replace(part, **{name: changed if array.ndim else float(changed)}),))
+
+
+@EACH_PART
+def test_every_field_of_a_part_is_in_the_digest_the_fingerprint_the_file_and_the_programs_data(kind):
+    plain, problem = ucbench.load_case("kazarlis10"), with_part(kind)
+    assert kind.name in problem.features - plain.features
+    assert find_record(plain) and not find_record(problem)
+    assert problem.parts[0].arrays
+    for name, other in variations(problem):
+        assert len({plain.digest, problem.digest, other.digest}) == 3, name
+        assert len({fingerprint(one).digest for one in (plain, problem, other)}) == 3, name
+        assert case_to_json(other) != case_to_json(problem), name
+        assert name not in named_arrays(plain)
+        assert np.array_equal(named_arrays(other)[name], getattr(other.parts[0], name))
+
+
+@EACH_PART
+@pytest.mark.parametrize("suffix", [".json", ".xlsx"])
+def test_a_part_survives_saving_pickling_and_a_written_recipe(kind, suffix, tmp_path):
+    problem, file = with_part(kind), tmp_path / f"case{suffix}"
+    ucbench.save_case(problem, file)
+    assert ucbench.load_case(file).digest == pickle.loads(pickle.dumps(problem)).digest == problem.digest
+    if suffix == ".xlsx":
+        ucbench.convert(file, write_recipe=tmp_path / "recipe.toml")
+        assert "format = 2" in (tmp_path / "recipe.toml").read_text()
+        assert ucbench.load_case(tmp_path / "recipe.toml").digest == problem.digest
+    else:
+        assert json.loads(file.read_text())["format"] == 2
+
+
+@EACH_PART
+def test_a_part_cannot_be_written_to(kind):
+    [part] = pickle.loads(pickle.dumps(with_part(kind))).parts
+    assert not any(value.flags.writeable for value in part.content.values() if isinstance(value, np.ndarray))
+
+
+@EACH_PART
+def test_a_part_that_changes_the_dispatch_has_rules_rows_and_a_place_in_the_schedule(kind):
+    assert (kind.name in RULES_OF_PARTS) == (kind.name in DESCRIPTIONS) == kind.changes_dispatch
+    assert {series.key for series in with_part(kind).series} <= {field.name for field in fields(ucbench.Schedule)}
+
+
+def test_an_absent_part_leaves_no_trace():
+    idle = ucbench.load_case(KAZARLIS10 | {"period_hours": 1, "storage": {}, "lost_load_cost": None})
+    assert (idle.parts, idle.digest) == ((), ucbench.load_case("kazarlis10").digest)
+    assert find_record(idle).cost == pytest.approx(KAZARLIS["kazarlis10"])
+    assert case_to_json(idle)["format"] == 1
+
+
+def test_a_result_has_every_fact_that_is_stored():
+    assert {field.name for field in fields(Facts)} <= {field.name for field in fields(ucbench.Result)}
+
+
+# 250 $ with the store, which is filled by A and empties in the peak; 815 $ without it.
+PEAK = case(
+    [10, 110],
+    A=unit(quadratic_production=quadratic(5, 2, 0)),
+    B=unit(unit_on_t0=0, quadratic_production=quadratic(85, 50, 0)),
+) | {"storage": {"S": store(level_t0=0)}}
+WITH_STORE, WITHOUT = 250, 815
+ONLY_A = [[1, 1], [0, 0]]
+
+
+def test_the_example_is_worked_out_rightly():
+    assert solve_here(PEAK, "milp").cost == pytest.approx(WITH_STORE)
+    assert solve_here(PEAK | {"storage": {}}, "milp").cost == pytest.approx(WITHOUT)
+
+
+@pytest.mark.parametrize(("power", "money"), [(1e6, 1), (1e-3, 1e-6), (1, 1e6)])
+@pytest.mark.parametrize("solver", ["dive", "milp", "ga"])
+def test_parts_count_in_the_cases_own_units(power, money, solver):
+    data = PEAK | {"demand": [10, 125], "lost_load_cost": 40, "surplus_cost": 1, "period_hours": 0.5}
+    result = solve_here(divided(ucbench.load_case(data), Scale(1 / power, 1 / money)), solver, max_evals=300)
+    assert result.cost == pytest.approx((10 + 2 * 130 + 5 * 40 * 0.5) * money)
+    assert result.lower_bound is None or result.lower_bound == pytest.approx(result.cost, rel=1e-5)
+
+
+def claiming(bound, **options):
+    @ucbench.solver(deterministic=True, **options)
+    def claims(run):
+        run.submit(ONLY_A)
+        run.report_bound(bound)
+
+    return claims
+
+
+def test_a_bound_counts_only_for_the_parts_that_its_solver_declares():
+    undeclared = solve_here(PEAK, claiming(200))
+    assert (undeclared.status, undeclared.cost, undeclared.lower_bound) == ("ok", pytest.approx(WITH_STORE), None)
+    assert "bound does not count, since it does not declare that it supports storage" in undeclared.note
+    assert solve_here(PEAK, claiming(200, supports="storage")).lower_bound == 200
+    partly = solve_here(PEAK | {"lost_load_cost": 99}, claiming(200, supports=["storage"]))
+    assert (partly.lower_bound, partly.refuted_bound) == (None, None)
+    assert partly.note.endswith("supports lost_load")
+
+
+def test_the_length_of_a_period_needs_no_declaring():
+    assert solve_here(case([50, 50], A=unit(), B=unit()) | {"period_hours": 0.5}, claiming(200)).lower_bound == 200
+
+
+def test_outputs_of_its_own_need_the_declaration_and_a_whole_schedule_does_not():
+    def outputs(run):
+        run.submit([[1, 1], [0, 1]], [[10, 100], [0, 10]])
+
+    def whole(run):
+        run.submit(ucbench.dispatch(run.problem, ONLY_A))
+
+    refused = solve_here(PEAK, ucbench.solver(outputs))
+    assert (refused.status, refused.cost) == ("unsupported", None)
+    assert "does not declare that it supports storage" in refused.note
+    assert solve_here(PEAK, ucbench.solver(supports=["storage"])(outputs)).cost == pytest.approx(WITHOUT)
+    result = solve_here(PEAK, ucbench.solver(whole))
+    assert (result.cost, result.uncounted) == (pytest.approx(WITH_STORE), 0)
+
+
+def test_a_solver_may_refuse_a_part_and_must_name_a_real_one():
+    refusing = solve_here(PEAK, claiming(0, unsupported=["storage"]))
+    assert (refusing.status, refusing.note) == ("unsupported", "cannot handle storage")
+    with pytest.raises(ValueError, match=r"Unknown model part 'stroage'\. Did you mean 'storage'"):
+        ucbench.solver(supports=["stroage"])
+    with pytest.raises(ValueError, match="in both"):
+        ucbench.solver(supports=["storage"], unsupported=["storage"])
+
+
+def test_a_breach_within_the_tolerance_buys_nothing():
+    @ucbench.solver(supports=["storage"])
+    def leaning(run):
+        charge, discharge = np.array([[9.9991, 0]]), np.array([[0, 10.0]])
+        power = np.array([[19.9991, 100], [0, 0]])
+        run.submit(ucbench.Schedule(np.array(ONLY_A), power, np.zeros((0, 2)), charge, discharge))
+
+    assert solve_here(PEAK, leaning).cost == pytest.approx(WITH_STORE, abs=1e-6)
+
+
+ALL_PARTS = ucbench.generate(6, 8, 1, renewables=True, storage=2, lost_load_cost=300, surplus_cost=0, period_hours=2)
+
+
+@pytest.mark.parametrize("name", [name for name, [entry, *_] in installed().items() if is_built_in(entry.module)])
+def test_every_built_in_solver_takes_all_parts_or_says_why_not(name):
+    result = solve_here(ALL_PARTS, name, max_evals=120)
+    if name == "hpso":
+        assert (result.status, "shared_repair=true" in result.note) == ("unsupported", True)
+        result = solve_here(ALL_PARTS, name, max_evals=120, settings={"shared_repair": True})
+    assert result.status == "ok"
+    assert ucbench.check(ALL_PARTS, result.schedule, tolerance=1e-6).cost == pytest.approx(result.cost)
+    assert result.trace[-1][2] == result.cost
+
+
+@pytest.mark.parametrize("encoding", ["keys", "sigmoid", "cycles", "prices"])
+def test_every_encoding_takes_all_parts_and_keeps_its_track(encoding):
+    result = solve_here(ALL_PARTS, "random", max_evals=60, settings={"encoding": encoding})
+    assert (result.status, result.track) == ("ok", encoding)
