@@ -8,6 +8,7 @@ Each lives in a process of its own, and they take turns.
 
 import json
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -15,7 +16,7 @@ from pathlib import Path
 
 from benchmarks.timing import row, table
 
-ROUNDS = 5
+ROUNDS = 15
 RUNS = [
     ("kazarlis10", "random", 60_000),
     ("kazarlis100", "ga", 8_000),
@@ -54,10 +55,12 @@ class Checkout:
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         other, this = Checkout(Path(sys.argv[1]), Path(scratch, "other")), Checkout(Path(), Path(scratch, "this"))
-        table("Case", "Solver", "Other s", "This s", "Ratio", "Same cost and bound")
+        table("Case", "Solver", "Median ratio of times", "Middle half", "Same cost and bound")
         for run in RUNS:
-            theirs, ours = map(min, zip(*((other.solve(run), this.solve(run)) for _ in range(ROUNDS)), strict=True))
-            row(*run[:2], f"{theirs[0]:.3f}", f"{ours[0]:.3f}", f"{ours[0] / theirs[0]:.3f}", theirs[1:] == ours[1:])
+            pairs = [(other.solve(run), this.solve(run)) for _ in range(ROUNDS)]
+            low, median, high = statistics.quantiles([ours[0] / theirs[0] for theirs, ours in pairs], n=4)
+            same = all(theirs[1:] == ours[1:] for theirs, ours in pairs)
+            row(*run[:2], f"{median:.3f}", f"{low:.2f} to {high:.2f}", same)
         for checkout in (other, this):
             checkout.process.communicate()
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import ucbench
-from tests.support import fig1_commitment, solve_here
+from tests.support import case, fig1_commitment, solve_here, store, unit
 from ucbench.plugin.discovery import find_plugin
 from ucbench.plugin.external import matlab
 
@@ -199,6 +199,20 @@ def test_the_client_gives_the_data_and_takes_schedules(octave, write, header):
     """
     result = solve(write(body, header=header), settings={"rate": 2})
     assert (result.note, round(result.cost, 2), result.lower_bound) == ("", 563_937.69, 500_000)
+
+
+def test_the_client_gives_the_parts_data_and_takes_a_whole_schedule(octave, write):
+    data = case([10, 110], A=unit()) | {"storage": {"S": store(level_t0=0), "T": store(capacity=20)}}
+    body = """
+    assert(isfield(uc.problem, 'capacity') && ~isfield(uc.problem, 'surplus_cost'));
+    assert(isequal(uc.problem.capacity, [40; 20]));
+    uc.supports('storage');
+    [feasible, cost] = uc.submit([1 1], [20 100], [10 0; 0 0; 0 10; 0 0]);
+    assert(feasible && cost == 250);
+    uc.bound(200);
+    """
+    result = solve(write(body, header="function mine(uc)\n"), data, settings={})
+    assert (result.note, result.cost, result.lower_bound) == ("", 250, 200)
 
 
 def test_the_examples_work_as_their_readme_says(octave, cli, tmp_path):

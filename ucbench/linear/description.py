@@ -40,6 +40,7 @@ class LinearParts:
         self._names: list[tuple[LimitFinder, Hashable]] = []  # of the limits
         count, (units, periods) = len(draft.columns.cost), problem.shape
 
+        self.has_limits = bool(draft.finders)  # whether `broken_limits` could ever find one
         self.columns = draft.columns
         self.least, self.most = draft.least, draft.most
         self.supply = matrix_of(_supply_terms(problem, draft), (periods,), count)
@@ -47,11 +48,6 @@ class LinearParts:
         self.equalities = sparse.vstack([sparse.csr_array((0, count)), *blocks], format="csr")
         self.totals = np.concatenate([np.zeros(0), *(total.ravel() for total, _ in draft.equalities)])
         self.limits = Limits(sparse.csr_array((0, units * periods)), sparse.csr_array((0, count)), np.zeros(0))
-
-    @property
-    def has_limits(self) -> bool:
-        """Whether `broken_limits` could ever find one."""
-        return bool(self._finders)
 
     @property
     def places(self) -> Ints:

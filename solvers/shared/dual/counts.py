@@ -12,12 +12,13 @@ class Counts:
     def __init__(self, highs: highspy.Highs, shared: SharedRows, p_max: Floats) -> None:
         self._highs, self._shared, self._p_max = highs, shared, p_max
         self.numbers: dict[Count, int] = {}  # among the shared rows
+        self.in_order = np.zeros(0, np.int64)  # the same numbers, as an array
         self._limits: dict[Count, tuple[int, int]] = {}  # of those in force
         self._members = np.zeros((len(p_max), 0), bool)
         self._periods = np.zeros(0, np.int64)
 
     def entries(self, new: Columns, keys: Columns) -> Floats:
-        """Of new columns, in the order of `numbers`."""
+        """Of new columns, as `in_order`."""
         switched = new.on.view(np.int8) - keys.on.view(np.int8)
         return np.asarray(switched[:, self._periods] * self._members[new.unit], float)
 
@@ -41,5 +42,6 @@ class Counts:
         used = entries != 0
         self._highs.addRow(-np.inf, np.inf, int(used.sum()), places[used], entries[used])
         [self.numbers[count]] = self._shared.adopt_last(1, self._p_max[members].mean() + 1e-3)
+        self.in_order = np.append(self.in_order, self.numbers[count])
         self._members = np.column_stack([self._members, members])
         self._periods = np.append(self._periods, count.period)

@@ -80,7 +80,7 @@ class Master:
         entries = np.column_stack(
             [supplied, self.counts.entries(new, keys), self._parts.entries(new, keys), np.ones(count)]
         )
-        numbers = [*range(2 * self._periods), *self.counts.numbers.values(), *self._parts.numbers]
+        numbers = np.concatenate([np.arange(2 * self._periods), self.counts.in_order, self._parts.numbers])
         column, row = np.nonzero(np.abs(entries) > 1e-9)
         rows = np.append(self.shared.rows[numbers], np.int32(-1))[row]
         rows[rows < 0] = self._unit_rows[new.unit]
@@ -147,8 +147,9 @@ class Master:
         middle = np.zeros(len(self.shared))
         middle[: 2 * self._periods] = centre.system.ravel() * self._mw
         middle[[self.counts.numbers[count] for count in centre.counts]] = list(centre.counts.values())
-        priced = self._parts.held < len(centre.limits)
-        middle[self._parts.numbers[priced]] = centre.limits[self._parts.held[priced]] * self._mw
+        if centre.limits.size:
+            priced = self._parts.held < len(centre.limits)
+            middle[self._parts.numbers[priced]] = centre.limits[self._parts.held[priced]] * self._mw
         return middle
 
     def _mixture(self) -> Mixture:
@@ -169,7 +170,7 @@ class Master:
         )
 
     def _extend(self, mixture: Mixture) -> bool:
-        if (paying := self._parts.paying(mixture.prices)).size:
+        if self._parts.deferring and (paying := self._parts.paying(mixture.prices)).size:
             self._parts.add_columns(paying)
             return True
         if not self._linear.has_limits:

@@ -21,10 +21,12 @@ class Parts:
     def __init__(self, highs: highspy.Highs, shared: SharedRows, linear: ucbench.LinearParts, mw: float) -> None:
         self._highs, self._shared, self._linear, self._mw = highs, shared, linear, mw
         self.places = np.full(len(linear.columns.cost), _ABSENT, np.int32)  # of its columns, in HiGHS
+        self.deferring = bool(linear.columns.deferred.any())
         self.held = np.zeros(0, np.int64)  # the limits that the master has
         self.numbers = np.zeros(0, np.int64)  # and where, among the shared rows
-        self._limits = linear.limits.take(self.held)
-        if self.places.size:
+        self._limits = linear.limits
+        if self.places.size or linear.has_limits:
+            self._limits = linear.limits.take(self.held)
             self.add_columns(np.flatnonzero(~linear.columns.deferred))
             self._add_rows(linear.totals / mw, linear.totals / mw, linear.equalities, self.places)
 
@@ -57,19 +59,19 @@ class Parts:
         self._limits = self._linear.limits.take(self.held)
 
     def values(self, solution: Floats) -> Floats:
-        return np.where(self.places == _ABSENT, 0, solution[self.places] * self._mw)
+        return np.append(solution, 0)[self.places] * self._mw if self.places.size else np.zeros(0)
 
     def prices(self, duals: Floats) -> Floats:
-        prices = np.zeros(self.held.max(initial=-1) + 1)
+        if not self.held.size:
+            return np.zeros(0)
+        prices = np.zeros(self.held.max() + 1)
         prices[self.held] = np.maximum(duals[self.numbers], 0) / self._mw
         return prices
 
     def paying(self, prices: Prices) -> Ints:
         """The absent columns that would lower the cost most."""
-        if not (absent := self.places == _ABSENT).any():
-            return np.zeros(0, np.int64)
         gain = self._linear.earnings(prices.system[0], prices.limits) - self._linear.columns.cost
-        paying = np.flatnonzero(absent & (gain > _PAYS))
+        paying = np.flatnonzero((self.places == _ABSENT) & (gain > _PAYS))
         return paying[np.argsort(-gain[paying], kind="stable")[:_COLUMNS_AT_A_TIME]]
 
     def _changes(self, new: Columns, keys: Columns) -> sparse.csc_array:
