@@ -15,7 +15,7 @@ import pandas as pd
 
 import ucbench
 from benchmarks.timing import row, table
-from ucbench.formats.names import expand
+from ucbench.loading.names import expand
 from ucbench.records.book import find_record
 from ucbench_solvers.shared.dual.start import lagrangian_start
 from ucbench_solvers.shared.effort import Effort

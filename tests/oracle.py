@@ -116,7 +116,7 @@ def fuel_cost(case, rows, prices=None):
 def _balance(lp, case, sources):
     """A source is a bus, a variable for each period, and its sign."""
     periods, hours = case["time_periods"], case.get("period_hours", 1)
-    demands = {None: case["demand"]}
+    demands = {name: bus["demand"] for name, bus in case.get("buses", {None: case}).items()}
     for plant in case["renewable_generators"].values():
         green = lp.variables(periods, plant["power_output_minimum"], plant["power_output_maximum"])
         sources.append((plant.get("bus"), green, 1))
@@ -141,6 +141,30 @@ def _balance(lp, case, sources):
             sources.append((bus, lp.variables(periods, 0, math.inf, hours * case["surplus_cost"]), -1))
     for t in range(periods):
         lp.equal(case["demand"][t], *((row[t], sign) for _, row, sign in sources))
+        if case.get("lines"):
+            _network(lp, case, t, sources)
+
+
+def _network(lp, case, t, sources):
+    """With angles and flows of their own for each outage, so it needs no distribution factors."""
+    soft = "overload_cost" in case
+    price = case.get("period_hours", 1) * case.get("overload_cost", 0)
+    overload = {name: lp.variables(1, 0, math.inf if soft else 0, price) for name in case["lines"]}
+    for outage in [None, *case.get("contingencies", [])]:
+        angle = {bus: lp.variables(1, -math.inf, math.inf) for bus in case["buses"]}
+        balance = {bus: [(row[t], sign) for at, row, sign in sources if at == bus] for bus in case["buses"]}
+        for name, line in case["lines"].items():
+            if name != outage:
+                forth = [(angle[line["from"]], 1 / line["reactance"]), (angle[line["to"]], -1 / line["reactance"])]
+                back = [(column, -factor) for column, factor in forth]
+                balance[line["from"]] += back
+                balance[line["to"]] += forth
+                for flow in (forth, back):
+                    lp.at_most(
+                        line.get("emergency_limit" if outage else "limit", math.inf), *flow, (overload[name], -1)
+                    )
+        for bus in list(case["buses"])[1:]:
+            lp.equal(case["buses"][bus]["demand"][t], *balance[bus])
 
 
 def commitment_cost(case, rows):
@@ -186,6 +210,8 @@ def _hour_alone(case, t, on):
         "renewable_generators": plants,
         "storage": {},
     }
+    if "buses" in case:
+        hour["buses"] = {name: {"demand": bus["demand"][t : t + 1]} for name, bus in case["buses"].items()}
     if isinstance(case.get("lost_load_cost"), list):
         hour["lost_load_cost"] = case["lost_load_cost"][t]
     return fuel_cost(hour, [[state] for state in on])
@@ -205,9 +231,9 @@ def small_corner_case(seed):
 
 
 @cache
-def small_parts_case(seed, ramps=False):
+def small_parts_case(seed, ramps=False, network=False):
     """Stores weaken the bounds that spare LPs, so it has three periods, and at most one quadratic's many tangents."""
-    data = parts_case(seed, periods=3, ramps=ramps)
+    data = parts_case(seed, periods=3, ramps=ramps, network=network)
     for unit in list(data["thermal_generators"].values())[1:]:
         unit.get("quadratic_production", {})["quadratic"] = 0
     return data, optimum(data)

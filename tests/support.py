@@ -163,13 +163,13 @@ def store(**changes):
     return sizes | {"charge_efficiency": 1, "discharge_efficiency": 1} | changes
 
 
-def parts_case(seed, units=3, periods=4, ramps=False):
+def parts_case(seed, units=3, periods=4, ramps=False, network=False):
     """A random case with some of the parts, and often more demand or less than the units alone could meet."""
     data = corner_case(seed, units, periods) if ramps else random_case(seed, units, periods)
     rng = np.random.default_rng([seed, 2])
     data["demand"] = (data["demand"] * rng.choice([0.3, 1, 1, 1, 1.5], periods)).round(1).tolist()
     data["period_hours"] = float(rng.choice([1, 1, 0.25, 2]))
-    with_stores, with_lost_load, with_surplus = (1 + seed % 7) & np.array([1, 2, 4])
+    with_stores, with_lost_load, with_surplus = (seed % 10 % 8 if network else 1 + seed % 7) & np.array([1, 2, 4])
     if with_stores:
         data["storage"] = {f"S{k}": _random_store(rng) for k in range(rng.integers(1, 4))}
     if with_lost_load:
@@ -178,7 +178,26 @@ def parts_case(seed, units=3, periods=4, ramps=False):
         ]
     if with_surplus:
         data["surplus_cost"] = float(rng.choice([0, 2, 500]))
-    return data
+    return _on_a_network(rng, data) if network else data
+
+
+def _on_a_network(rng, data):
+    """A ring of three buses with a fourth on a spur, sometimes with a second line or a series capacitor."""
+    shares, peak = rng.permutation([0.6, 0.35, 0.15, -0.1]), max(data["demand"])
+    data["buses"] = {
+        bus: {"demand": (share * np.array(data["demand"])).tolist()} for bus, share in zip("abcd", shares, strict=True)
+    }
+    for key in ("thermal_generators", "renewable_generators", "storage"):
+        data[key] = {name: one | {"bus": str(rng.choice([*"abcd"]))} for name, one in data.get(key, {}).items()}
+    data["lines"] = {}
+    for name in ["ab", "bc", "ca", "dc", "ba"][: rng.integers(4, 6)]:
+        line = {"from": name[0], "to": name[1], "reactance": float(rng.choice([0.1, 0.2, 0.5]))}
+        limits = {"limit": peak * rng.uniform(0.2, 0.8), "emergency_limit": peak * rng.uniform(0.35, 1)}
+        data["lines"][name] = line | {key: round(mw, 1) for key, mw in limits.items() if rng.random() < 0.8}
+    if rng.random() < 0.2:
+        data["lines"]["ca"]["reactance"] = -0.03
+    data["contingencies"] = [name for name in data["lines"] if name != "dc" and rng.random() < 0.5]
+    return data | ({"overload_cost": float(rng.choice([3, 40, 5000]))} if rng.random() < 0.4 else {})
 
 
 def _random_store(rng):

@@ -17,9 +17,9 @@ import ucbench
 from ucbench.evaluation.settlement import settle
 from ucbench.formats.bundled import bundled_path
 from ucbench.formats.files import looks_like_json, read_json, write_atomically
-from ucbench.formats.names import is_name
 from ucbench.harness.folder import StoredRun, open_folder
 from ucbench.harness.result import refutes
+from ucbench.loading.names import is_name
 from ucbench.loading.schedules import load_schedule
 from ucbench.problem.schedule import make_schedule
 from ucbench.records.book import RECORDS_FORMAT, Origin, Record, find_record, read_index

@@ -14,7 +14,14 @@ from ucbench.report.numbers import money, percent
 
 PAGE = Path(__file__).parents[1] / "docs" / "records.md"
 
-_FAMILIES = {"": "Classic systems", "core-1": "The core suite", "orlib": "OR-Library", "pglib": "PGLib-UC"}
+_FAMILIES = {
+    "": "Classic systems",
+    "core-1": "The core suite",
+    "orlib": "OR-Library",
+    "pglib": "PGLib-UC",
+    "rts-grid": "RTS-GMLC on its network",
+    "rts-grid-n1": "RTS-GMLC on its network, with outages",
+}
 _OPENING = """\
 # Records
 

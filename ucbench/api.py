@@ -15,7 +15,7 @@ from ucbench.evaluation.referee.judge import judge
 from ucbench.evaluation.referee.verdict import TOLERANCE, Verdict
 from ucbench.evaluation.settlement import settle
 from ucbench.formats.files import require_writable
-from ucbench.loading.cases import CaseLike, is_whole_case, load_case, read_case, with_warnings
+from ucbench.loading.cases import CaseLike, is_whole_case, load_case, read_case, read_onto_network, with_warnings
 from ucbench.loading.schedules import ScheduleLike, load_schedule, save_schedule
 from ucbench.plugin import tally
 from ucbench.problem.problem import Problem
@@ -62,6 +62,8 @@ def convert(
     ramp_rule: Literal["pglib", "running", "plain"] | None = None,
     round_hours: bool = False,
     ignore_network: bool = False,
+    network: PathLike | None = None,
+    outages: bool = False,
     recipe: PathLike | None = None,
     write_recipe: PathLike | None = None,
 ) -> Problem:
@@ -69,6 +71,7 @@ def convert(
 
     `units` and `demand` may be files, pandas frames or series, arrays, lists or dicts.
     How they were read goes to the "ucbench" logger.
+    `network` is a MATPOWER file to put the case on. With `outages`, the case must survive the loss of any one line.
     """
     from ucbench.tables.convert import case_by_recipe, case_of_tables
     from ucbench.tables.sheets.memory import sheet_of_data
@@ -86,22 +89,35 @@ def convert(
     told = {"reserve": reserve, "hot_start": hot_start, "ramp_rule": ramp_rule}
     conventions: dict[str, Any] = {name: str(value) for name, value in told.items() if value is not None}
     conventions |= {"round_hours": True} if round_hours else {}
+    if outages and network is None:
+        raise InputError("--outages goes with --network FILE.m.")
+
+    def finished(problem: Problem) -> Problem:
+        return (
+            with_warnings(problem)
+            if network is None
+            else read_onto_network(with_warnings(problem), Path(network), outages)
+        )
+
     if recipe is not None:
         if columns or write_recipe or dialect != Dialect() or any(isinstance(one, Sheet) for one in (*paths, demand)):
             raise InputError(
                 f"The recipe {recipe} says how the tables are read. Edit it, in place of the other options."
             )
-        return with_warnings(case_by_recipe(Path(recipe), [*paths, *filter(None, [demand])], conventions, defaults))
+        return finished(case_by_recipe(Path(recipe), [*paths, *filter(None, [demand])], conventions, defaults))
     if not paths:
         raise InputError("Name at least one file, or a recipe.")
     if not isinstance(paths[0], Sheet) and is_whole_case(paths[0]):
-        problem = read_case(paths[0], ignore_network)
+        if network is None:
+            problem = read_case(paths[0], ignore_network)
+        else:
+            problem = read_onto_network(
+                read_case(paths[0], True) if ignore_network else paths[0], Path(network), outages
+            )
         if len(paths) > 1 or any([demand, conventions, columns, defaults, write_recipe]):
             raise InputError(f"{paths[0]} is a whole case, so it takes no other tables or options. Edit it as .xlsx.")
         return problem
-    return with_warnings(
-        case_of_tables(paths, demand, conventions, listed(columns), defaults, dialect, _path(write_recipe))
-    )
+    return finished(case_of_tables(paths, demand, conventions, listed(columns), defaults, dialect, _path(write_recipe)))
 
 
 def dispatch(case: CaseLike, commitment: ArrayLike) -> Schedule:
@@ -176,7 +192,7 @@ def compare(
         settings: values by "solver.setting"; a list is swept.
         repair: what `run.evaluate` does when asked to repair: "none", "feasible" or, by default, "full".
             Several levels are swept.
-        suite: "core", "classic" or "pglib": its cases, and its terms where no others are given.
+        suite: "core", "classic", "pglib" or "grid": its cases, and its terms where no others are given.
             "core" ranks each solver within its track, and may run controls or baselines beside it.
         out: the results folder. Runs that it holds already are not repeated.
         report: also write the HTML, Markdown and LaTeX reports into `out`.

@@ -24,6 +24,10 @@ def whole(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
+def _name(value: Any) -> Any:
+    return str(whole(value)) if type(whole(value)) is int else value
+
+
 def _bit(value: Any) -> Any:
     return int(value) if isinstance(value, bool) else whole(value)
 
@@ -33,6 +37,7 @@ Number = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=-1e15, lt=1
 NonNegative = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, lt=1e15)]
 Count = Annotated[int, Field(strict=True, ge=0, le=10**9), BeforeValidator(whole)]
 Bit = Annotated[int, Field(strict=True, ge=0, le=1), BeforeValidator(_bit)]
+Name = Annotated[str, Field(strict=True), BeforeValidator(_name)]  # of a bus or a line, which are often numbered
 
 _NUMBER = TypeAdapter[float](NonNegative, config=ConfigDict(defer_build=True))
 _NUMBERS = TypeAdapter(list[NonNegative], config=ConfigDict(defer_build=True))
@@ -46,9 +51,10 @@ def _number_or_series(value: Any) -> float | list[float]:
 NumberOrSeries = Annotated[float | list[float], PlainValidator(_number_or_series)]
 
 _NAMED_ENTRIES = {"thermal_generators": "unit", "renewable_generators": "renewable", "storage": "store"}
+_NAMED_ENTRIES |= {"buses": "bus", "lines": "line"}
 _SERIES = {"demand", "reserves", "power_output_minimum", "power_output_maximum", "lost_load_cost"}
-_SERIES |= {"unserved", "surplus"}
 _SERIES_BY_NAME = {"commitment": "unit", "power": "unit", "renewable": "unit", "charge": "store", "discharge": "store"}
+_SERIES_BY_NAME |= {"unserved": "bus", "surplus": "bus"}
 
 
 class Schema(BaseModel):

@@ -48,7 +48,7 @@ def model_of(problem: ucbench.Problem, parts: ucbench.LinearParts, merge: bool, 
     supplied, cost_of_parts = add_parts(model)
 
     low = problem.renewable_min.sum(axis=0).tolist()
-    high = (problem.renewable_max.sum(axis=0) - (parts.least - problem.load.least)).tolist()  # but what parts dispatch
+    high = np.where(parts.least < parts.most, problem.renewable_max.sum(axis=0), low).tolist()  # or parts dispatch them
     demand, reserve = problem.demand.tolist(), problem.reserve.tolist()
     model.renewable = pyo.Var(model.periods, bounds=lambda _, t: (low[t], high[t]))
     model.demand, model.reserve = pyo.Constraint(model.periods), pyo.Constraint(model.periods)

@@ -26,7 +26,7 @@ def add_parts(model: pyo.ConcreteModel) -> tuple[list[Terms], Terms]:
 
 def add_limits(model: pyo.ConcreteModel, numbers: Ints) -> list[Any]:
     """Returns the new constraints. A group's first unit stands for all, which count alike."""
-    output, on_parts, bounds = model.linear_parts.limits.take(numbers)
+    output, on_parts, bounds, _ = model.linear_parts.limits.take(numbers)
     periods = len(model.periods)
     cells = [group.units[0] * periods + t for group in model.groups for t in range(periods)]
     outputs = [terms for by_period in model.output_terms for terms in by_period]

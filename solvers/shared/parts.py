@@ -3,7 +3,7 @@
 import ucbench
 
 # Those for which a bound from `ucbench.Relaxation` or `ucbench.LinearParts` is known to hold.
-LINEAR_PARTS = ("storage", "lost_load", "surplus")
+LINEAR_PARTS = ("storage", "lost_load", "surplus", "network")
 
 
 def parts_in_words(problem: ucbench.Problem) -> str:

@@ -1,8 +1,8 @@
 import pytest
 
 import ucbench
-from ucbench.formats import names
-from ucbench.formats.names import expand
+from ucbench.loading import names
+from ucbench.loading.names import expand
 
 
 def test_all_of_pglib_goes_by_name():

@@ -4,8 +4,8 @@ import pytest
 
 from tools import field
 from ucbench.evaluation.revision import REVISION
-from ucbench.formats.names import expand
 from ucbench.harness.field import stored_field
+from ucbench.loading.names import expand
 from ucbench.records.book import records
 
 CASES = expand("core-1/*")

@@ -12,16 +12,18 @@ from ucbench.evaluation.evaluator import Evaluator
 from ucbench.problem.capacity import dearest
 
 SLOW = pytest.mark.slow
-RAMPS = pytest.mark.parametrize("ramps", [False, True])
+RAMPS = pytest.mark.parametrize("ramps", [False, True], ids=["no ramps", "ramps"])
+NETWORK = pytest.mark.parametrize("network", [False, True], ids=["one bus", "network"])
 ERROR = 5 * oracle.ERROR
 
 
+@NETWORK
 @RAMPS
-@pytest.mark.parametrize("seeds", [28, pytest.param(140, marks=SLOW)])
-def test_every_commitment_gets_the_oracles_cost_and_no_repair_spoils_it(ramps, seeds):
+@pytest.mark.parametrize("seeds", [20, pytest.param(100, marks=SLOW)])
+def test_every_commitment_gets_the_oracles_cost_and_no_repair_spoils_it(network, ramps, seeds):
     seen = Counter()
     for seed in range(seeds):
-        data, rng = parts_case(seed, 4, 6, ramps), np.random.default_rng(seed)
+        data, rng = parts_case(seed, 4, 6, ramps, network), np.random.default_rng(seed)
         problem = ucbench.load_case(data)
         evaluator, flips = Evaluator(problem), rng.random((5, 4, 6)) < np.linspace(0.1, 0.95, 5)[:, None, None]
         batch = np.concatenate([flips[:2], evaluator.evaluate(flips, True, trim=False).commitments])
@@ -42,13 +44,14 @@ def test_every_commitment_gets_the_oracles_cost_and_no_repair_spoils_it(ramps, s
     assert min(seen[True], seen[False]) > 2 * seeds
 
 
+@NETWORK
 @RAMPS
-@pytest.mark.parametrize("seeds", [42, pytest.param(700, marks=SLOW)])
-def test_the_referee_accepts_what_the_evaluator_calls_feasible_at_its_cost(ramps, seeds):
+@pytest.mark.parametrize("seeds", [42, pytest.param(400, marks=SLOW)])
+def test_the_referee_accepts_what_the_evaluator_calls_feasible_at_its_cost(network, ramps, seeds):
     feasible = 0
     for seed in range(seeds):
         rng = np.random.default_rng(seed)
-        problem = ucbench.load_case(parts_case(seed, int(rng.integers(1, 8)), int(rng.integers(1, 13)), ramps))
+        problem = ucbench.load_case(parts_case(seed, int(rng.integers(1, 8)), int(rng.integers(1, 13)), ramps, network))
         evaluator = Evaluator(problem)
         for on in rng.random((6, 1, *problem.shape)) < np.linspace(0, 1, 6)[:, None, None, None]:
             [cost], [violation], [repaired] = evaluator.evaluate(on, True)
@@ -59,12 +62,14 @@ def test_the_referee_accepts_what_the_evaluator_calls_feasible_at_its_cost(ramps
     assert feasible > 3 * seeds
 
 
+@pytest.mark.xdist_group("parts")
+@NETWORK
 @RAMPS
-@pytest.mark.parametrize("seeds", [14, pytest.param(70, marks=SLOW)])
-def test_no_cost_is_below_brute_force_no_bound_above_and_the_exact_solvers_meet_it(ramps, seeds, subtests):
+@pytest.mark.parametrize("seeds", [14, pytest.param(50, marks=SLOW)])
+def test_no_cost_is_below_brute_force_no_bound_above_and_the_exact_solvers_meet_it(network, ramps, seeds, subtests):
     feasible = 0
     for seed in range(seeds):
-        data, optimum = oracle.small_parts_case(seed, ramps)
+        data, optimum = oracle.small_parts_case(seed, ramps, network)
         feasible += optimum < np.inf
         for name in ("milp", "dive", "lr", "lrga", "anneal", "ga"):
             with subtests.test(seed=seed, solver=name):
@@ -82,11 +87,13 @@ def test_no_cost_is_below_brute_force_no_bound_above_and_the_exact_solvers_meet_
     assert feasible >= seeds / 2
 
 
+@pytest.mark.xdist_group("parts")
+@NETWORK
 @RAMPS
-def test_the_relaxations_bound_holds_at_any_prices(ramps):
+def test_the_relaxations_bound_holds_at_any_prices(network, ramps):
     held = 0
     for seed in range(14):
-        data, optimum = oracle.small_parts_case(seed, ramps)
+        data, optimum = oracle.small_parts_case(seed, ramps, network)
         relaxation, rng = ucbench.Relaxation(ucbench.load_case(data)), np.random.default_rng(seed)
         for _ in range(30):
             prices = rng.normal(12, rng.choice([2, 30, 3000]), 3), rng.exponential(rng.choice([0.01, 5]), 3)
@@ -95,11 +102,13 @@ def test_the_relaxations_bound_holds_at_any_prices(ramps):
     assert held > 200
 
 
+@pytest.mark.xdist_group("parts")
+@NETWORK
 @RAMPS
-def test_the_repair_finds_a_feasible_commitment_in_nearly_every_small_case_that_has_one(ramps):
+def test_the_repair_finds_a_feasible_commitment_in_nearly_every_small_case_that_has_one(network, ramps):
     found = []
     for seed in range(14):
-        data, optimum = oracle.small_parts_case(seed, ramps)
+        data, optimum = oracle.small_parts_case(seed, ramps, network)
         if optimum < np.inf:
             batch = np.random.default_rng(seed).random((20, 3, 3)) < 0.5
             found.append((Evaluator(ucbench.load_case(data)).evaluate(batch, True).violations == 0).mean())

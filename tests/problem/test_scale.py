@@ -9,7 +9,7 @@ import ucbench
 from tests.oracle import ERROR, small_case, small_corner_case
 from tests.support import case, fig1_commitment, quadratic, solve_here, unit
 from ucbench.formats.case_json import case_to_json
-from ucbench.formats.names import case_names
+from ucbench.loading.names import case_names
 from ucbench.records.book import Origin, Record
 
 PROVERS = ["milp", "dive", "anneal", "lr", "lrga"]

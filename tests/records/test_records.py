@@ -10,7 +10,7 @@ from tools import records_page
 from tools.adopt import Offer, adopt, offer_of_file, offers_of_folder
 from ucbench.formats.bundled import bundled_cases, bundled_path
 from ucbench.formats.case_json import case_to_json
-from ucbench.formats.names import case_names, expand
+from ucbench.loading.names import case_names, expand
 from ucbench.records import book
 from ucbench.records.book import Origin, find_record, read_index, record_schedule, records
 from ucbench.records.fingerprint import fingerprint

@@ -8,12 +8,12 @@ import pytest
 from scipy import stats
 
 import ucbench
-from ucbench.formats.names import expand
 from ucbench.harness.field import stored_field, why_no_field
 from ucbench.harness.folder import open_folder
 from ucbench.harness.plan import make_plan
 from ucbench.harness.study import Study, read_study
 from ucbench.harness.suites import find_suite, with_suite
+from ucbench.loading.names import expand
 from ucbench.plugin.budget import Budget
 from ucbench.report.blocks import Figure, walk
 from ucbench.report.document import document

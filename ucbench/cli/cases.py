@@ -31,9 +31,11 @@ def convert(
     encoding: Encoding = None,
     delimiter: Delimiter = None,
     decimal: Decimal = None,
-    ignore_network: Annotated[
-        bool, typer.Option("--ignore-network", help="Drop the lines of a UnitCommitment.jl case.")
-    ] = False,
+    ignore_network: Annotated[bool, typer.Option("--ignore-network", help="Drop the case's buses and lines.")] = False,
+    network: Annotated[
+        Path | None, typer.Option(metavar="FILE.m", help="Put the case on this MATPOWER network.")
+    ] = None,
+    outages: Annotated[bool, typer.Option("--outages", help="With --network: any one line may go out (N-1).")] = False,
     recipe: Recipe = None,
     write_recipe: WriteRecipe = None,
 ) -> None:
@@ -42,7 +44,7 @@ def convert(
     from ucbench.problem.capacity import require_capacity
 
     if out is not None:
-        require_writable(out, inputs=_inputs([*(files or []), *filter(None, [demand])], recipe))
+        require_writable(out, inputs=_inputs([*(files or []), *filter(None, [demand, str(network or "")])], recipe))
     if out == write_recipe:
         raise InputError("Name the case with --out FILE, and a recipe, if you want one, with another.")
     problem = ucbench.convert(
@@ -58,12 +60,17 @@ def convert(
         ramp_rule=ramp_rule,
         round_hours=round_hours,
         ignore_network=ignore_network,
+        network=network,
+        outages=outages,
         recipe=recipe,
         write_recipe=write_recipe,
     )
     if out is not None:
         ucbench.save_case(problem, out)
     size = f"{counted(problem.shape[0], 'unit')}, {counted(problem.shape[1], 'period')}"
+    if grid := problem.network:
+        size += f", {len(grid.buses):,} buses, {counted(len(grid.lines), 'line')}"
+        size += f", {counted(len(grid.contingencies), 'outage')}"
     say(f"Wrote {out}: {size}." if out else f"It gives {size}.", err=True)
     try:
         require_capacity(problem)
@@ -90,7 +97,7 @@ def _default(assignment: str) -> tuple[str, float]:
 def cases() -> None:
     """List the cases that go by a name, with their records."""
     from ucbench.formats.bundled import classics
-    from ucbench.formats.names import PGLIB_EXTRA, case_names
+    from ucbench.loading.names import PGLIB_EXTRA, case_names
     from ucbench.problem.classic import HOT_START_RULES
     from ucbench.records.book import records
 
@@ -147,6 +154,7 @@ def generate(
     storage: Annotated[int, typer.Option(metavar="N", help="With this many stores.")] = 0,
     lost_load_cost: Annotated[float | None, typer.Option(metavar="$/MWh", help="Demand may go unserved.")] = None,
     surplus_cost: Annotated[float | None, typer.Option(metavar="$/MWh", help="Output may exceed the demand.")] = None,
+    buses: Annotated[int, typer.Option(metavar="N", help="On a network of this many buses, with N-1 limits.")] = 1,
     period_hours: Annotated[float, typer.Option(metavar="H", help="The length of a period.")] = 1.0,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Default: standard output.")] = None,
 ) -> None:
@@ -164,6 +172,7 @@ def generate(
         lost_load_cost=lost_load_cost,
         surplus_cost=surplus_cost,
         period_hours=period_hours,
+        buses=buses,
     )
     if out is None:
         print(case_text(problem), end="")

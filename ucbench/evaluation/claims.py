@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ucbench.evaluation.referee.judge import judge
-from ucbench.evaluation.referee.verdict import COUNTED_IN_MWH, COUNTED_IN_PERIODS, Verdict
+from ucbench.evaluation.referee.verdict import COUNTED_IN_MWH, COUNTED_IN_PERIODS, LineViolation, Verdict
 from ucbench.problem.classic import HOT_START_RULES, HotStart
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule, series_of
@@ -31,7 +31,7 @@ def tolerance_for_rounding(problem: Problem, schedule: Schedule, verdict: Verdic
         return None
     step, running = 10.0**-decimals, (outputs != 0).sum(axis=0)
     for violation in verdict.violations:
-        if violation.unit is None:
+        if violation.unit is None or isinstance(violation, LineViolation):
             rounded = running[violation.period - 1]
         elif violation.constraint in COUNTED_IN_MWH and problem.storage:  # every period's rounding stays in the level
             rounded = violation.period * problem.period_hours * (1 + 1 / problem.storage.discharge_efficiency.min())

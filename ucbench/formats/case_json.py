@@ -75,7 +75,7 @@ def _parts_of(case: Any, source: object) -> tuple[Part, ...]:
     try:
         return tuple(filter(None, (kind.read(case) for kind in PARTS)))
     except ValueError as error:
-        raise InputError(f"{source}: {error}.") from None
+        raise InputError(f"{source}: {error}{'' if str(error).endswith(('.', '?')) else '.'}") from None
 
 
 def _require_size(data: Any, source: object) -> None:
@@ -113,7 +113,7 @@ def _padded(rows: Sequence[Sequence[object]], key: str, dtype: DTypeLike, at_lea
 def case_to_json(problem: Problem) -> dict[str, Any]:
     """JSON that loads to the same problem."""
     series = zip(problem.renewables, problem.renewable_min, problem.renewable_max, strict=True)
-    return {
+    data = {
         "format": CASE_FORMAT if problem.parts else 1,
         **({} if problem.ramp_rule == "pglib" else {"ramp_rule": problem.ramp_rule}),
         **({"description": problem.description} if problem.description else {}),
@@ -125,8 +125,18 @@ def case_to_json(problem: Problem) -> dict[str, Any]:
             name: {"power_output_minimum": low.tolist(), "power_output_maximum": high.tolist()}
             for name, low, high in series
         },
-        **{key: value for part in problem.parts for key, value in part.written().items()},
     }
+    for part in problem.parts:
+        _merge(part.written(problem), data)
+    return data
+
+
+def _merge(more: dict[str, Any], into: dict[str, Any]) -> None:
+    for key, value in more.items():
+        if isinstance(into.get(key), dict):
+            _merge(value, into[key])
+        else:
+            into[key] = value
 
 
 def _unit_to_json(problem: Problem, i: int) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from pydantic import Field, create_model, model_validator
 from ucbench.formats.limits import MAX_ENTRIES
 from ucbench.problem.parts import PARTS
 from ucbench.problem.rules import RampRule
-from ucbench.validation import Bit, Count, NonNegative, Number, Schema, require_length
+from ucbench.validation import Bit, Count, Name, NonNegative, Number, Schema, require_length
 
 CASE_FORMAT = 2  # a case without parts is written as format 1, which every release reads
 
@@ -38,6 +38,7 @@ class Quadratic(Schema):
 
 class Thermal(Schema):
     name: str | None = None
+    bus: Name | None = None
     power_output_minimum: NonNegative
     power_output_maximum: NonNegative
     time_up_minimum: Count
@@ -111,6 +112,7 @@ def _checked_curve(points: list[Point], low: float, high: float) -> list[Point]:
 
 class Renewable(Schema):
     name: str | None = None
+    bus: Name | None = None
     power_output_minimum: list[NonNegative]
     power_output_maximum: list[NonNegative]
 

@@ -37,7 +37,7 @@ def schedule_format(problem: Problem) -> int:
 def schedule_from_json(problem: Problem, data: Any, source: object) -> Schedule:
     require_format(data, SCHEDULE_FORMAT, source)
     if is_ucjl_solution(data):
-        data = schedule_of_ucjl(data, source)
+        data = schedule_of_ucjl(data, source, by_bus=problem.network is not None)
     file, periods = validate(_schema_with(problem.series), data, source), problem.shape[1]
     on = _rows(file.commitment, problem.units, "unit", periods, f"{source}: commitment") == 1
     power = _rows(file.power, problem.units, "unit", periods, f"{source}: power")
@@ -58,7 +58,11 @@ def schedule_to_json(problem: Problem, schedule: Schedule) -> dict[str, Any]:
     }
     for series in problem.series:
         values = getattr(schedule, series.key).tolist()
-        data[series.key] = values if series.owners is None else dict(zip(series.owners, values, strict=True))
+        if series.owners is not None:
+            values = {
+                name: mw for name, mw in zip(series.owners, values, strict=True) if not series.optional or any(mw)
+            }
+        data[series.key] = values
     return data
 
 
@@ -73,7 +77,8 @@ def _schema_with(of_parts: tuple[Series, ...]) -> type[_ScheduleFile]:
 
 def _of_part(series: Series, values: Any, periods: int, where: str) -> Floats:
     if series.owners is not None:
-        return _rows(values, series.owners, series.kind, periods, where)
+        left_out = dict.fromkeys(series.owners if series.optional else (), (0.0,) * periods)
+        return _rows(left_out | values, series.owners, series.kind, periods, where)
     if len(values) != periods:
         raise InputError(f"{where}: has {len(values)} values for {periods} periods.")
     return np.array(values)

@@ -12,6 +12,7 @@ from ucbench.formats.case_json import case_from_json
 from ucbench.formats.limits import require_size
 from ucbench.generator.parts import random_stores
 from ucbench.problem.classic import classic_unit
+from ucbench.problem.parts.network import MAX_BUS_PERIODS, MAX_BUSES
 from ucbench.problem.parts.period_hours import Keys as PeriodKeys
 from ucbench.problem.parts.storage import MAX_STORES
 from ucbench.problem.problem import Problem
@@ -55,6 +56,7 @@ def generate(
     lost_load_cost: float | None = None,
     surplus_cost: float | None = None,
     period_hours: float = 1.0,
+    buses: int = 1,
 ) -> Problem:
     """A random case with a daily load curve and 10% reserve. The referee has accepted a schedule for it.
 
@@ -62,12 +64,17 @@ def generate(
         storage: how many stores it has.
         lost_load_cost, surplus_cost: in $/MWh. Without them the balance is hard.
         period_hours: the length of a period. The units' times, ramps and fuel costs are converted to it.
+        buses: with more than one, it lies on a network with hard N-1 limits.
     """
     if units < 1 or periods < 1 or seed < 0:
         raise InputError("A case needs at least one unit and one period, and a seed of 0 or more.")
     require_size(units, periods, "The case")
     if not 0 <= storage <= MAX_STORES:
         raise InputError(f"A case has from 0 to {MAX_STORES:,} stores, not {storage}.")
+    if not 1 <= buses <= min(MAX_BUSES, MAX_BUS_PERIODS // periods):
+        raise InputError(
+            f"A case of {periods} periods has from 1 to {min(MAX_BUSES, MAX_BUS_PERIODS // periods):,} buses."
+        )
     numbers = {"period_hours": period_hours, "lost_load_cost": lost_load_cost, "surplus_cost": surplus_cost}
     validate(PeriodKeys, {"period_hours": period_hours}, "")
     rng, clock = np.random.default_rng(seed), np.arange(periods) * period_hours
@@ -89,6 +96,8 @@ def generate(
     options += [f"{key.replace('_', '-')} {value:g}" for key, value in numbers.items()]
     if storage:
         options.append(f"storage {int(storage)}")
+    if buses > 1:
+        options.append(f"buses {buses}")
     command = f"ucbench generate --units {units} --periods {periods} --seed {seed}"
     case = {
         "description": f"Made by `{' --'.join([command, *options])}`.",
@@ -104,7 +113,11 @@ def generate(
             _share_initial_output(fleet, demand[0])
         case |= {"demand": demand.tolist(), "reserves": (_RESERVE * demand).round(2).tolist()}
         hard = case_from_json(case | {"period_hours": period_hours}, name)  # it must not need to shed load
-        if judge(hard, Evaluator(hard).optimal_schedule(np.ones(hard.shape, bool)), 1e-6).feasible:
+        if judge(hard, all_on := Evaluator(hard).optimal_schedule(np.ones(hard.shape, bool)), 1e-6).feasible:
+            if buses > 1:
+                from ucbench.generator.network import random_network  # SciPy is slow to import
+
+                case |= random_network(rng, buses, case, all_on)
             return case_from_json(case | numbers, name)
     raise InputError("No feasible case of this size came from this seed. Try another.")
 

@@ -13,12 +13,12 @@ from pydantic_core import to_jsonable_python
 from ucbench import __version__
 from ucbench.errors import InputError, suggestion
 from ucbench.formats.limits import MAX_RUNS
-from ucbench.formats.names import expand
 from ucbench.harness.manifest import Row
 from ucbench.harness.study import Contender, Study
 from ucbench.harness.suites import with_suite
 from ucbench.harness.task import Task, hash_of
 from ucbench.loading.cases import load_case
+from ucbench.loading.names import expand
 from ucbench.plugin.budget import DEFAULT_EVALUATIONS, Budget
 from ucbench.plugin.discovery import Plugin, find_plugins
 from ucbench.plugin.origins import Carried, File

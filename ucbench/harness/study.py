@@ -12,7 +12,7 @@ from pydantic_core import to_jsonable_python
 from ucbench.errors import InputError, suggestion
 from ucbench.formats.files import read_toml
 from ucbench.formats.limits import MAX_RUNS
-from ucbench.formats.names import is_name
+from ucbench.loading.names import is_name
 from ucbench.plugin.budget import Budget
 from ucbench.plugin.discovery import seen_from
 from ucbench.plugin.repair import LEVELS, Repair

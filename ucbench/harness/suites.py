@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from ucbench.errors import InputError, suggestion
 from ucbench.formats.bundled import bundled_path
-from ucbench.formats.names import expand
 from ucbench.harness.study import Study, read_study
+from ucbench.loading.names import expand
 from ucbench.plugin.budget import Budget
 
 ALIASES = {"core": "core-1"}  # a frozen suite goes by its version wherever it is stored or shown

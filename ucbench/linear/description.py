@@ -1,13 +1,13 @@
 """All the parts of a case in one linear description, which names none of them."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from ucbench.linear import lost_load, storage, surplus
-from ucbench.linear.draft import NO_COLUMN, Draft, LimitFinder, Limits, Term, matrix_of
+from ucbench.linear import lost_load, network, storage, surplus
+from ucbench.linear.draft import NO_COLUMN, Draft, Limits, Term, matrix_of
 from ucbench.problem.arrays import Bools, Floats, Ints
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule, make_schedule, series_of
@@ -16,6 +16,7 @@ DESCRIPTIONS: dict[str, Callable[[Any, Draft], None]] = {
     "storage": storage.describe,
     "lost_load": lost_load.describe,
     "surplus": surplus.describe,
+    "network": network.describe,
 }
 
 
@@ -37,7 +38,9 @@ class LinearParts:
             if part.changes_dispatch:
                 DESCRIPTIONS[part.name](part, draft)
         self._problem, self._series, self._finders = problem, draft.series, draft.finders
-        self._names: list[tuple[LimitFinder, Hashable]] = []  # of the limits
+        self._green = draft.green
+        self._names = self._finder_of = np.zeros(0, np.int64)  # per limit
+        self._numbers: list[dict[int, int]] = [{} for _ in draft.finders]  # of each one's limits, by name
         count, (units, periods) = len(draft.columns.cost), problem.shape
 
         self.has_limits = bool(draft.finders)  # whether `broken_limits` could ever find one
@@ -47,7 +50,9 @@ class LinearParts:
         blocks = [matrix_of(terms, total.shape, count) for total, terms in draft.equalities]
         self.equalities = sparse.vstack([sparse.csr_array((0, count)), *blocks], format="csr")
         self.totals = np.concatenate([np.zeros(0), *(total.ravel() for total, _ in draft.equalities)])
-        self.limits = Limits(sparse.csr_array((0, units * periods)), sparse.csr_array((0, count)), np.zeros(0))
+        self.limits = Limits(
+            sparse.csr_array((0, units * periods)), sparse.csr_array((0, count)), np.zeros(0), self._names
+        )
 
     @property
     def places(self) -> Ints:
@@ -55,18 +60,27 @@ class LinearParts:
         return np.column_stack([np.zeros(self._problem.shape[0], int), *(finder.places for finder in self._finders)])
 
     def broken_limits(self, power: Floats, values: Floats, held: Ints) -> Ints:
-        """The numbers of some `limits` that this dispatch breaks, other than those `held`. Empty if there is none."""
-        names = [self._names[number] for number in held]
+        """The numbers of some `limits` that this dispatch breaks, other than those `held`.
+
+        If it keeps those and the answer is empty, it breaks none at all.
+        """
         broken = []
-        for finder in self._finders:
-            found = finder.broken(power, values, {name for owner, name in names if owner is finder})
-            numbers = {name: number for number, (owner, name) in enumerate(self._names) if owner is finder}
+        for index, (finder, numbers) in enumerate(zip(self._finders, self._numbers, strict=True)):
+            found = finder.broken(power, values, self._names[held[self._finder_of[held] == index]]).tolist()
             if new := [name for name in found if name not in numbers]:
                 numbers |= {name: len(self._names) + k for k, name in enumerate(new)}
-                self._names += [(finder, name) for name in new]
-                self._append(finder.rows(new))
+                self._names = np.append(self._names, new)
+                self._finder_of = np.append(self._finder_of, np.full(len(new), index))
+                self._append(finder.rows(np.array(new)))
             broken += [numbers[name] for name in found]
         return np.array(broken, np.int64)
+
+    def supplied(self, values: Floats) -> Floats:
+        """Per period, the MW that the parts add to what `problem.load` counts on: the renewables are not among them."""
+        others = np.append(values, 0.0)
+        others[self._green] = 0
+        supplied: Floats = self.supply @ others[:-1]
+        return supplied
 
     def earnings(self, energy_price: Floats, limit_prices: Floats) -> Floats:
         """Per column, in $/MW. `limit_prices` are for the first so many `limits`, and are never negative."""
@@ -84,26 +98,29 @@ class LinearParts:
         """The whole schedule, as `run.submit` takes it."""
         within_bounds = np.append(values.clip(self.columns.low, self.columns.high), 0.0)  # NO_COLUMN finds the 0
         series = {key: within_bounds[numbers] for key, numbers in self._series.items()}
-        return make_schedule(self._problem, commitment, power, of_parts=series)
+        green = self._problem.renewable_min + within_bounds[self._green] if (self._green != NO_COLUMN).any() else None
+        return make_schedule(self._problem, commitment, power, green, series)
 
     def values_in(self, schedule: Schedule) -> Floats:
         """NaN for the columns that a schedule does not state, such as a store's level."""
         values = np.full(len(self.columns.cost) + 1, np.nan)
         for key, mw in series_of(schedule).items():
             values[self._series[key]] = mw
+        values[self._green] = schedule.renewable - self._problem.renewable_min
         return values[:-1]
 
     def _append(self, more: Limits) -> None:
-        output, columns, bound = self.limits
+        output, columns, bound, period = self.limits
         self.limits = Limits(
             sparse.vstack([output, more.output], format="csr"),
             sparse.vstack([columns, more.columns], format="csr"),
             np.append(bound, more.bound),
+            np.append(period, more.period),
         )
 
 
 def _supply_terms(problem: Problem, draft: Draft) -> list[Term]:
-    terms: list[Term] = [(np.full(problem.shape[1], NO_COLUMN), 0.0)]
+    terms: list[Term] = [(np.full(problem.shape[1], NO_COLUMN), 0.0), *((numbers, 1.0) for numbers in draft.green)]
     for series in problem.series:
         terms += [(numbers, series.sign) for numbers in np.atleast_2d(draft.series[series.key])]
     return terms

@@ -1,6 +1,6 @@
 """What a part writes its columns and rows on."""
 
-from collections.abc import Hashable, Sequence, Set
+from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -21,20 +21,21 @@ class Limits(NamedTuple):
     output: sparse.csr_array  # (rows, units × periods)
     columns: sparse.csr_array
     bound: Floats
+    period: Ints  # each lies within one
 
     def take(self, rows: Ints) -> "Limits":
-        return Limits(self.output[rows], self.columns[rows], self.bound[rows])
+        return Limits(self.output[rows], self.columns[rows], self.bound[rows], self.period[rows])
 
 
 class LimitFinder(Protocol):
-    """For limits that are too many to list. Each has a name, and becomes a row only once it is broken."""
+    """For limits that are too many to list. Each has a number for a name, and becomes a row only once it is broken."""
 
     places: Ints  # per unit: those in one place count alike in every limit
 
-    def broken(self, power: Floats, values: Floats, held: Set[Hashable]) -> Sequence[Hashable]:
-        """Some that are broken and not `held`, if there are any."""
+    def broken(self, power: Floats, values: Floats, held: Ints) -> Ints:
+        """The names of some that are broken and not `held`. It may find none while a held one is broken."""
 
-    def rows(self, names: Sequence[Hashable]) -> Limits: ...
+    def rows(self, names: Ints) -> Limits: ...
 
 
 class Columns(NamedTuple):
@@ -52,6 +53,7 @@ class Draft:
         self.least, self.most, _ = problem.load
         self.columns = Columns(np.zeros(0), np.zeros(0), np.zeros(0), np.zeros(0, bool))
         self.series: dict[str, Ints] = {}  # the columns behind a schedule's series
+        self.green = np.full(problem.renewable_max.shape, NO_COLUMN)  # and behind renewables' MW above their least
         self.equalities: list[tuple[Floats, list[Term]]] = []
         self.finders: list[LimitFinder] = []
 

@@ -1,9 +1,11 @@
 """Finding and loading a case, however the user names it."""
 
+import copy
 import json
 import logging
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +15,10 @@ from ucbench.formats.files import looks_like_json, read_json, without_gz, write_
 from ucbench.formats.foreign.orlib import case_of_orlib
 from ucbench.formats.foreign.ucjl import case_of_ucjl, is_ucjl
 from ucbench.formats.foreign.unread import refuse_other_json, refuse_other_path
-from ucbench.formats.names import is_name, load_named, unknown_case
 from ucbench.formats.plausibility import oddities
+from ucbench.loading.names import is_name, load_named, unknown_case
 from ucbench.problem.capacity import stuck_units
+from ucbench.problem.parts.network import AT_BUSES, without_network
 from ucbench.problem.problem import Problem
 
 CaseLike = str | os.PathLike[str] | Mapping[str, Any] | Problem
@@ -28,8 +31,47 @@ def load_case(case: CaseLike) -> Problem:
 
 def read_case(case: str | os.PathLike[str] | Mapping[str, Any], ignore_network: bool = False) -> Problem:
     if isinstance(case, Mapping):
-        return with_warnings(_of_json(dict(case), "case", "case", ignore_network))
-    return load_named(str(case)) if is_name(case) else with_warnings(_of_file(case, ignore_network))
+        problem = with_warnings(_of_json(dict(case), "case", "case", ignore_network))
+    else:
+        problem = load_named(str(case)) if is_name(case) else with_warnings(_of_file(case, ignore_network))
+    if not (ignore_network and problem.network):
+        return problem
+    note = f"The network is dropped, with its {len(problem.network.lines):,} lines, so costs may be lower."
+    logging.getLogger("ucbench").warning("%s: %s", problem.name, note)
+    return replace(without_network(problem), description=f"{problem.description} {note}".strip())
+
+
+def read_onto_network(case: str | Problem, network: Path, outages: bool) -> Problem:
+    """A case file's units may name their buses already, which makes it no case until it has them."""
+    from ucbench.loading.matpower import on_network
+
+    data = (
+        read_json(Path(case)) if isinstance(case, str) and not is_name(case) and looks_like_json(Path(case)) else None
+    )
+    if isinstance(data, dict) and "thermal_generators" in data and not data.get("buses"):
+        problem, buses = case_from_json(_without_buses(data), without_gz(Path(str(case))).stem, case), data
+    else:
+        buses = case_to_json(problem := load_case(case))
+    data, notes = on_network(_with_buses(case_to_json(problem), buses), network, outages)
+    logging.getLogger("ucbench").warning("%s", " ".join(notes))
+    description = " ".join(filter(None, [problem.description, *notes]))
+    return case_from_json(data | {"description": description}, problem.name, f"{problem.name} on {network}")
+
+
+def _without_buses(data: dict[str, Any]) -> dict[str, Any]:
+    bare = copy.deepcopy(data)
+    for group in (bare.get(key) for key in AT_BUSES):
+        for entry in group.values() if isinstance(group, dict) else ():
+            if isinstance(entry, dict):
+                entry.pop("bus", None)
+    return {key: value for key, value in bare.items() if key != "overload_cost"}
+
+
+def _with_buses(data: dict[str, Any], original: dict[str, Any]) -> dict[str, Any]:
+    for key in AT_BUSES:
+        for name, entry in data.get(key, {}).items():
+            entry["bus"] = original[key][name].get("bus")
+    return data | {"overload_cost": original.get("overload_cost")}
 
 
 def with_warnings(problem: Problem) -> Problem:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ucbench.problem.arrays import Bools, Floats, Ints, frozen
 from ucbench.problem.parts import PARTS
 from ucbench.problem.parts.lost_load import LostLoad
+from ucbench.problem.parts.network import Network
 from ucbench.problem.parts.part import Part, Series
 from ucbench.problem.parts.period_hours import PeriodHours
 from ucbench.problem.parts.storage import Storage
@@ -95,6 +96,11 @@ class Problem:
     def storage(self) -> Storage | None:
         """The names of the `stores`, and an array for each key of a store."""
         return self._part(Storage)
+
+    @property
+    def network(self) -> Network | None:
+        """The names of the `buses` and `lines`, and their arrays."""
+        return self._part(Network)
 
     @property
     def lost_load_cost(self) -> Floats | None:

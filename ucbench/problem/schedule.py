@@ -27,7 +27,7 @@ class Schedule:
     renewable: Floats  # (renewables, periods)
     charge: Floats | None = None  # (stores, periods)
     discharge: Floats | None = None
-    unserved: Floats | None = None  # (periods,)
+    unserved: Floats | None = None  # (periods,), or on a network (buses, periods)
     surplus: Floats | None = None
 
     def to_frame(self, problem: Problem) -> "pd.DataFrame":
@@ -93,12 +93,14 @@ def series_labels(problem: Problem) -> dict[str, list[str]]:
 
 
 def labelled_series(problem: Problem, schedule: Schedule) -> dict[str, Floats]:
-    given = series_of(schedule)
+    """Of thousands of buses, only those are shown at which something happens."""
+    given, sparing = series_of(schedule), [series.key for series in problem.series if series.optional and series.owners]
     return {
         label: row
         for key, labels in series_labels(problem).items()
         if key in given
         for label, row in zip(labels, np.atleast_2d(given[key]), strict=True)
+        if key not in sparing or row.any()
     }
 
 

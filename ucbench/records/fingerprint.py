@@ -18,14 +18,17 @@ class Fingerprint(NamedTuple):
 
 
 def fingerprint(problem: Problem) -> Fingerprint:
-    units = _rounded(_units(problem))
+    of_parts = [part.arrays[name] for part in problem.parts for name in part.by_unit]
+    units = _rounded(np.column_stack([_units(problem), *of_parts]))
     order = np.lexsort(units.T)
     green = (np.sort(limits, axis=0).sum(axis=0) for limits in (problem.renewable_min, problem.renewable_max))
     hashed = hashlib.sha256()
     for array in (np.array(units.shape), _rounded([problem.demand, problem.reserve, *green]), units[order]):
         hashed.update(array.astype("<f8").tobytes())
     for part in problem.parts:
-        for name, array in part.arrays.items():
+        # With parts it may matter which renewable gives what.
+        others = {name: array for name, array in part.arrays.items() if name not in part.by_unit}
+        for name, array in (others | {"low": problem.renewable_min, "high": problem.renewable_max}).items():
             hashed.update(f"{name}{array.shape}".encode() + _rounded(array).astype("<f8").tobytes())
     return Fingerprint(hashed.hexdigest()[:20], order)
 

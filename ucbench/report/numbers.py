@@ -60,3 +60,8 @@ def listed(names: list[str], most: int = 6) -> str:
 
 def period_length(hours: float) -> str:
     return f"{60 * hours:.4g} min" if hours < 1 else f"{hours:.4g} h"
+
+
+def period_label(hours: float) -> str:
+    """For an axis."""
+    return "Hour" if hours == 1 else f"Period ({period_length(hours)} each)"

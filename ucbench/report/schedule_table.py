@@ -17,6 +17,7 @@ COST_NAMES = {
     "shutdown": "Shut-down",
     "lost_load": "Lost load",
     "surplus": "Surplus",
+    "overload": "Overload",
 }
 
 

@@ -26,7 +26,8 @@ UNIT_FIELDS = (
     *("ramp", "ramp_up", "ramp_down", "ramp_startup", "ramp_shutdown"),
 )
 HOURLY_FIELDS = ("hour", "demand", "reserve", "reserve_percent", "lost_load_cost")
-PART_NUMBERS, PART_TABLES = ("period_hours", "lost_load_cost", "surplus_cost"), ("storage",)
+PART_NUMBERS = ("period_hours", "lost_load_cost", "surplus_cost", "overload_cost")
+PART_TABLES = ("storage", "buses", "lines", "places")
 _NUMBERED = re.compile(r"(curve_mw|curve_cost|start_lag|start_cost)_[1-9]\d?")
 RENEWABLE = re.compile(r"renewable_(min|max): (.+)", re.DOTALL)
 
@@ -102,10 +103,14 @@ class Recipe(Schema):
     period_hours: Number | None = None
     lost_load_cost: NumberOrSeries | None = None
     surplus_cost: Number | None = None
+    overload_cost: Number | None = None
     defaults: dict[str, Number] = {}
     units: Annotated[list[UnitTable], _Listed] = []
     hours: Annotated[list[HourlyTable], _Listed] = []
     storage: Annotated[list[Table], _Listed] = []
+    buses: Annotated[list[Table], _Listed] = []
+    lines: Annotated[list[Table], _Listed] = []
+    places: Annotated[list[Table], _Listed] = []  # the bus of each unit, renewable and store
     schedule: Annotated[list[ScheduleTable], _Listed] = []
 
     @field_validator("defaults")

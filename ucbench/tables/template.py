@@ -5,9 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from ucbench.errors import InputError
 from ucbench.formats.case_json import case_to_json
-from ucbench.problem.parts.storage import Store
+from ucbench.problem.parts.network import AT_BUSES
+from ucbench.problem.parts.storage import NUMBERS
 from ucbench.problem.problem import Problem
+from ucbench.tables.recipe import PART_TABLES
 from ucbench.tables.sheets.workbook import Rows, workbook_bytes
 
 _COLUMNS = {
@@ -34,10 +37,12 @@ _HELP = [
     "A start after k hours off costs the start_cost with the largest start_lag up to k.",
     "Fuel costs are the three terms, or else the points curve_mw_1, curve_cost_1, curve_mw_2 and so on.",
     "A renewable has two columns beside the demand, headed 'renewable_min: NAME' and 'renewable_max: NAME'.",
-    "The sheets 'parts' and 'storage' may stay empty. Stores count in MW and MWh. lost_load_cost may be a series.",
+    "The sheets from 'parts' on may stay empty, and count in MW and MWh. lost_load_cost may be a series.",
+    "A network needs 'buses', 'lines' (contingency is 1 if it may go out) and 'places': each unit's bus, by name.",
     "With another period_hours than 1, times are in periods, and fuel costs and ramps are per period.",
 ]
-_NUMBERS = ("period_hours (h)", "lost_load_cost ($/MWh)", "surplus_cost ($/MWh)")
+_NUMBERS = ("period_hours (h)", "lost_load_cost ($/MWh)", "surplus_cost ($/MWh)", "overload_cost ($/MWh)")
+_LINES = ["from", "to", "reactance", "limit", "emergency_limit", "contingency"]
 
 
 def case_workbook(problem: Problem) -> bytes:
@@ -57,7 +62,25 @@ def case_workbook(problem: Problem) -> bytes:
         sheets["rules"] = [["ramp_rule", problem.ramp_rule]]
     numbers = [np.atleast_1d(case.get(title.partition(" ")[0], [])).tolist() for title in _NUMBERS]
     sheets["parts"] = [[f"part: {title}" for title in _NUMBERS], *zip_longest(*numbers)]
-    return workbook_bytes(sheets | {"storage": _table("storage", list(Store.model_fields), case.get("storage", {}))})
+    lines = {
+        name: line | {"contingency": int(name in case["contingencies"])} for name, line in case.get("lines", {}).items()
+    }
+    demands = [f"demand_{t + 1}" for t in range(problem.shape[1])]
+    buses = {name: dict(zip(demands, bus["demand"], strict=True)) for name, bus in case.get("buses", {}).items()}
+    places = {name: entry for key in AT_BUSES for name, entry in case.get(key, {}).items() if buses}
+    if any(
+        entry["bus"] != places[name]["bus"] for key in AT_BUSES for name, entry in case.get(key, {}).items() if buses
+    ):
+        raise InputError("A workbook cannot put a unit and its namesake at two buses. Rename one, or write JSON.")
+    tables = (
+        (NUMBERS, case.get("storage", {})),
+        (demands if buses else ["share"], buses),
+        (_LINES, lines),
+        (["bus"], places),
+    )
+    return workbook_bytes(
+        sheets | {kind: _table(kind, *table) for kind, table in zip(PART_TABLES, tables, strict=True)}
+    )
 
 
 def _table(kind: str, keys: list[str], records: dict[str, Any]) -> Rows:

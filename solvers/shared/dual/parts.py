@@ -47,7 +47,7 @@ class Parts:
 
     def hold(self, new: Ints, columns: Columns, places: Places) -> None:
         """Add these limits. `places` are those in HiGHS of the units' columns after the keys."""
-        output, on_parts, bound = self._linear.limits.take(new)
+        output, on_parts, bound, _ = self._linear.limits.take(new)
         units = len(columns.unit) - len(places)
         others = columns.take(np.arange(units, len(columns.unit)))
         on_units = output @ self._changes(others, columns.take(others.unit)) / self._mw

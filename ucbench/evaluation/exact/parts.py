@@ -19,6 +19,8 @@ class Parts:
         self.columns = np.full(len(linear.columns.cost), NO_COLUMN)  # where each is in the LP
         self.held = np.zeros(0, np.int64)  # the limits that it has
         self.limit_rows = np.zeros(0, np.int64)  # and where
+        if linear.has_limits:  # the referee cuts no factor off
+            lp.highs.setOptionValue("small_matrix_value", 1e-12)
         self.add_columns(np.flatnonzero(~linear.columns.deferred))
         lp.add_rows(linear.totals, linear.totals, linear.equalities @ moving(self.columns, len(lp.costs)))
 
@@ -42,7 +44,7 @@ class Parts:
         self.columns[new] = self._lp.add_columns(cost[new], low[new], high[new], sparse.csc_array(to_rows.T @ entries))
 
     def add_limits(self, new: Ints) -> None:
-        (output, columns, bound), size = self._linear.limits.take(new), len(self._lp.costs)
+        (output, columns, bound, _), size = self._linear.limits.take(new), len(self._lp.costs)
         entries = output @ moving(self._units.above.ravel(), size) + columns @ moving(self.columns, size)
         room = bound - output @ self._units.at_minimum.ravel()
         self.limit_rows = np.append(self.limit_rows, self._lp.add_rows(np.full(len(new), -np.inf), room, entries))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ucbench.evaluation.referee import lost_load, storage, surplus
+from ucbench.evaluation.referee import lost_load, network, storage, surplus
 from ucbench.evaluation.referee.verdict import TOLERANCE, Findings, Verdict, Violation, breaches
 from ucbench.problem.arrays import Bools, Floats, Ints
 from ucbench.problem.problem import Problem
@@ -15,6 +15,7 @@ RULES_OF_PARTS: dict[str, Callable[[Any, Problem, Schedule, float], Findings]] =
     "storage": storage.examine,
     "lost_load": lost_load.examine,
     "surplus": surplus.examine,
+    "network": network.examine,
 }
 
 

@@ -1,5 +1,7 @@
 """The rules of output beyond the demand."""
 
+import numpy as np
+
 from ucbench.evaluation.referee.verdict import Findings, breaches
 from ucbench.problem.parts.surplus import Surplus
 from ucbench.problem.problem import Problem
@@ -7,9 +9,8 @@ from ucbench.problem.schedule import Schedule
 
 
 def examine(part: Surplus, problem: Problem, schedule: Schedule, tolerance: float) -> Findings:
-    surplus = schedule.surplus
-    assert surplus is not None
-    cost = part.surplus_cost * problem.period_hours * surplus
-    return Findings(
-        list(breaches({"negative_surplus": -surplus[None]}, [None], tolerance)), -surplus, {"surplus": cost}
-    )
+    assert schedule.surplus is not None
+    surplus, buses = np.atleast_2d(schedule.surplus), problem.network.buses if problem.network else [None]
+    total = surplus.sum(axis=0)
+    cost = part.surplus_cost * problem.period_hours * total
+    return Findings(list(breaches({"negative_surplus": -surplus}, buses, tolerance)), -total, {"surplus": cost})

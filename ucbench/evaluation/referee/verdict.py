@@ -11,6 +11,7 @@ from ucbench.problem.arrays import Floats
 TOLERANCE = 0.001  # MW
 COUNTED_IN_PERIODS = ("min_up", "min_down", "must_run")
 COUNTED_IN_MWH = ("capacity", "level_minimum", "level_end_minimum")
+_OF_BUSES = ("negative_unserved", "unserved_above_demand", "negative_surplus")
 _OF_STORES = (*COUNTED_IN_MWH, "charge_limit", "discharge_limit", "negative_charge", "negative_discharge")
 
 
@@ -19,7 +20,7 @@ class Violation:
     """One broken rule. `period` counts from 1. `amount` is in MW, in MWh for a level, or in periods for a time."""
 
     constraint: str
-    unit: str | None  # or the store
+    unit: str | None  # or the store, or the bus
     period: int
     amount: float
 
@@ -29,6 +30,8 @@ class Violation:
 
     @property
     def _kind(self) -> str:
+        if self.constraint in _OF_BUSES:
+            return "bus"
         return "store" if self.constraint in _OF_STORES else "unit"
 
     @property
@@ -36,6 +39,17 @@ class Violation:
         if self.constraint in COUNTED_IN_PERIODS:
             return "period(s)"
         return "MWh" if self.constraint in COUNTED_IN_MWH else "MW"
+
+
+@dataclass(frozen=True)
+class LineViolation(Violation):
+    """Its `unit` is the line."""
+
+    outage: str | None  # the line that is out
+
+    def __str__(self) -> str:
+        when = f"in period {self.period}" + ("" if self.outage is None else f" with line {self.outage} out")
+        return f"{self.constraint} of line {self.unit} {when}, by {self.amount:.6g} MW"
 
 
 @dataclass(frozen=True, eq=False)

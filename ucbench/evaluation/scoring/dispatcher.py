@@ -1,16 +1,23 @@
-"""One commitment's dispatch on a case with parts: by a quick way if that is sure of its answer, and else by the LP."""
+"""One commitment's dispatch on a case with parts: by a quick way if that is sure of its answer, and else by the LP.
 
+| The case has | The quick way |
+|---|---|
+| neither ramps nor limits | the interior point, which is exact |
+| ramps | that for the parts, and then the rough dispatch for the units |
+| limits | the sweep, which is rough under ramps; any stores are planned by the interior point |
+"""
+
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ucbench.evaluation.exact.dispatch import ExactDispatch
-from ucbench.evaluation.interior.dispatch import Relaxed, Relaxer
+from ucbench.evaluation.interior.dispatch import Relaxer
 from ucbench.evaluation.scoring.units_alone import UnitsAlone
+from ucbench.evaluation.sweep.sweeper import Sweeper, Swept
 from ucbench.problem.arrays import Bools, Floats
 from ucbench.problem.problem import Problem
-
-_NONE_HELD = np.zeros(0, np.int64)
 
 
 class Dispatch(NamedTuple):
@@ -19,45 +26,89 @@ class Dispatch(NamedTuple):
     values: Floats  # of the parts' columns
     violation: float
     cost: float
-    least_cost: float  # of any outputs; below `cost` where the ramps were followed only roughly
+    least_cost: float | None  # of any outputs, if that is known; below `cost` where the dispatch is rough
+    swept: Swept | None = None  # where the violations are, and what would relieve them
 
 
 class Dispatcher:
     def __init__(self, problem: Problem, units: UnitsAlone, exact: ExactDispatch) -> None:
         self._problem, self._units, self._exact, self._linear = problem, units, exact, exact.linear
-        self._relaxer = Relaxer(problem, exact.linear)
+        # Without ramps a cost must be exact, and the sweep's is not with stores or curved costs.
+        self._may_sweep = units.have_ramps or not (self._linear.totals.size or problem.fuel_quadratic.any())
 
-    def dispatch(self, on: Bools, planned: Floats | None = None) -> Dispatch:
-        """`planned` are values of the parts' columns for which the commitment was made."""
-        fixed_cost, mistimed = self._units.switching(on)
+    def dispatch(self, on: Bools, planned: Floats | None = None, sure: bool = True) -> Dispatch:
+        """`planned` are values of the parts' columns for which the commitment was made.
 
-        def costed(above: Floats, values: Floats, violation: float) -> Dispatch:
-            cost = fixed_cost + self._units.cost_above_minimum(above) + float(self._linear.columns.cost @ values)
-            return Dispatch(on, above, values, violation + mistimed, cost, cost)
+        Unless it must be `sure`, it may take a commitment for infeasible where the sweep finds no way.
+        """
+        return (self._within_limits(on, sure) if self._linear.has_limits else self._quick(on, planned)) or self._by_lp(
+            on
+        )
 
-        relaxed = self._relaxer.dispatch(self._units.room(on))
-        if relaxed and (relaxed.violation or mistimed):
-            return costed(*relaxed)
-        if relaxed and (quick := self._within_all_rules(on, relaxed, planned)):
-            return costed(*quick) if quick is relaxed else costed(*quick)._replace(least_cost=costed(*relaxed).cost)
-        if exact := self._exact.cheapest(on):
-            return costed(exact.power - self._problem.p_min[:, None] * on, exact.values, exact.violation)
-        return costed(np.zeros(on.shape), self._linear.columns.low, 1.0)  # a unit or a store cannot keep its own rules
+    def least_cost(self, found: Dispatch) -> float:
+        if found.least_cost is not None:
+            return found.least_cost
+        if (relaxed := self._sweeper.relaxed(self._units.fleet, found.on)) is None:
+            return -np.inf
+        return self._costed(found.on, *relaxed, 0.0).cost - self._units.chord_error(found.on)
 
-    def power(self, on: Bools, above: Floats) -> Floats:
-        power: Floats = on * (self._problem.p_min[:, None] + above)
+    def power(self, found: Dispatch) -> Floats:
+        power: Floats = found.on * (self._problem.p_min[:, None] + found.above)
         return power
 
-    def _within_all_rules(self, on: Bools, relaxed: Relaxed, planned: Floats | None) -> Relaxed | None:
-        """The relaxation knows neither the ramps nor the parts' limits."""
-        found = self._within_ramps(on, relaxed.values, planned) if self._units.have_ramps else relaxed
-        if found and self._linear.has_limits:
-            broken = self._linear.broken_limits(self.power(on, found.above), found.values, _NONE_HELD)
-            return None if broken.size else found
-        return found
+    @cached_property
+    def _relaxer(self) -> Relaxer:
+        return Relaxer(self._problem, self._linear)
 
-    def _within_ramps(self, on: Bools, *plans: Floats | None) -> Relaxed | None:
-        for values in plans:
-            if values is not None and (above := self._units.within_ramps(on, self._linear.supply @ values)) is not None:
-                return Relaxed(above, values, 0.0)
+    @cached_property
+    def _sweeper(self) -> Sweeper:
+        return Sweeper(self._linear, self._units.limits, self._problem.shape[0])
+
+    def _relaxed(self, on: Bools) -> Dispatch | None:
+        relaxed = self._relaxer.dispatch(self._units.room(on))
+        return relaxed and self._costed(on, *relaxed)
+
+    def _quick(self, on: Bools, planned: Floats | None) -> Dispatch | None:
+        relaxed = self._relaxed(on)
+        if relaxed is None or relaxed.violation or not self._units.have_ramps:
+            return relaxed
+        for values in (relaxed.values, planned):
+            if (
+                values is not None
+                and (above := self._units.within_ramps(on, self._linear.supplied(values))) is not None
+            ):
+                return self._costed(on, above, values, 0.0)._replace(least_cost=relaxed.cost)
         return None
+
+    def _within_limits(self, on: Bools, sure: bool) -> Dispatch | None:
+        planned = self._linear.columns.low
+        if self._linear.totals.size or not self._may_sweep:
+            if (relaxed := self._relaxed(on)) is None:
+                return None
+            if not (relaxed.violation or self._units.have_ramps or self._breaks_limits(relaxed)):
+                return relaxed
+            planned = relaxed.values
+        fleet = self._units.relieved_of(self._linear.supply @ np.where(self._sweeper.tied, planned, 0))
+        if (swept := self._sweeper.dispatch(fleet, on, planned)) is None:
+            return None
+        found = self._costed(on, swept.above, swept.values, float(swept.violations.sum()))
+        found = found._replace(least_cost=None, swept=swept)
+        if not found.violation:
+            return found if self._may_sweep else None
+        mistimed = found.violation > swept.violations.sum()
+        if mistimed or not sure or self._sweeper.proves_infeasible(fleet, on, swept.violations):
+            return found
+        return exact if not (exact := self._by_lp(on)).violation else found
+
+    def _breaks_limits(self, found: Dispatch) -> bool:
+        return bool(self._linear.broken_limits(self.power(found), found.values, np.zeros(0, np.int64)).size)
+
+    def _by_lp(self, on: Bools) -> Dispatch:
+        if exact := self._exact.cheapest(on):
+            return self._costed(on, exact.power - self._problem.p_min[:, None] * on, exact.values, exact.violation)
+        return self._costed(on, np.zeros(on.shape), self._linear.columns.low, 1.0)  # a unit or a store breaks its rules
+
+    def _costed(self, on: Bools, above: Floats, values: Floats, violation: float) -> Dispatch:
+        cost, mistimed = self._units.switching(on)
+        cost += self._units.cost_above_minimum(above) + float(self._linear.columns.cost @ values)
+        return Dispatch(on, above, values, violation + mistimed, cost, cost)

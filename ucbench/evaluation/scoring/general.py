@@ -14,6 +14,7 @@ from ucbench.problem.rules import SLACK
 from ucbench.problem.schedule import Schedule
 
 _ROUNDS = 4  # of repairing and dispatching
+_RELIEF_ROUNDS = 12
 
 
 class GeneralScorer:
@@ -33,7 +34,7 @@ class GeneralScorer:
 
     def schedule(self, on: Bools) -> Schedule:
         found = self._latest.get(on.tobytes()) or self._dispatcher.dispatch(on)
-        return self._linear.schedule(on, self._dispatcher.power(on, found.above), found.values)
+        return self._linear.schedule(on, self._dispatcher.power(found), found.values)
 
     def least_cost(self, on: Bools) -> float:
         return -np.inf  # the LP is always worth solving: an interior point leaves stores busy to no purpose
@@ -42,29 +43,47 @@ class GeneralScorer:
         given = self._dispatcher.dispatch(self._units.in_time(on))
         if trim:
             # What the parts supply at a price, such as lost load, the units may do for less.
-            unpriced = np.where(self._linear.columns.cost > 0, 0, given.values)
-            trimmed = self._repaired_for(given, unpriced, trim=True)
+            trimmed = self._repaired_for(given, np.where(self._linear.columns.cost > 0, 0, given.values), trim=True)
+            if given.violation:
+                if not (trimmed := self._relieved(trimmed)).violation:
+                    return trimmed
             # The exact cost of what was given may be lower than ours, so it is given up only for one below a bound.
-            if not trimmed.violation and (given.violation or trimmed.cost < given.least_cost):
+            elif (
+                not trimmed.violation
+                and trimmed.cost < given.cost
+                and trimmed.cost < self._dispatcher.least_cost(given)
+            ):
                 return trimmed
         return self._made_feasible(given) if given.violation else given
 
     def _made_feasible(self, given: Dispatch) -> Dispatch:
         best = given
         for _ in range(_ROUNDS):
-            tried = self._repaired_for(best, best.values, trim=False)
+            tried = self._relieved(self._repaired_for(best, best.values, trim=False))
             if tried.violation >= best.violation:
                 break
             if not (best := tried).violation:
                 return best
         # On a tight case the parts' plan can lead the repair astray.
-        return min(best, self._repaired_for(given, np.zeros_like(given.values), trim=False), key=_rank)
+        return min(best, self._relieved(self._repaired_for(given, np.zeros_like(given.values), trim=False)), key=_rank)
 
     def _repaired_for(self, before: Dispatch, values: Floats, trim: bool) -> Dispatch:
-        on = self._units.repaired(before.on, self._linear.supply @ values, trim)
+        on = self._units.repaired(before.on, self._linear.supplied(values), trim)
         if np.array_equal(on, before.on):
             return before
-        return self._dispatcher.dispatch(on, values if self._are_possible(values) else None)
+        return self._dispatcher.dispatch(on, values if self._are_possible(values) else None, sure=False)
+
+    def _relieved(self, found: Dispatch) -> Dispatch:
+        """Where limits are broken, switch units on their two sides. One round may undo some of another's gain."""
+        best = found
+        for _ in range(_RELIEF_ROUNDS):
+            if not found.violation or found.swept is None:
+                break
+            if np.array_equal(on := self._units.relieved(found.on, found.swept), found.on):
+                break
+            found = self._dispatcher.dispatch(on, sure=False)
+            best = min(best, found, key=_rank)
+        return best
 
     def _are_possible(self, values: Floats) -> bool:
         errors = np.append(

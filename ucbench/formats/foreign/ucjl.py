@@ -3,10 +3,21 @@
 import logging
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from typing import Any
 
 from ucbench.errors import InputError
-from ucbench.formats.foreign.ucjl_schema import Instance, OldReserves, Parameters, Profiled, Reserve, Thermal
+from ucbench.formats.foreign.ucjl_network import beyond_our_network, limited_lines, network_of
+from ucbench.formats.foreign.ucjl_schema import (
+    NO_LIMIT,
+    Instance,
+    OldReserves,
+    Parameters,
+    Profiled,
+    Reserve,
+    StorageUnit,
+    Thermal,
+)
 from ucbench.formats.foreign.ucjl_storage import beyond_our_stores, store_of
 from ucbench.formats.limits import require_size
 from ucbench.problem.classic import initial_state
@@ -15,8 +26,6 @@ from ucbench.validation import validate
 log = logging.getLogger("ucbench")
 
 _VERSIONS = ("0.2", "0.3", "0.4")
-_NO_LIMIT = 1e8  # MW: what UnitCommitment.jl itself puts for a line without one
-_LINE_LIMITS = "line limits"
 
 
 def is_ucjl(data: Any) -> bool:
@@ -28,7 +37,9 @@ def case_of_ucjl(data: dict[str, Any], source: object, ignore_network: bool = Fa
     version = ".".join(str(told or _VERSIONS[0]).split(".")[:2])
     if version not in _VERSIONS:
         raise InputError(f"{source}: is for UnitCommitment.jl {told}, and ucbench reads versions 0.2 to 0.4.")
-    return _Reader(validate(Instance, data, source), version, source).case(ignore_network)
+    return _Reader(validate(Instance, data, source), version, source).case(
+        ignore_network, data.get("Transmission lines") or {}
+    )
 
 
 class _Reader:
@@ -48,7 +59,7 @@ class _Reader:
             else:
                 raise InputError(f"{where}: Type should be Thermal or Profiled, not {kind!r}.")
 
-    def case(self, ignore_network: bool) -> dict[str, Any]:
+    def case(self, ignore_network: bool, lines: dict[str, Any]) -> dict[str, Any]:
         instance, reserves = self._instance, self._reserve()
         case = {
             "ramp_rule": "running",
@@ -60,22 +71,27 @@ class _Reader:
             "thermal_generators": {name: self._unit(name, unit) for name, unit in self._thermal.items()},
             "renewable_generators": {name: self._renewable(name, unit) for name, unit in self._profiled.items()},
         }
-        limited = [
-            name for name, line in instance.lines.items() if min([_NO_LIMIT, *line.normal, *line.emergency]) < _NO_LIMIT
-        ]
-        self._lacking[_LINE_LIMITS] = [] if ignore_network else limited
+        limited = limited_lines(instance)
+        on_network = bool(limited) and not ignore_network
+        for feature, name in beyond_our_network(instance) if on_network else ():
+            self._lacking[feature].append(name)
         for name, store in instance.storage.items():
             for feature in beyond_our_stores(store):
                 self._lacking[feature].append(name)
         self._lacking["price-sensitive loads"] = [*instance.price_sensitive]
         outages = instance.contingencies.items()
         self._lacking["generator contingencies"] = [name for name, lost in outages if lost.units or lost.generators]
-        self._refuse_what_we_lack()
+        self._refuse_what_we_lack(on_network and any(beyond_our_network(instance)))
 
         notes = ["Loads are summed over the buses, and the balance is hard: there it can be broken at a penalty."]
+        if on_network:
+            case |= network_of(instance, lines, self._source) | self._on_buses(case)
+            notes = [
+                "Lost load and overloads cost its penalties. No small distribution factor is cut off, as it is there."
+            ]
         if (step := instance.parameters.step) != 60:
             notes.append(f"Its times become periods of {step} minutes. Costs and ramps are per period, as there.")
-        if limited:
+        if limited and ignore_network:
             notes.append(f"The network is dropped, with the limits of {len(limited):,} lines, so costs may be lower.")
         if held := [name for name, unit in self._thermal.items() if _ramps_bind_a_switch(unit)]:
             notes.append(
@@ -92,6 +108,18 @@ class _Reader:
         log.warning("%s: read as a case of UnitCommitment.jl %s. %s", self._source, self._version, " ".join(notes))
         credit = [f"Source: {' '.join(instance.source.split())}"] if isinstance(instance.source, str) else []
         return case | {"description": " ".join(["From a file of UnitCommitment.jl.", *notes, *credit])}
+
+    def _on_buses(self, case: dict[str, Any]) -> dict[str, Any]:
+        def placed(key: str, given: Mapping[str, Thermal | Profiled | StorageUnit]) -> dict[str, Any]:
+            return {name: entry | {"bus": given[name].bus} for name, entry in case[key].items()}
+
+        buses = self._instance.buses
+        return {
+            "buses": {name: {"demand": self._series(bus.load, f"Buses, {name}")} for name, bus in buses.items()},
+            "thermal_generators": placed("thermal_generators", self._thermal),
+            "renewable_generators": placed("renewable_generators", self._profiled),
+            "storage": placed("storage", self._instance.storage),
+        }
 
     def _horizon(self, given: Parameters) -> int:
         if not given.step or 60 % given.step:
@@ -172,7 +200,7 @@ class _Reader:
             **initial_state(self._in_periods(unit.status, f"{where}, Initial status (h)")),
             "power_output_t0": _initial_power(unit, low, high),
             "must_run": must_run,
-            **{key: mw for key, mw in limits.items() if mw < _NO_LIMIT},
+            **{key: mw for key, mw in limits.items() if mw < NO_LIMIT},
             "startup": [{"lag": lag, "cost": c} for lag, c in zip(lags, unit.start_costs, strict=True)],
             "piecewise_production": [
                 {"mw": mw[0], "cost": cost[0]} for mw, cost in zip(unit.curve_mw, unit.curve_cost, strict=True)
@@ -185,9 +213,9 @@ class _Reader:
         limits = {"power_output_minimum": unit.least, "power_output_maximum": unit.most}
         return {key: self._series(values, f"Generators, {name}") for key, values in limits.items()}
 
-    def _refuse_what_we_lack(self) -> None:
+    def _refuse_what_we_lack(self, of_lines: bool) -> None:
         if found := [f"{feature} ({_some(names)})" for feature, names in self._lacking.items() if names]:
-            way_on = " `ucbench convert --ignore-network` drops the lines." * bool(self._lacking[_LINE_LIMITS])
+            way_on = " `ucbench convert --ignore-network` drops the lines." if of_lines else ""
             raise InputError(
                 f"{self._source}: has what would change the answer, and ucbench lacks: {'; '.join(found)}.{way_on}"
             )

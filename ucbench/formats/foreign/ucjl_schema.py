@@ -1,11 +1,13 @@
 """The input file of UnitCommitment.jl, versions 0.2 to 0.4, with the defaults that its documentation gives."""
 
 from math import inf
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, StrictBool, model_validator
 
 from ucbench.validation import Count, NonNegative, Number, Schema
+
+NO_LIMIT = 1e8  # MW: what UnitCommitment.jl itself puts for a line without one
 
 
 def _listed(value: Any) -> Any:
@@ -31,7 +33,7 @@ class Parameters(Part):
     hours_as_in_0_2: NonNegative | None = Field(None, alias="Time (h)")
     minutes: NonNegative | None = Field(None, alias="Time horizon (min)")
     step: Count = Field(60, alias="Time step (min)")
-    balance_penalty: Series = Field([1000.0], alias="Power balance penalty ($/MW)")
+    balance_penalty: Series = Field([1000.0], alias="Power balance penalty ($/MW)", min_length=1)
     reserve_penalty: Series = Field([-1.0], alias="Reserve shortfall penalty ($/MW)")
     flexiramp_penalty: Any = Field(None, alias="Flexiramp penalty ($/MW)")
     scenario: Any = Field(None, alias="Scenario name")
@@ -105,11 +107,27 @@ class StorageUnit(Part):
     highest_at_the_end: Number | None = Field(None, alias="Last period maximum level (MWh)")
 
 
-class Line(Part):
-    open_to_other_keys = True  # without a limit, nothing else about a line matters
+class LineLimits(Part):
+    open_to_other_keys = True  # unless some line has a limit, nothing else about them matters
 
     normal: Series = Field([], alias="Normal flow limit (MW)")
     emergency: Series = Field([], alias="Emergency flow limit (MW)")
+    penalty: Series = Field([5000.0], alias="Flow limit penalty ($/MW)", min_length=1)
+
+
+class Line(LineLimits):
+    open_to_other_keys = False
+
+    start: str = Field(alias="Source bus")
+    end: str = Field(alias="Target bus")
+    susceptance: Number = Field(alias="Susceptance (S)")
+    reactance: Any = Field(None, alias="Reactance (ohms)")  # which UnitCommitment.jl does not use either
+
+    @model_validator(mode="after")
+    def _conducts(self) -> Self:
+        if not self.susceptance:
+            raise ValueError("its susceptance is 0. Take it out")
+        return self
 
 
 class Contingency(Part):
@@ -125,7 +143,7 @@ class Instance(Part):
     buses: dict[str, Bus] = Field(alias="Buses")
     generators: dict[str, dict[str, Any]] = Field(alias="Generators")
     reserves: dict[str, Any] = Field({}, alias="Reserves")
-    lines: dict[str, Line] = Field({}, alias="Transmission lines")
+    lines: dict[str, LineLimits] = Field({}, alias="Transmission lines")
     contingencies: dict[str, Contingency] = Field({}, alias="Contingencies")
     storage: dict[str, StorageUnit] = Field({}, alias="Storage units")
     price_sensitive: dict[str, Any] = Field({}, alias="Price-sensitive loads")

@@ -21,7 +21,7 @@ def is_ucjl_solution(data: Any) -> bool:
     return isinstance(data, dict) and "Is on" in data and "commitment" not in data
 
 
-def schedule_of_ucjl(data: dict[str, Any], source: object) -> dict[str, Any]:
+def schedule_of_ucjl(data: dict[str, Any], source: object, by_bus: bool) -> dict[str, Any]:
     power = data.get("Thermal production (MW)", data.get("Production (MW)"))
     if power is None:
         raise InputError(f"{source}: has 'Is on', but neither 'Thermal production (MW)' nor 'Production (MW)'.")
@@ -30,4 +30,6 @@ def schedule_of_ucjl(data: dict[str, Any], source: object) -> dict[str, Any]:
         for unit, bits in validate(_Solution, data, source).on.items()
     }
     schedule = {"commitment": commitment, "power": power, "renewable": data.get("Profiled production (MW)", {})}
+    if isinstance(curtailed := data.get("Load curtail (MW)"), dict) and by_bus:
+        schedule["unserved"] = curtailed
     return schedule | {key: data[name] for key, name in _OF_STORES.items() if name in data}

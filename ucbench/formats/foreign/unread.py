@@ -74,8 +74,9 @@ def refuse_ampl(file: str, text: str) -> None:
 def refuse_matpower(variables: list[str], file: str) -> None:
     if {"bus", "gen", "branch"} <= {name.rpartition(".")[2] for name in variables}:
         raise UnreadFormat(
-            f"{file}: is a MATPOWER case, which ucbench does not read: it has a network, and no hourly demand or "
-            "minimum times. Export its units with `mpc = loadcase(FILE); writematrix([mpc.gen(:, 9:10) "
+            f"{file}: is a MATPOWER case, which has no hourly demand or minimum times. "
+            "`ucbench convert CASE --network FILE` puts a case on its network. "
+            "Export its units with `mpc = loadcase(FILE); writematrix([mpc.gen(:, 9:10) "
             "mpc.gencost(:, [2 3 5:7])], 'units.csv')` and, if the costs are quadratic, give --columns "
             "p_max,p_min,start_cost,shutdown_cost,quadratic,linear,constant and --demand FILE."
         )

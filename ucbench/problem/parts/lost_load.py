@@ -33,7 +33,7 @@ class LostLoad(Part):
             require_length("lost_load_cost", case.lost_load_cost, case.time_periods)
         return cls(np.full(case.time_periods, case.lost_load_cost, float))
 
-    def written(self) -> dict[str, Any]:
+    def written(self, problem: "Problem") -> dict[str, Any]:
         prices = self.lost_load_cost.tolist()
         return {"lost_load_cost": prices[0] if len(set(prices)) == 1 else prices}
 
@@ -41,7 +41,13 @@ class LostLoad(Part):
         return replace(self, lost_load_cost=self.lost_load_cost / scale.price)
 
     def series(self, problem: "Problem") -> list[Series]:
-        return [Series("unserved", 1, optional=True)]
+        return [Series("unserved", 1, problem.network.buses if problem.network else None, "bus", optional=True)]
 
     def reach(self, problem: "Problem") -> Reach:
-        return Reach(supplied=problem.demand, cost=problem.period_hours * float(self.lost_load_cost @ problem.demand))
+        most = self.sheddable(problem).reshape(-1, problem.shape[1]).sum(axis=0)
+        return Reach(supplied=most, cost=problem.period_hours * float(self.lost_load_cost @ most))
+
+    @staticmethod
+    def sheddable(problem: "Problem") -> Floats:
+        """In the shape of `unserved`."""
+        return np.maximum(problem.network.bus_demand, 0) if problem.network else problem.demand

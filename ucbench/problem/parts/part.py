@@ -22,7 +22,7 @@ class Series(NamedTuple):
     sign: int  # 1 if it helps to meet the demand, and -1 if it adds to it
     owners: tuple[str, ...] | None = None  # the names of its rows; None for a single series
     kind: str = ""  # what an owner is called
-    optional: bool = False  # a schedule may leave it out
+    optional: bool = False  # a schedule may leave it out, or some of its rows
 
     def shape(self, periods: int) -> tuple[int, ...]:
         return (periods,) if self.owners is None else (len(self.owners), periods)
@@ -43,6 +43,7 @@ class Part(ABC):
     name: ClassVar[str]
     keys: ClassVar[type[Schema]]  # its keys in a case file
     changes_dispatch: ClassVar[bool] = True
+    by_unit: ClassVar[tuple[str, ...]] = ()  # its fields with a value for each unit
 
     def __post_init__(self) -> None:
         for name, value in self.content.items():
@@ -68,8 +69,8 @@ class Part(ABC):
         """From a case file that holds its `keys`. None if it is absent. A `ValueError` says what is wrong."""
 
     @abstractmethod
-    def written(self) -> dict[str, Any]:
-        """The keys from which `read` makes it again."""
+    def written(self, problem: "Problem") -> dict[str, Any]:
+        """The keys from which `read` makes it again. They are merged into those of the rest of the case."""
 
     @abstractmethod
     def divided(self, scale: Scale) -> Self:

@@ -1,13 +1,16 @@
 """Periods of another length than an hour. Fuel costs and ramps stay per period, and times stay in periods."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import Field
 
 from ucbench.problem.parts.part import Part
 from ucbench.problem.scale import Scale
 from ucbench.validation import Schema
+
+if TYPE_CHECKING:
+    from ucbench.problem.problem import Problem
 
 
 class Keys(Schema):
@@ -26,7 +29,7 @@ class PeriodHours(Part):
     def read(cls, case: Keys) -> Self | None:
         return None if case.period_hours == 1 else cls(case.period_hours)
 
-    def written(self) -> dict[str, Any]:
+    def written(self, problem: "Problem") -> dict[str, Any]:
         return {"period_hours": self.period_hours}
 
     def divided(self, scale: Scale) -> Self:

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from ucbench.problem.arrays import Floats
 from ucbench.problem.parts.part import Part, Reach, Series
 from ucbench.problem.scale import Scale
-from ucbench.validation import NonNegative, Schema
+from ucbench.validation import Name, NonNegative, Schema
 
 if TYPE_CHECKING:
     from ucbench.problem.problem import Problem
@@ -28,6 +28,7 @@ class Store(Schema):
     discharge_efficiency: Efficiency
     level_minimum: NonNegative = 0.0
     level_end_minimum: NonNegative | None = None
+    bus: Name | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -39,6 +40,9 @@ class Store(Schema):
         if self.level_t0 < self.level_minimum:
             raise ValueError(f"level_t0 ({self.level_t0:g}) is below level_minimum ({self.level_minimum:g})")
         return self
+
+
+NUMBERS = [key for key in Store.model_fields if key != "bus"]
 
 
 class Keys(Schema):
@@ -67,10 +71,10 @@ class Storage(Part):
         if len(case.storage) > MAX_STORES:
             raise ValueError(f"has {len(case.storage):,} stores, and the limit is {MAX_STORES:,}")
         stores = case.storage.values()
-        columns = {key: np.array([getattr(store, key) for store in stores], float) for key in Store.model_fields}
+        columns = {key: np.array([getattr(store, key) for store in stores], float) for key in NUMBERS}
         return cls(tuple(case.storage), **columns) if stores else None
 
-    def written(self) -> dict[str, Any]:
+    def written(self, problem: "Problem") -> dict[str, Any]:
         stores = {
             name: {key: float(values[store]) for key, values in self.arrays.items()}
             for store, name in enumerate(self.stores)

@@ -26,14 +26,14 @@ class Surplus(Part):
     def read(cls, case: Keys) -> Self | None:
         return None if case.surplus_cost is None else cls(case.surplus_cost)
 
-    def written(self) -> dict[str, Any]:
+    def written(self, problem: "Problem") -> dict[str, Any]:
         return {"surplus_cost": self.surplus_cost}
 
     def divided(self, scale: Scale) -> Self:
         return replace(self, surplus_cost=self.surplus_cost / scale.price)
 
     def series(self, problem: "Problem") -> list[Series]:
-        return [Series("surplus", -1, optional=True)]
+        return [Series("surplus", -1, problem.network.buses if problem.network else None, "bus", optional=True)]
 
     def reach(self, problem: "Problem") -> Reach:
         everything = problem.p_max.sum() + problem.renewable_max.sum(axis=0)

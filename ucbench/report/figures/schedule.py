@@ -12,13 +12,12 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from ucbench.evaluation.referee.verdict import TOLERANCE
 from ucbench.problem.arrays import Bools, Floats
-from ucbench.problem.capacity import period_word
 from ucbench.problem.parts.storage import Storage
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule
 from ucbench.report.cast import Style
 from ucbench.report.figures.canvas import WIDTH, short
-from ucbench.report.numbers import period_length
+from ucbench.report.numbers import period_label
 
 _MOST_LAYERS = 10
 _MOST_NAMES = 20
@@ -36,8 +35,7 @@ def schedule(problem: Problem, shown: Schedule, best: Bools, style: Style) -> Fi
 
     def panel(column: int, row: int) -> Axes:
         axes = figure.add_axes((_LEFT_EDGES[column], (rows - 1 - row + 0.31) / rows, 0.39, 0.62 / rows))
-        length = "" if problem.period_hours == 1 else f" ({period_length(problem.period_hours)} each)"
-        axes.set(xlim=(0.5, problem.shape[1] + 0.5), xlabel=f"{period_word(problem).capitalize()}{length}")
+        axes.set(xlim=(0.5, problem.shape[1] + 0.5), xlabel=period_label(problem.period_hours))
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
         return axes
 

@@ -12,6 +12,7 @@ from ucbench.report.cast import Cast
 from ucbench.report.entries import contests
 from ucbench.report.figures import costs
 from ucbench.report.sections.convergence import convergence_figures
+from ucbench.report.sections.network import network_blocks
 from ucbench.report.sections.repair import repair_grid
 from ucbench.report.sections.schedules import best_schedule_text, schedule_blocks
 from ucbench.report.sections.significance import gain_blocks, significance_tables
@@ -24,7 +25,10 @@ def case_blocks(case: CaseResults, cast: Cast, in_full: bool = True, figures: bo
     """Among many cases, each is not shown `in_full`: its tests are left to tables/, and one schedule is named."""
     table = results_table(case, cast)
     opening, folds = _opening(case, cast, table)
+    if in_full:
+        opening += network_blocks(case, cast.stem(case))
     folds |= {
+        "The network": [] if in_full else network_blocks(case, cast.stem(case)),
         "Convergence": list(convergence_figures(case, cast, with_targets=in_full)),
         "Gain over random": gain_blocks(case, cast),
         "Spread, and tests of significance": list(significance_tables(case, cast)) if in_full else [],

@@ -28,7 +28,7 @@ def read_case(recipe: Recipe, opener: Opener = open_table) -> Problem:
     units, hours = ([Located(table, opener(table)) for table in tables] for tables in (recipe.units, recipe.hours))
     ramp_rule = recipe.ramp_rule or "pglib"
     fleet = Fleet(unit_records(units), recipe)
-    case = {"thermal_generators": fleet.units(), **parts_of(recipe, opener), **hourly_data(hours, recipe)}
+    case = parts_of({"thermal_generators": fleet.units(), **hourly_data(hours, recipe)}, recipe, opener)
     if recipe.period_hours not in (None, 1):
         log.warning("A period lasts %g h. Times count in periods; fuel and ramps are per period.", recipe.period_hours)
     if any({"ramp_up_limit", "ramp_down_limit"} & unit.keys() for unit in case["thermal_generators"].values()):

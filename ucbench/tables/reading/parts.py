@@ -3,13 +3,29 @@
 from typing import Any
 
 from ucbench.errors import InputError
+from ucbench.problem.parts.network import AT_BUSES
 from ucbench.tables.reading.table import Located, Opener
-from ucbench.tables.recipe import PART_NUMBERS, Recipe, Table
+from ucbench.tables.recipe import PART_NUMBERS, PART_TABLES, Recipe, Table
+
+_TEXTS = ("bus", "from", "to")
 
 
-def parts_of(recipe: Recipe, opener: Opener) -> dict[str, Any]:
-    numbers = {key: value for key in PART_NUMBERS if (value := getattr(recipe, key)) is not None}
-    return numbers | {"storage": _records(recipe.storage, opener)}
+def parts_of(case: dict[str, Any], recipe: Recipe, opener: Opener) -> dict[str, Any]:
+    """All the keys, with those that `case` has already."""
+    storage, buses, lines, places = (_records(getattr(recipe, key), opener) for key in PART_TABLES)
+    case = {key: getattr(recipe, key) for key in PART_NUMBERS if getattr(recipe, key) is not None} | case
+    case |= {"storage": storage, "lines": lines, "buses": _demands(buses, case["demand"])}
+    case["contingencies"] = [name for name, line in lines.items() if line.pop("contingency", 0)]
+    for key in AT_BUSES:
+        case[key] = {name: entry | places.get(name, {}) for name, entry in case[key].items()}
+    return case
+
+
+def _demands(buses: dict[str, dict[str, Any]], demand: list[float]) -> dict[str, Any]:
+    """From demand_1, demand_2 and so on, or else from each bus's share, in any measure."""
+    if total := sum(bus.get("share", 0) for bus in buses.values()):
+        return {name: {"demand": [mw * bus.get("share", 0) / total for mw in demand]} for name, bus in buses.items()}
+    return {name: {"demand": [bus.get(f"demand_{t + 1}") for t in range(len(demand))]} for name, bus in buses.items()}
 
 
 def _records(tables: list[Table], opener: Opener) -> dict[str, dict[str, Any]]:
@@ -20,9 +36,11 @@ def _records(tables: list[Table], opener: Opener) -> dict[str, dict[str, Any]]:
         if "name" not in fields:
             raise InputError(f"{located.sheet.source}: the recipe gives this table no field name.")
         names = located.labels(fields.pop("name"), "name")
+        texts = {key: located.labels(fields.pop(key), key) for key in _TEXTS if key in fields}
         for index in located.filled():
             if not (name := names[index].text) or name in records:
                 raise located.sheet.fault(names[index], f"{name!r} is there twice." if name else "a name is missing.")
-            values = {key: located.value(formula, index, "factor").value for key, formula in fields.items()}
+            values: dict[str, Any] = {key: cells[index].text or None for key, cells in texts.items()}
+            values |= {key: located.value(formula, index, "factor").value for key, formula in fields.items()}
             records[name] = {key: value for key, value in values.items() if value is not None}
     return records

@@ -43,7 +43,11 @@ def read_schedule(problem: Problem, recipe: Recipe, opener: Opener = open_table)
         logging.getLogger("ucbench").warning(
             "A unit at 0 MW counts as off, even if it can idle. A column 'on: NAME' of 0 and 1 overrides that."
         )
-    given = {key: [series[name] for name in names] for key, names in others.items() if series.keys() & set(names)}
+    given = {
+        key: [series.get(name, [0.0] * problem.shape[1]) for name in names]
+        for key, names in others.items()
+        if series.keys() & set(names)
+    }
     if lacking := [others[one.key][0] for one in problem.series if not one.optional and one.key not in given]:
         raise InputError(
             f"{recipe.schedule[0].file}: has no series {lacking[0]!r}. Or give only on and off, as 1 and 0."
@@ -95,6 +99,7 @@ def _require_whole(
             raise InputError(f"{file}: the case has no unit {name!r}.{suggestion(name, problem.units)}")
         if len(values) != problem.shape[1]:
             raise InputError(f"{file}: gives {name!r} {len(values)} hours, and the case has {problem.shape[1]}.")
-    for name in [*problem.units, *(name for names in others.values() if series.keys() & set(names) for name in names)]:
+    whole = [others[key] for key in others if key not in [one.key for one in problem.series if one.optional]]
+    for name in [*problem.units, *(name for names in whole if series.keys() & set(names) for name in names)]:
         if name not in series:
             raise InputError(f"{file}: the recipe lacks {name!r}.")

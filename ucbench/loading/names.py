@@ -17,6 +17,9 @@ from ucbench.problem.problem import Problem
 
 PGLIB_EXTRA = 'The cases of PGLib-UC come with an extra: pip install "ucbench[pglib]"'
 
+_GRID = "opf/pglib_opf_case73_ieee_rts.m"
+_GRIDS = {"rts-grid": False, "rts-grid-n1": True}  # with outages or not
+
 Case = TypeVar("Case")
 
 
@@ -27,18 +30,31 @@ def _pglib_files() -> dict[str, Path]:
     return {f"pglib/{file.parent.name}/{file.stem}": file for file in files}
 
 
+def _grid_files() -> dict[str, Path]:
+    """The days of RTS-GMLC, which `load_named` puts on a network."""
+    days = [file for name, file in _pglib_files().items() if name.startswith("pglib/rts_gmlc/")]
+    return {f"{family}/{file.stem}": file for family in _GRIDS for file in days}
+
+
 def case_names() -> list[str]:
-    return [*bundled_cases(), *_pglib_files()]
+    return [*bundled_cases(), *_pglib_files(), *_grid_files()]
 
 
 def is_name(case: object) -> bool:
-    return case in bundled_cases() or (isinstance(case, str) and case in _pglib_files())
+    return case in bundled_cases() or (isinstance(case, str) and (case in _pglib_files() or case in _grid_files()))
 
 
 def load_named(name: str) -> Problem:
     if name in bundled_cases():
         return load_bundled(name)
-    return case_from_json(read_json(_pglib_files()[name]), name)
+    if name in _pglib_files():
+        return case_from_json(read_json(_pglib_files()[name]), name)
+
+    from ucbench.loading.matpower import on_network
+
+    day = _grid_files()[name]
+    data, notes = on_network(read_json(day), day.parents[2] / _GRID, outages=_GRIDS[name.partition("/")[0]])
+    return case_from_json(data | {"description": " ".join([f"RTS-GMLC, {day.stem}, from PGLib-UC.", *notes])}, name)
 
 
 def expand(case: Case) -> list[Case | str]:
@@ -65,4 +81,4 @@ def _is_pattern(case: str) -> bool:
 
 
 def _missing_extra(case: str) -> str:
-    return f" {PGLIB_EXTRA}" if case.startswith("pglib/") and not _pglib_files() else ""
+    return f" {PGLIB_EXTRA}" if case.startswith(("pglib/", *_GRIDS)) and not _pglib_files() else ""

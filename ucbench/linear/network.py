@@ -1,0 +1,129 @@
+"""The limits of lines. There is one for each line, outage, period and direction, so they are found when broken."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ucbench.linear.draft import NO_COLUMN, Draft, Limits
+from ucbench.linear.outages import Pairs, outages_of
+from ucbench.problem.arrays import Floats, Ints
+from ucbench.problem.grid import grid_of
+from ucbench.problem.parts.network import Network
+
+_BROKEN, _PLAINLY = 1e-8, 1e-4  # MW in standard units
+_PER_PERIOD = 5  # limits at a time. To obey the worst often relieves the others
+_NO_FACTOR = 1e-12  # what rounding leaves of 0
+
+
+def describe(network: Network, draft: Draft) -> None:
+    """It comes last, since it places the columns of the other parts."""
+    problem = draft.problem
+    # It matters now which renewable is curtailed.
+    draft.green, draft.least = draft.add_columns(problem.renewable_max - problem.renewable_min), draft.most
+    limited = np.isfinite(np.minimum(network.limit, network.emergency_limit))
+    if not limited.any():
+        return
+    most = np.outer(limited & network.is_soft, network.greatest_flow(problem))
+    overload = draft.add_columns(most, cost=network.overload_cost * problem.period_hours, deferred=True)
+    draft.finders.append(_LineLimits(network, draft, overload))
+
+
+class _Breaches(NamedTuple):
+    line: Ints
+    outage: Ints  # the line itself stands for none
+    period: Ints
+    backwards: Ints
+    excess: Floats
+
+
+class _LineLimits:
+    def __init__(self, network: Network, draft: Draft, overload: Ints) -> None:
+        problem, buses = draft.problem, len(network.buses)
+        self.places = network.unit_bus
+        self._network, self._grid, self._overload, self._mw = network, grid_of(network), overload, problem.scale.power
+        self._shape = len(network.lines), len(network.lines), problem.shape[1], 2  # of the limits' names
+        self._count = len(draft.columns.cost)
+
+        self._fixed = -network.bus_demand
+        np.add.at(self._fixed, network.renewable_bus, problem.renewable_min)
+        groups = [(draft.green, network.renewable_bus, 1)]
+        for series in problem.series:
+            bus = network.store_bus if series.kind == "store" else np.arange(buses)
+            groups.append((draft.series[series.key], bus, series.sign))
+        # A row for each thing at a bus that has columns.
+        self._columns = np.vstack([columns for columns, _, _ in groups])
+        self._bus = np.concatenate([bus for _, bus, _ in groups])
+        self._sign = np.concatenate([np.full(len(bus), sign) for _, bus, sign in groups])
+        sources = np.append(network.unit_bus, self._bus)
+        signs = np.append(np.ones(problem.shape[0]), self._sign)
+        self._to_buses = sparse.csr_array((signs, (sources, np.arange(len(sources)))), (buses, len(sources)))
+
+    def broken(self, power: Floats, values: Floats, held: Ints) -> Ints:
+        """For each line and period only the worst limit counts. If that is held, the LP knows of the overload."""
+        values = np.append(values, 0)
+        flows = self._grid.flows(self._fixed + self._to_buses @ np.vstack([power, values[self._columns]]))
+        size, paid_for = np.abs(flows), values[self._overload]
+        peak, room = size.max(axis=1), self._network.emergency_limit - (size - paid_for).max(axis=1)
+        overloaded = np.flatnonzero(peak > self._network.limit)
+        outages = outages_of(self._network)
+        found = [
+            self._breaches(
+                Pairs(overloaded, overloaded, np.zeros(len(overloaded))), self._network.limit, flows, paid_for
+            ),
+            self._breaches(outages.near(peak, room), self._network.emergency_limit, flows, paid_for),
+        ]
+        if not any((breaches.excess > _PLAINLY * self._mw).any() for breaches in found):
+            found += [
+                self._breaches(far, self._network.emergency_limit, flows, paid_for) for far in outages.far(peak, room)
+            ]
+        return self._worst(_Breaches._make(map(np.concatenate, zip(*found, strict=True))), held)
+
+    def rows(self, names: Ints) -> Limits:
+        network, periods = self._network, self._shape[2]
+        line, outage, period, backwards = np.unravel_index(names, self._shape)
+        pairs, which = np.unique(np.column_stack([line, outage]), axis=0, return_inverse=True)
+        factors = self._factors(pairs[:, 0], pairs[:, 1])[which.ravel()] * (1 - 2 * backwards)[:, None]
+        limit = np.where(line == outage, network.limit[line], network.emergency_limit[line])
+
+        cells = np.arange(len(self.places)) * periods + period[:, None]
+        columns = np.column_stack([self._columns[:, period].T, self._overload[line, period]])
+        on_columns = np.column_stack([factors[:, self._bus] * self._sign, -np.ones(len(names))])
+        return Limits(
+            output=_sparse(factors[:, self.places], cells, len(self.places) * periods),
+            columns=_sparse(on_columns, columns, self._count),
+            bound=limit - np.einsum("rb,br->r", factors, self._fixed[:, period]),
+            period=period,
+        )
+
+    def _breaches(self, pairs: Pairs, limit: Floats, flows: Floats, paid_for: Floats) -> _Breaches:
+        flow = flows[pairs.line] + pairs.factor[:, None] * flows[pairs.outage]
+        excess = np.abs(flow) - limit[pairs.line, None] - paid_for[pairs.line]
+        pair, period = np.nonzero(excess > _BROKEN * self._mw)
+        backwards = (flow[pair, period] < 0).astype(np.int64)
+        return _Breaches(pairs.line[pair], pairs.outage[pair], period, backwards, excess[pair, period])
+
+    def _worst(self, breaches: _Breaches, held: Ints) -> Ints:
+        order = np.lexsort((-breaches.excess, breaches.period))
+        _, first = np.unique((breaches.line * self._shape[2] + breaches.period)[order], return_index=True)
+        order = order[np.sort(first)]
+        names = np.ravel_multi_index(tuple(part[order] for part in breaches[:4]), self._shape)
+        new = ~np.isin(names, held)
+        period = breaches.period[order][new]
+        rank = np.arange(len(period)) - np.searchsorted(period, period)
+        return np.asarray(names[new][rank < _PER_PERIOD])
+
+    def _factors(self, lines: Ints, outages: Ints) -> Floats:
+        """(pairs, buses): the flow on each line, under its outage, of one MW from a bus to the first."""
+        factors, pair = self._grid.shift_factors(lines), np.flatnonzero(lines != outages)
+        if pair.size:
+            out = outages[pair]
+            across = factors[pair, self._network.line_from[out]] - factors[pair, self._network.line_to[out]]
+            factors[pair] += (across / self._grid.bypassing[out])[:, None] * self._grid.shift_factors(out)
+        return factors
+
+
+def _sparse(factors: Floats, columns: Ints, size: int) -> sparse.csr_array:
+    kept = (np.abs(factors) > _NO_FACTOR) & (columns != NO_COLUMN)
+    starts = np.append(0, kept.sum(axis=1).cumsum())
+    return sparse.csr_array((factors[kept], columns[kept], starts), shape=(len(factors), size))

@@ -1,0 +1,118 @@
+"""The linear algebra of a network. Nothing here holds a matrix of all buses by all lines."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import splu
+
+from ucbench.problem.arrays import Bools, Floats, Ints
+
+if TYPE_CHECKING:
+    from ucbench.problem.parts.network import Network
+
+_AT_A_TIME = 64  # lines
+_SINGULAR = 1e7  # MW that some line would carry for one MW that is sent
+_SINGULAR_NETWORK = "is singular: negative reactances cancel the others, so that its flows are not determined"
+
+
+class Grid:
+    """The first bus takes up whatever the injections do not sum to."""
+
+    def __init__(self, buses: int, line_from: Ints, line_to: Ints, reactance: Floats) -> None:
+        lines = np.arange(len(reactance))
+        signs, places = np.repeat([1.0, -1.0], len(lines)), (np.tile(lines, 2), np.append(line_from, line_to))
+        self._incidence = sparse.csr_array((signs, places), shape=(len(lines), buses))[:, 1:]
+        self._to_flows = sparse.csr_array(sparse.diags_array(1 / reactance) @ self._incidence)
+        matrix = sparse.csc_array(self._incidence.T @ self._to_flows)
+        self._factors = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.1)
+
+    def flows(self, injection: Floats) -> Floats:
+        """(lines, n) from (buses, n), in MW from each line's first bus to its second."""
+        flows: Floats = self._to_flows @ self._factors.solve(injection[1:])
+        return flows
+
+    def shift_factors(self, lines: Ints) -> Floats:
+        """(lines, buses): the flow of one MW from a bus to the first."""
+        return np.pad(self._factors.solve(self._to_flows[lines].T.toarray()).T, ((0, 0), (1, 0)))
+
+    def outage_factors(self, lines: Ints, outages: Ints) -> Floats:
+        """(lines, outages): the share of a line's flow that each of the `lines` takes on when it goes out."""
+        shares: Floats = (self._incidence[outages] @ self.shift_factors(lines)[:, 1:].T).T
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(lines[:, None] == outages, -1, shares / self.bypassing[outages])
+
+    @cached_property
+    def bypassing(self) -> Floats:
+        """Per line: the share of a transfer between its two buses that takes other ways."""
+        own = [
+            (self._incidence[some] * self.shift_factors(some)[:, 1:]).sum(axis=1)
+            for some in in_chunks(np.arange(self._incidence.shape[0]))
+        ]
+        return 1 - np.concatenate([np.zeros(0), *own])
+
+
+_grids: WeakKeyDictionary["Network", Grid] = WeakKeyDictionary()
+
+
+def grid_of(network: "Network") -> Grid:
+    if network not in _grids:
+        _grids[network] = Grid(len(network.buses), network.line_from, network.line_to, network.reactance)
+    return _grids[network]
+
+
+def in_chunks(lines: Ints) -> Iterator[Ints]:
+    return (lines[first : first + _AT_A_TIME] for first in range(0, len(lines), _AT_A_TIME))
+
+
+def bridges(buses: int, line_from: Ints, line_to: Ints) -> Bools:
+    """Per line of a connected network: whether it is the only way between two of its parts.
+
+    Random flows, less those that their injections would cause, run round in circles, and no circle crosses a bridge.
+    """
+    flows, injection = np.random.default_rng(0).uniform(1, 2, len(line_from)), np.zeros((buses, 1))
+    np.add.at(injection[:, 0], np.append(line_from, line_to), np.append(flows, -flows))
+    circling = flows - Grid(buses, line_from, line_to, np.ones(len(flows))).flows(injection)[:, 0]
+    found: Bools = np.abs(circling) < 1e-7
+    return found
+
+
+def require_flows(network: "Network") -> None:
+    """Raise `ValueError` unless its flows are determined, with and without each outage."""
+    if cut_off := _cut_off(network, np.ones(len(network.lines), bool)):
+        raise ValueError(f"the network is disconnected: no line leads from bus {network.buses[0]!r} to {cut_off}")
+    if not network.lines:
+        return
+    is_bridge = bridges(len(network.buses), network.line_from, network.line_to)
+    for line in network.contingencies[is_bridge[network.contingencies]]:
+        if cut_off := _cut_off(network, np.arange(len(network.lines)) != line):
+            complaint = f"the outage of line {network.lines[line]!r} splits the network: it cuts off {cut_off}"
+            raise ValueError(f"contingencies: {complaint}. Take it off the list")
+    if (network.reactance < 0).any():
+        _require_regular(network)
+
+
+def _require_regular(network: "Network") -> None:
+    try:
+        grid = grid_of(network)
+    except RuntimeError:
+        raise ValueError(f"the network {_SINGULAR_NETWORK}") from None
+    sent = np.random.default_rng(0).normal(size=(len(network.buses), 1))
+    if not np.abs(grid.flows(sent)).max() < _SINGULAR:
+        raise ValueError(f"the network {_SINGULAR_NETWORK}")
+    if network.contingencies.size and (stuck := np.abs(grid.bypassing[network.contingencies]) < 1e-9).any():
+        line = network.lines[network.contingencies[stuck.argmax()]]
+        raise ValueError(f"contingencies: without line {line!r} the network {_SINGULAR_NETWORK}")
+
+
+def _cut_off(network: "Network", in_service: Bools) -> str:
+    """The buses that cannot be reached from the first, in words."""
+    ends, size = (network.line_from[in_service], network.line_to[in_service]), len(network.buses)
+    _, island = connected_components(sparse.csr_array((np.ones(in_service.sum()), ends), (size, size)), directed=False)
+    if not (lost := np.flatnonzero(island != island[0])).size:
+        return ""
+    return f"bus {network.buses[lost[0]]!r}" + (f" and {len(lost) - 1:,} more" if len(lost) > 1 else "")

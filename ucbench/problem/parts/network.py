@@ -1,0 +1,206 @@
+"""Buses and lines. Flows are those of the lossless DC model, and the reserve is for the whole system."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from ucbench.errors import suggestion
+from ucbench.problem.arrays import Floats, Ints
+from ucbench.problem.parts.part import Part, Reach
+from ucbench.problem.scale import Scale
+from ucbench.validation import Name, NonNegative, Number, Schema, require_length
+
+if TYPE_CHECKING:
+    from ucbench.problem.problem import Problem
+
+MAX_BUSES, MAX_LINES, MAX_BUS_PERIODS = 20_000, 30_000, 2_000_000
+
+AT_BUSES = {"thermal_generators": "unit", "renewable_generators": "renewable", "storage": "store"}
+
+
+class Bus(Schema):
+    demand: list[Number]
+
+
+class Line(Schema):
+    start: Name = Field(alias="from")
+    end: Name = Field(alias="to")
+    reactance: Number
+    limit: NonNegative | None = None
+    emergency_limit: NonNegative | None = None
+
+    @model_validator(mode="after")
+    def _conducts(self) -> Self:
+        if abs(self.reactance) < 1e-15:
+            raise ValueError("its reactance is 0. Merge its two buses, or give it a small one")
+        if self.start == self.end:
+            raise ValueError(f"runs from bus {self.start!r} to itself")
+        return self
+
+
+class Keys(Schema):
+    buses: dict[str, Bus] = {}
+    lines: dict[str, Line] = {}
+    contingencies: list[Name] = []
+    overload_cost: NonNegative | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Network(Part):
+    """Buses and lines are given by their places in `buses` and `lines`."""
+
+    name = "network"
+    keys = Keys
+    by_unit = ("unit_bus",)
+
+    buses: tuple[str, ...]
+    bus_demand: Floats  # (buses, periods)
+    unit_bus: Ints
+    renewable_bus: Ints
+    store_bus: Ints
+    lines: tuple[str, ...]
+    line_from: Ints
+    line_to: Ints
+    reactance: Floats
+    limit: Floats  # MW; infinite where it does not bind
+    emergency_limit: Floats  # with any one of the `contingencies` out
+    contingencies: Ints
+    overload_cost: float  # $/MWh; infinite if the limits are hard
+
+    @classmethod
+    def read(cls, case: Any) -> Self | None:
+        if not case.buses:
+            _refuse_loose_ends(case)
+            return None
+        _require_size(case)
+        buses, lines = _numbered(case.buses), _numbered(case.lines)
+
+        def buses_of(entries: Mapping[str, Any], key: str, kind: str) -> Ints:
+            found = [_find(getattr(entry, key), buses, f"{kind} {name!r}", "bus") for name, entry in entries.items()]
+            return np.array(found, np.int64)
+
+        def of_lines(key: str) -> Floats:
+            return np.array([math.inf if (mw := getattr(line, key)) is None else mw for line in case.lines.values()])
+
+        network = cls(
+            buses=tuple(buses),
+            bus_demand=_demands(case),
+            unit_bus=buses_of(case.thermal_generators, "bus", "unit"),
+            renewable_bus=buses_of(case.renewable_generators, "bus", "renewable"),
+            store_bus=buses_of(case.storage, "bus", "store"),
+            lines=tuple(lines),
+            line_from=buses_of(case.lines, "start", "line"),
+            line_to=buses_of(case.lines, "end", "line"),
+            reactance=of_lines("reactance"),
+            limit=of_lines("limit"),
+            emergency_limit=of_lines("emergency_limit"),
+            contingencies=np.unique(
+                [_find(name, lines, "contingencies", "line") for name in case.contingencies]
+            ).astype(np.int64),
+            overload_cost=math.inf if case.overload_cost is None else case.overload_cost,
+        )
+
+        from ucbench.problem.grid import require_flows  # SciPy is slow to import
+
+        require_flows(network)
+        return network
+
+    def written(self, problem: "Problem") -> dict[str, Any]:
+        def at(names: tuple[str, ...], buses: Ints) -> dict[str, Any]:
+            return {name: {"bus": self.buses[bus]} for name, bus in zip(names, buses, strict=True)}
+
+        keys = {
+            "thermal_generators": at(problem.units, self.unit_bus),
+            "renewable_generators": at(problem.renewables, self.renewable_bus),
+            "buses": {name: {"demand": mw} for name, mw in zip(self.buses, self.bus_demand.tolist(), strict=True)},
+            "lines": {name: self._line(line) for line, name in enumerate(self.lines)},
+            "contingencies": [self.lines[line] for line in self.contingencies],
+        }
+        if problem.storage:
+            keys["storage"] = at(problem.storage.stores, self.store_bus)
+        return keys | ({"overload_cost": self.overload_cost} if self.is_soft else {})
+
+    def divided(self, scale: Scale) -> Self:
+        return replace(
+            self,
+            bus_demand=self.bus_demand / scale.power,
+            limit=self.limit / scale.power,
+            emergency_limit=self.emergency_limit / scale.power,
+            overload_cost=self.overload_cost / scale.price,
+        )
+
+    def reach(self, problem: "Problem") -> Reach:
+        if not self.is_soft:
+            return Reach()
+        limited = np.isfinite(np.minimum(self.limit, self.emergency_limit)).sum()
+        return Reach(
+            cost=float(problem.period_hours * self.overload_cost * limited * self.greatest_flow(problem).sum())
+        )
+
+    @property
+    def is_soft(self) -> bool:
+        return self.overload_cost < math.inf
+
+    def greatest_flow(self, problem: "Problem") -> Floats:
+        """Per period: no line carries more than is put into the network, unless negative reactances drive it round."""
+        injected = problem.p_max.sum() + problem.renewable_max.sum(axis=0) + np.abs(self.bus_demand).sum(axis=0)
+        injected += problem.storage.discharge_limit.sum() if problem.storage else 0
+        greatest: Floats = injected * (100 if (self.reactance < 0).any() else 1)
+        return greatest
+
+    def _line(self, line: int) -> dict[str, Any]:
+        ends = {"from": self.buses[self.line_from[line]], "to": self.buses[self.line_to[line]]}
+        numbers = {key: float(getattr(self, key)[line]) for key in ("reactance", "limit", "emergency_limit")}
+        return ends | {key: value for key, value in numbers.items() if value < math.inf}
+
+
+def without_network(problem: "Problem") -> "Problem":
+    return replace(problem, parts=tuple(part for part in problem.parts if not isinstance(part, Network)))
+
+
+def _refuse_loose_ends(case: Any) -> None:
+    placed = [
+        f"{kind} {name!r} has a bus"
+        for key, kind in AT_BUSES.items()
+        for name, entry in getattr(case, key).items()
+        if entry.bus is not None
+    ]
+    given = [f"it has {key}" for key in Keys.model_fields if getattr(case, key) not in (None, [], {})]
+    if loose := given + placed:
+        raise ValueError(f"{loose[0]}, but the case has no buses. `ucbench convert --network FILE.m` can add them")
+
+
+def _require_size(case: Any) -> None:
+    sizes = {"buses": len(case.buses), "lines": len(case.lines), "buses × periods": len(case.buses) * case.time_periods}
+    for (what, size), limit in zip(sizes.items(), (MAX_BUSES, MAX_LINES, MAX_BUS_PERIODS), strict=True):
+        if size > limit:
+            raise ValueError(f"has {size:,} {what}, and the limit is {limit:,}")
+
+
+def _numbered(names: Mapping[str, Any]) -> dict[str, int]:
+    return {name: number for number, name in enumerate(names)}
+
+
+def _find(name: str | None, among: dict[str, int], where: str, kind: str) -> int:
+    if name is None:
+        raise ValueError(f"{where}: has no bus, which it needs on a network")
+    if name not in among:
+        raise ValueError(f"{where}: there is no {kind} {name!r}.{suggestion(name, among)}")
+    return among[name]
+
+
+def _demands(case: Any) -> Floats:
+    for name, bus in case.buses.items():
+        require_length(f"bus {name!r}, demand", bus.demand, case.time_periods)
+    demands = np.array([bus.demand for bus in case.buses.values()], float)
+    total, size = demands.sum(axis=0), np.abs(demands).sum(axis=0).max()
+    if (wrong := np.abs(total - case.demand) > max(1e-6 * size, min(1e-3, 1e-4 * size))).any():
+        t = wrong.argmax()
+        raise ValueError(
+            f"in period {t + 1} the buses' demands sum to {total[t]:.10g}, but demand is {case.demand[t]:.10g}"
+        )
+    return demands
