@@ -2,7 +2,7 @@
 
 import math
 from functools import cache
-from itertools import pairwise, product
+from itertools import chain, pairwise, product
 
 import numpy as np
 from scipy import sparse
@@ -57,7 +57,7 @@ class _Lp:
 
     def at_most(self, limit, *terms):
         if math.isfinite(limit):
-            self.rows.append([(column, factor) for columns, factor in terms for column in np.atleast_1d(columns)])
+            self.rows.append([(column, factor) for columns, factor in terms for column in columns.flat])
             self.limits.append(limit)
 
     def equal(self, total, *terms):
@@ -66,7 +66,7 @@ class _Lp:
 
     def least(self):
         entries = [(factor, row, column) for row, terms in enumerate(self.rows) for column, factor in terms]
-        factors, rows, columns = np.reshape(entries, (-1, 3)).T
+        factors, rows, columns = np.fromiter(chain.from_iterable(entries), float).reshape(-1, 3).T
         matrix = sparse.coo_array(
             (factors, (rows.astype(int), columns.astype(int))), (len(self.rows), len(self.bounds))
         )

@@ -66,7 +66,9 @@ def test_fixing_rules_out_many_cells_and_none_of_a_schedule_within_the_cutoff():
     def fix(run):
         relaxation = ucbench.Relaxation(problem)
         _, dual = lagrangian_start(run, relaxation, Effort(run), gap=1e-6)
-        limits.extend(Fixing(run, relaxation, dual.prices.system).limits(groups_of(problem, False), good.cost))
+        limits.extend(
+            Fixing(run, relaxation, dual.prices).limits(groups_of(problem, False, relaxation.parts.places), good.cost)
+        )
 
     solve_here(problem, fix)
     least, most = limits

@@ -47,6 +47,7 @@ class LinearParts:
         self.columns = draft.columns
         self.least, self.most = draft.least, draft.most
         self.supply = matrix_of(_supply_terms(problem, draft), (periods,), count)
+        self._supply_by_column = self.supply.T.tocsr()
         blocks = [matrix_of(terms, total.shape, count) for total, terms in draft.equalities]
         self.equalities = sparse.vstack([sparse.csr_array((0, count)), *blocks], format="csr")
         self.totals = np.concatenate([np.zeros(0), *(total.ravel() for total, _ in draft.equalities)])
@@ -84,15 +85,12 @@ class LinearParts:
 
     def earnings(self, energy_price: Floats, limit_prices: Floats) -> Floats:
         """Per column, in $/MW. `limit_prices` are for the first so many `limits`, and are never negative."""
-        earned: Floats = energy_price @ self.supply
-        if (priced := np.flatnonzero(limit_prices)).size:
-            earned -= limit_prices[priced] @ self.limits.columns[priced]
-        return earned
+        earned: Floats = self._supply_by_column @ energy_price
+        return earned - _weighted_sum(self.limits.columns, limit_prices) if limit_prices.size else earned
 
     def tolls(self, limit_prices: Floats) -> Floats:
         """(units, periods): what a MW of output pays towards the limits."""
-        priced = np.flatnonzero(limit_prices)
-        return np.reshape(limit_prices[priced] @ self.limits.output[priced], self._problem.shape)
+        return _weighted_sum(self.limits.output, limit_prices).reshape(self._problem.shape)
 
     def schedule(self, commitment: Bools, power: Floats, values: Floats) -> Schedule:
         """The whole schedule, as `run.submit` takes it."""
@@ -117,6 +115,16 @@ class LinearParts:
             np.append(bound, more.bound),
             np.append(period, more.period),
         )
+
+
+def _weighted_sum(rows: sparse.csr_array, weights: Floats) -> Floats:
+    """Of the first so many rows, most of which have no weight. SciPy's own indexing would take five times as long."""
+    chosen = np.flatnonzero(weights)
+    sizes = rows.indptr[chosen + 1] - rows.indptr[chosen]
+    entries = np.arange(sizes.sum()) + np.repeat(rows.indptr[chosen] - (sizes.cumsum() - sizes), sizes)
+    return np.bincount(
+        rows.indices[entries], rows.data[entries] * np.repeat(weights[chosen], sizes), rows.shape[1]
+    ).astype(float)
 
 
 def _supply_terms(problem: Problem, draft: Draft) -> list[Term]:

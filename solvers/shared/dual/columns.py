@@ -43,6 +43,10 @@ class Prices(NamedTuple):
     counts: dict[Count, float]  # $ for each unit that runs
     limits: Floats = np.zeros(0)  # $/MW, for the first so many limits of the parts
 
+    def of_limits(self, numbers: Ints) -> Floats:
+        prices: Floats = np.append(self.limits, 0)[np.minimum(numbers, len(self.limits))]
+        return prices
+
     def pay(self, shape: tuple[int, int], parts: ucbench.LinearParts) -> Pay:
         tolls = parts.tolls(self.limits) if self.limits.size else None
         if not self.counts:

@@ -3,7 +3,7 @@
 import highspy
 import numpy as np
 
-from ..arrays import Floats, Places
+from ..arrays import Floats, Ints, Places
 from .columns import Columns, Count
 from .shared_rows import SharedRows
 
@@ -34,6 +34,11 @@ class Counts:
 
     def prices(self, duals: Floats) -> dict[Count, float]:
         return {count: price for count in self._limits if (price := duals[self.numbers[count]])}
+
+    def renumber(self, gone: Ints) -> None:
+        """Once other shared rows have gone."""
+        self.in_order -= np.searchsorted(gone, self.in_order)
+        self.numbers = dict(zip(self.numbers, self.in_order.tolist(), strict=True))
 
     def _add(self, count: Count, columns: Columns, places: Places) -> None:
         members = np.isin(np.arange(len(self._p_max)), count.units)

@@ -14,7 +14,6 @@ from .columns import Branch, Columns, Forced, Pay, Prices
 from .master import Master, Mixture
 
 _WIDEST_BOX = 1e5  # what even such prices do not bring about is taken to be impossible
-_NO_SLACK = 1e-8  # MW
 _COLUMNS_PER_PERIOD = 3  # kept beside the keys. More would save rounds, and slow each one down by more
 
 
@@ -69,8 +68,9 @@ class Generation:
         master, centre, bound, mixture = self.master, prices, -math.inf, None
         master.restrict(branch)
         master.hold(np.flatnonzero(prices.limits))
-        widths = np.full(len(master.shared), box * self._typical_price)
-        while not effort.over and widths.max() < _WIDEST_BOX * self._typical_price:
+        shared = master.shared
+        shared.widths[:] = box * self._typical_price
+        while not effort.over and shared.widths.max() < _WIDEST_BOX * self._typical_price:
             effort.spend()
             pay = prices.pay(self._problem.shape, self._relaxation.parts)
             value, losses, columns = responses(self._relaxation, prices, pay, branch.forced)
@@ -81,20 +81,21 @@ class Generation:
             if gain > 0:
                 bound, centre = value, prices
             if mixture is not None:
-                at_a_wall, unproved = mixture.slack > _NO_SLACK, mixture.objective - bound
-                if unproved <= tolerance:
-                    if not at_a_wall.any():
+                unproved = mixture.objective - bound
+                if unproved <= tolerance and shared.at_a_wall.any():
+                    shared.widths *= 3
+                elif unproved <= tolerance:
+                    if mixture.complete:
                         return Dual(bound, centre, mixture, True)
-                    widths *= 3
                 elif gain > 0.4 * unproved:
-                    widths[at_a_wall] *= 2
+                    shared.widths[shared.at_a_wall] *= 2
                 elif gain <= 0 and unproved > 10 * tolerance:
-                    widths /= 2
+                    shared.widths /= 2
             least, held = master.losses(pay)
             if mixture is not None and len(held) > 2 * self._room:
                 master.drop(np.argsort(held - np.nan_to_num(least)[master.columns.unit], kind="stable")[self._room :])
             master.add(columns.take(losses < least - 0.1 * tolerance / len(losses)))
-            if (latest := master.solve(centre, widths, effort.seconds_left)) is None:
+            if (latest := master.solve(centre, effort.seconds_left)) is None:
                 break
-            mixture, prices, widths = latest, latest.prices, master.widened(widths)
+            mixture, prices = latest, latest.prices
         return Dual(bound, centre, mixture, False)

@@ -4,14 +4,13 @@ Each unit has a key column, and its others enter as their differences from that 
 unit that never leaves its key needs no row.
 """
 
-import time
 from typing import NamedTuple
 
 import numpy as np
 
 import ucbench
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Places
 from ..highs import Status, new_highs, run_highs
 from .columns import Branch, Columns, Pay, Prices
 from .counts import Counts
@@ -25,10 +24,10 @@ _NO_ENTRIES = 0, np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0)
 class Mixture(NamedTuple):
     objective: float
     prices: Prices
-    slack: Floats  # per shared row: the MW that the box's walls supply or take
     columns: Columns  # those with a weight
     weights: Floats
     values: Floats  # of the parts' columns
+    complete: bool = True  # it breaks no limit that the master lacked
 
     @property
     def power(self) -> Floats:
@@ -110,24 +109,18 @@ class Master:
             self._parts.hold(new, self.columns, self._places)
             self._strategy = _DUAL
 
-    def solve(self, centre: Prices, widths: Floats, seconds: float) -> Mixture | None:
-        """With prices at most `widths` from `centre`, in $/MW. None if the time runs out.
+    def solve(self, centre: Prices, seconds: float) -> Mixture | None:
+        """With prices within the box around `centre`. None if the time runs out.
 
-        It adds the limits that it breaks, each with the median width, and the deferred columns that pay.
+        For the next time, it adds the limits that its mixture breaks, and the deferred columns that would pay.
         """
-        deadline = time.perf_counter() + seconds
-        while True:
-            self.shared.box_in(self._middle(centre), self.widened(widths), self._periods)
-            if not self._run(deadline - time.perf_counter()):
-                return None
-            mixture = self._mixture()
-            if not self._extend(mixture):
-                return mixture
-
-    def widened(self, widths: Floats) -> Floats:
-        """For the shared rows as they are now."""
-        missing = len(self.shared) - len(widths)
-        return np.append(widths, np.full(missing, np.median(widths))) if missing else widths
+        if self._parts.held.size:
+            self._release_idle_limits(centre)
+        self.shared.box_in(self._middle(centre), self._periods)
+        if not self._run(seconds):
+            return None
+        mixture = self._mixture()
+        return mixture._replace(complete=False) if self._extend(mixture) else mixture
 
     def drop(self, columns: Ints) -> None:
         """But for keys, and columns in the basis."""
@@ -135,26 +128,24 @@ class Master:
         others = columns[columns >= self._units] - self._units
         others = np.sort(others[~np.isin(self._places[others], basis)])
         gone = self._places[others]
-        self._highs.deleteCols(len(gone), gone)
         kept = np.delete(np.arange(len(self._allowed)), others + self._units)
         self.columns = self.columns.take(kept)
         self._allowed = self._allowed[kept]
         self._places = np.delete(self._places, others)
-        for places in (self._places, self.shared.slacks, self._parts.places):
-            places -= np.searchsorted(gone, places).astype(np.int32)
+        self._delete_columns(gone)
 
     def _middle(self, centre: Prices) -> Floats:
         middle = np.zeros(len(self.shared))
         middle[: 2 * self._periods] = centre.system.ravel() * self._mw
         middle[[self.counts.numbers[count] for count in centre.counts]] = list(centre.counts.values())
         if centre.limits.size:
-            priced = self._parts.held < len(centre.limits)
-            middle[self._parts.numbers[priced]] = centre.limits[self._parts.held[priced]] * self._mw
+            middle[self._parts.numbers] = centre.of_limits(self._parts.held) * self._mw
         return middle
 
     def _mixture(self) -> Mixture:
         solution = self._highs.getSolution()
         values, duals = np.maximum(solution.col_value, 0), np.array(solution.row_dual)[self.shared.rows]
+        self.shared.note_walls(values)
         system = duals[: 2 * self._periods].reshape(2, -1) / self._mw
         system[1] = np.maximum(system[1], 0)
         others = values[self._places]
@@ -163,20 +154,39 @@ class Master:
         return Mixture(
             objective=self._highs.getObjectiveValue() + self.columns.cost[: self._units].sum(),
             prices=Prices(system, self.counts.prices(duals), self._parts.prices(duals)),
-            slack=self.shared.slack(values),
             columns=self.columns.take(used),
             weights=weights[used],
             values=self._parts.values(values),
         )
 
     def _extend(self, mixture: Mixture) -> bool:
+        """Says whether the mixture broke a limit."""
         if self._parts.deferring and (paying := self._parts.paying(mixture.prices)).size:
             self._parts.add_columns(paying)
-            return True
         if not self._linear.has_limits:
             return False
+        self._parts.grow_older(mixture.prices)
         self.hold(broken := self._linear.broken_limits(mixture.power, mixture.values, self._parts.held))
         return bool(broken.size)
+
+    def _release_idle_limits(self, centre: Prices) -> None:
+        """Each makes every column longer. The basis survives, if the rows that go are in it."""
+        if not (idle := self._parts.idle(centre)).size:
+            return
+        _, basis = self._highs.getBasicVariables()  # type: ignore[attr-defined]
+        idle = idle[np.isin(-1 - self.shared.rows[self._parts.numbers[idle]], basis)]
+        numbers = self._parts.release(idle)
+        rows, columns = self.shared.delete(numbers)
+        self._highs.deleteRows(len(rows), rows)
+        self._delete_columns(columns)
+        for places in (self.shared.rows, self._unit_rows):
+            places -= np.searchsorted(rows, places).astype(np.int32)
+        self.counts.renumber(numbers)
+
+    def _delete_columns(self, gone: Places) -> None:
+        self._highs.deleteCols(len(gone), gone)
+        for places in (self._places, self.shared.slacks, self._parts.places):
+            places -= np.searchsorted(gone, places).astype(np.int32)
 
     def _run(self, seconds: float) -> bool:
         highs = self._highs

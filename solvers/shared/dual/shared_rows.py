@@ -3,7 +3,9 @@
 import highspy
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Places
+
+_NO_SLACK = 1e-8  # MW
 
 
 class SharedRows:
@@ -12,6 +14,8 @@ class SharedRows:
         self.rows = np.zeros(0, np.int32)  # in HiGHS
         self.slacks = np.zeros((2, 0), np.int32)  # per row: the column that supplies, and the one that takes
         self.worth = np.zeros(0)  # per row: the MW that one unit of it stands for
+        self.widths = np.zeros(0)  # of the box, to either side, in $/MW
+        self.at_a_wall = np.zeros(0, bool)  # in the last solution
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -23,19 +27,29 @@ class SharedRows:
         starts = np.arange(size, dtype=np.int32)
         self.rows = np.append(self.rows, rows)
         self.worth = np.append(self.worth, np.full(count, worth))
+        self.widths = np.append(self.widths, np.full(count, np.median(self.widths) if self.widths.size else 0))
+        self.at_a_wall = np.append(self.at_a_wall, np.zeros(count, bool))
         self.slacks = np.hstack([self.slacks, self._highs.getNumCol() + starts.reshape(2, count)])
         free = np.zeros(size), np.zeros(size), np.full(size, np.inf)
         self._highs.addCols(size, *free, size, starts, np.tile(rows, 2), np.repeat([1.0, -1.0], count))
         return np.arange(len(self) - count, len(self))
 
-    def box_in(self, middle: Floats, widths: Floats, periods: int) -> None:
-        """`widths` are in $/MW. The first rows are those of output, and the next as many those of reserve."""
-        walls = widths * self.worth + [middle, -middle]
+    def box_in(self, middle: Floats, periods: int) -> None:
+        """The first rows are those of output, and the next as many those of reserve."""
+        walls = self.widths * self.worth + [middle, -middle]
         walls[1, periods:] = np.maximum(walls[1, periods:], 0)  # or taking from such a row is unbounded
         walls[0, 2 * periods :] = np.maximum(walls[0, 2 * periods :], 0)
         self._highs.changeColsCost(walls.size, self.slacks.ravel(), walls.ravel())
 
-    def slack(self, values: Floats) -> Floats:
-        """Per row: the MW that the box's walls supply or take."""
-        slack: Floats = values[self.slacks].sum(axis=0) * self.worth
-        return slack
+    def note_walls(self, values: Floats) -> None:
+        self.at_a_wall = values[self.slacks].sum(axis=0) * self.worth > _NO_SLACK
+
+    def delete(self, numbers: Ints) -> tuple[Places, Places]:
+        """Returns the rows and the columns that are to go from HiGHS, each in order."""
+        gone = np.sort(self.rows[numbers]), np.sort(self.slacks[:, numbers].ravel())
+        self.rows = np.delete(self.rows, numbers)
+        self.slacks = np.delete(self.slacks, numbers, axis=1)
+        self.worth = np.delete(self.worth, numbers)
+        self.widths = np.delete(self.widths, numbers)
+        self.at_a_wall = np.delete(self.at_a_wall, numbers)
+        return gone
