@@ -46,11 +46,12 @@ class _StandardRun:
         return ucbench.Evaluation(costs / self._scale.money, violations / self._scale.power, repaired)
 
     def submit(self, commitment: ArrayLike | ucbench.Schedule, power: ArrayLike | None = None) -> ucbench.Verdict:
-        """The verdict is in the case's own units, so only its `feasible` is of use."""
+        """The verdict is in the case's own units, but for its `cost`."""
         if isinstance(commitment, ucbench.Schedule):
             amounts = {key: mw for key, mw in vars(commitment).items() if key != "commitment" and mw is not None}
             commitment = replace(commitment, **{key: mw * self._scale.power for key, mw in amounts.items()})
-        return self._run.submit(commitment, None if power is None else np.asarray(power) * self._scale.power)
+        verdict = self._run.submit(commitment, None if power is None else np.asarray(power) * self._scale.power)
+        return replace(verdict, cost=verdict.cost / self._scale.money)
 
     def report_bound(self, value: float) -> None:
         self._run.report_bound(value * self._scale.money)

@@ -27,6 +27,18 @@ EXAMPLES = {
     "storage": {"storage": {"A": store(charge_efficiency=0.9), "=B": store(level_minimum=5, level_end_minimum=7)}},
     "lost_load": {"lost_load_cost": [1000 + hour for hour in range(24)]},
     "surplus": {"surplus_cost": 3},
+    "network": {
+        "thermal_generators": {
+            name: one | {"bus": "NS"[k > 2]} for k, (name, one) in enumerate(KAZARLIS10["thermal_generators"].items())
+        },
+        "buses": {bus: {"demand": [mw / 2 for mw in KAZARLIS10["demand"]]} for bus in "NS"},
+        "lines": {
+            "a": {"from": "N", "to": "S", "reactance": 0.1, "limit": 300, "emergency_limit": 600},
+            "=b": {"from": "S", "to": "N", "reactance": 0.2},
+        },
+        "contingencies": ["=b"],
+        "overload_cost": 700,
+    },
 }
 EACH_PART = pytest.mark.parametrize("kind", PARTS, ids=lambda kind: kind.name)
 
@@ -39,8 +51,9 @@ def variations(problem):
     """The problem with each array of its part changed in turn."""
     [part] = problem.parts
     for name, array in part.arrays.items():
-        changed = array * 0.5 + 0.001 if array.dtype == float else array[::-1]
-        yield name, replace(problem, parts=(replace(part, **{name: changed if array.ndim else float(changed)}),))
+        changed = array * 0.5 + 0.001 if array.dtype == float else 1 - array
+        if array.size:
+            yield name, replace(problem, parts=(replace(part, **{name: changed if array.ndim else float(changed)}),))
 
 
 @EACH_PART
@@ -175,7 +188,9 @@ def test_a_breach_within_the_tolerance_buys_nothing():
     assert solve_here(PEAK, leaning).cost == pytest.approx(WITH_STORE, abs=1e-6)
 
 
-ALL_PARTS = ucbench.generate(6, 8, 1, renewables=True, storage=2, lost_load_cost=300, surplus_cost=0, period_hours=2)
+ALL_PARTS = ucbench.generate(
+    6, 8, 1, renewables=True, storage=2, lost_load_cost=300, surplus_cost=0, period_hours=2, buses=5
+)
 
 
 @pytest.mark.parametrize("name", [name for name, [entry, *_] in installed().items() if is_built_in(entry.module)])

@@ -92,6 +92,11 @@ class LinearParts:
         """(units, periods): what a MW of output pays towards the limits."""
         return _weighted_sum(self.limits.output, limit_prices).reshape(self._problem.shape)
 
+    def reliefs_of(self, limits: Ints) -> Ints:
+        """The columns in these limits that supply nothing, such as priced overloads. They belong in any LP with them."""
+        columns = np.unique(self.limits.columns[limits].indices)
+        return np.asarray(columns[np.diff(self._supply_by_column.indptr)[columns] == 0], np.int64)
+
     def schedule(self, commitment: Bools, power: Floats, values: Floats) -> Schedule:
         """The whole schedule, as `run.submit` takes it."""
         within_bounds = np.append(values.clip(self.columns.low, self.columns.high), 0.0)  # NO_COLUMN finds the 0

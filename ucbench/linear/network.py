@@ -46,6 +46,8 @@ class _LineLimits:
         self._count = len(draft.columns.cost)
 
         self._fixed = -network.bus_demand
+        self._fixed[0] += network.bus_demand.sum(axis=0) - problem.demand  # the rounding that a case may have
+        self._shares = np.bincount(network.unit_bus, minlength=buses)[:, None] / problem.shape[0]
         np.add.at(self._fixed, network.renewable_bus, problem.renewable_min)
         groups = [(draft.green, network.renewable_bus, 1)]
         for series in problem.series:
@@ -62,7 +64,8 @@ class _LineLimits:
     def broken(self, power: Floats, values: Floats, held: Ints) -> Ints:
         """For each line and period only the worst limit counts. If that is held, the LP knows of the overload."""
         values = np.append(values, 0)
-        flows = self._grid.flows(self._fixed + self._to_buses @ np.vstack([power, values[self._columns]]))
+        injection = self._fixed + self._to_buses @ np.vstack([power, values[self._columns]])
+        flows = self._grid.flows(injection - self._shares * injection.sum(axis=0))  # an LP may be out of balance
         size, paid_for = np.abs(flows), values[self._overload]
         peak, room = size.max(axis=1), self._network.emergency_limit - (size - paid_for).max(axis=1)
         overloaded = np.flatnonzero(peak > self._network.limit)
@@ -114,13 +117,16 @@ class _LineLimits:
         return np.asarray(names[new][rank < _PER_PERIOD])
 
     def _factors(self, lines: Ints, outages: Ints) -> Floats:
-        """(pairs, buses): the flow on each line, under its outage, of one MW from a bus to the first."""
+        """(pairs, buses): the flow on each line, under its outage, of one MW from a bus to a typical unit.
+
+        In balance any other bus would do. This way a limit's price moves the prices of few units.
+        """
         factors, pair = self._grid.shift_factors(lines), np.flatnonzero(lines != outages)
         if pair.size:
             out = outages[pair]
             across = factors[pair, self._network.line_from[out]] - factors[pair, self._network.line_to[out]]
             factors[pair] += (across / self._grid.bypassing[out])[:, None] * self._grid.shift_factors(out)
-        return factors
+        return factors - np.quantile(factors[:, self.places], 0.5, axis=1, method="lower", keepdims=True)
 
 
 def _sparse(factors: Floats, columns: Ints, size: int) -> sparse.csr_array:

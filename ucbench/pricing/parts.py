@@ -39,7 +39,7 @@ class PartsProgram:
             net_cost -= multipliers @ self._linear.equalities
             loss = float(multipliers @ self._linear.totals)
         values = np.where(net_cost < 0, high, low)
-        loss += float(net_cost @ values)
+        loss += float((net_cost * values).sum())  # BLAS would start threads for this
         if solution is not None:
             values[self._tied] = solution[:-1] * self._scale.power
         return PartsResponse(loss, values)

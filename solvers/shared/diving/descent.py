@@ -1,6 +1,7 @@
 """One dive: fix a fractional spell, generate columns again, and repeat, with a few steps back."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -23,10 +24,7 @@ _SECOND_LOOK, _THIRD_LOOK = 0.1, 0.3  # of the room, that a step may use up befo
 class Solution(NamedTuple):
     on: Bools
     mixture: Mixture  # of columns with that commitment
-
-    @property
-    def cost(self) -> float:
-        return self.mixture.objective
+    cost: float
 
 
 class Terms(NamedTuple):
@@ -36,6 +34,7 @@ class Terms(NamedTuple):
     room: float  # what the whole dive may be expected to lose
     tolerance: float  # of the bounds on the way
     accuracy: float  # of the last dispatch
+    patience: float = math.inf  # rounds for any one branch
 
 
 class Style(NamedTuple):
@@ -43,6 +42,7 @@ class Style(NamedTuple):
     steps_back: int
     free_visits: int = 3  # to a period, before large units are kept from taking over its fraction
     gambles: tuple[float, ...] = ()  # random numbers, by which the first steps round
+    sure: float = 1.0  # a cell that runs more than this is fixed along with any step
 
 
 class Descent:
@@ -52,7 +52,8 @@ class Descent:
         self._generation, self._effort, self._terms, self._style = generation, effort, terms, style
         self._p_max, self._visits = problem.p_max, np.zeros(problem.shape[1], int)
 
-    def dive(self, branch: Branch, prices: Prices) -> Solution | None:
+    def dive(self, branch: Branch, prices: Prices, watch: Callable[[Floats], None] | None = None) -> Solution | None:
+        """`watch` is shown the usage at each step."""
         others: list[tuple[float, Branch, Prices]] = []  # roads not taken, by a guess at their bounds
         dual, steps_back = self._solve(branch, prices), self._style.steps_back
         for chance in self._style.gambles:
@@ -62,6 +63,8 @@ class Descent:
         while not self._effort.over:
             if dual.solved:
                 if fractional(dual.usage).any():
+                    if watch:
+                        watch(dual.usage)
                     branch, dual = self._step(branch, dual, others)
                     continue
                 if solution := self.dispatch(dual.usage > 0.5, dual.prices):
@@ -77,11 +80,17 @@ class Descent:
     def dispatch(self, on: Bools, prices: Prices) -> Solution | None:
         cutoff, fixed = self._terms.cutoff, Branch(signs(on), {})
         start = prices._replace(counts={})
-        dual = self._generation.solve(self._effort, fixed, start, _DISPATCH_BOX, self._terms.accuracy, cutoff)
-        return Solution(on, dual.mixture) if dual.solved and dual.mixture and dual.mixture.objective < cutoff else None
+        accuracy, patience = self._terms.accuracy, self._terms.patience
+        dual = self._generation.solve(self._effort, fixed, start, _DISPATCH_BOX, accuracy, cutoff, patience)
+        if not dual.solved or not dual.mixture:
+            return None
+        cost = dual.mixture.objective  # of a solve that was cut short, it may be far too high
+        return Solution(on, dual.mixture, cost) if cost < cutoff or patience < math.inf else None
 
     def _solve(self, branch: Branch, prices: Prices) -> Dual:
-        return self._generation.solve(self._effort, branch, prices, _BOX, self._terms.tolerance, self._terms.cutoff)
+        return self._generation.solve(
+            self._effort, branch, prices, _BOX, self._terms.tolerance, self._terms.cutoff, self._terms.patience
+        )
 
     def _gamble(self, branch: Branch, usage: Floats, chance: float) -> Branch:
         """Round the weightiest fraction at random. Sure steps alone lead to the same schedule every time."""
@@ -106,6 +115,8 @@ class Descent:
 
         def child(cells: Bools | np.intp, value: int, hold: bool) -> Branch:
             forced = self._holding_peers(branch, usage, unit, spell) if hold else branch.forced.copy()
+            if value == side:
+                forced[fractional(usage) & (usage > self._style.sure)] = 1
             forced[unit, cells] = value
             return Branch(forced, branch.counts)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 import ucbench
 
-from ..arrays import Bools
+from ..arrays import Bools, Floats
 from ..dual.columns import Branch, Prices
 from ..dual.generation import Generation
 from ..dual.start import lagrangian_start
@@ -24,17 +24,27 @@ _ELITE = 6
 _CROSSING = 0.15  # the share of dives between two schedules, rather than in a window
 _MOST_GAMBLES = 4
 
+# With line limits the dual has thousands of prices and a long tail. So the search is rough: it cuts each solve short,
+# fixes more at a step, and leaves the last dispatch to the referee's LP.
+_ROUGH_DUAL_GAP, _ROUGH_FIRST_ROOM = 1e-4, 1e-2
+_ROUNDS_AT_THE_ROOT, _ROUNDS_IN_A_BRANCH = 240, 30
+_ROUNDS_BETWEEN_ROUNDINGS = 100
+_SURE = 0.9
+
 
 class Search:
     def __init__(self, run: ucbench.Run, effort: Effort, rng: np.random.Generator) -> None:
         self._run, self._effort, self._rng = run, effort, rng
         self.relaxation = ucbench.Relaxation(run.problem)
-        self._generation, self.root = lagrangian_start(run, self.relaxation, effort, _DUAL_GAP)
+        self._rough = self.relaxation.parts.has_limits
+        gap, rounds = (_ROUGH_DUAL_GAP, _ROUNDS_AT_THE_ROOT) if self._rough else (_DUAL_GAP, math.inf)
+        self._generation, self.root = lagrangian_start(run, self.relaxation, effort, gap, rounds)
         self._tree = Tree(run.problem, self._generation, self.root)
         self._scale = max(abs(self.root.bound), 1)
         self._size = (run.problem.p_max + 1e-3) / (run.problem.p_max.mean() + 1e-3)
         self._elite: list[Solution] = []  # where earlier lines of search ended, the best first
         self._current: Solution | None = None
+        self._next_rounding = 0
         self._failures = 0  # to improve on it, in a row
 
     @property
@@ -69,9 +79,16 @@ class Search:
 
     def _begin(self) -> None:
         everything = Branch.everything(self._run.problem.shape)
-        self._offer(self._descent(self._generation).dive(everything, self.root.prices))
+        watch = self._round_now_and_then if self._rough else None
+        self._offer(self._descent(self._generation).dive(everything, self.root.prices, watch))
         if (rounded := self._run.best_commitment) is not None and self._run.best_cost < self._cutoff:
             self._offer(self._descent(self._generation).dispatch(rounded, self.root.prices))
+
+    def _round_now_and_then(self, usage: Floats) -> None:
+        """On a large network the first dive may take the whole budget."""
+        if self._effort.spent >= self._next_rounding and not self._run.exhausted:
+            self._next_rounding = self._effort.spent + _ROUNDS_BETWEEN_ROUNDINGS
+            self._run.evaluate(np.array([usage > 0.3, usage > 0.6]))
 
     def _grow(self, cutoff: float) -> None:
         terms = self._terms(cutoff)
@@ -89,10 +106,14 @@ class Search:
 
     def _dive_within(self, solution: Solution, free: Bools) -> None:
         branch = Branch(signs(solution.on) * ~free, {})
-        prices = np.where(free.any(axis=0), self.root.prices.system, solution.mixture.prices.system)
+        root, own, periods = self.root.prices, solution.mixture.prices, free.any(axis=0)
+        of_limits = self.relaxation.parts.limits.period[: max(len(root.limits), len(own.limits))]
+        every = np.arange(len(of_limits))
+        limits = np.where(periods[of_limits], root.of_limits(every), own.of_limits(every))
+        prices = Prices(np.where(periods, root.system, own.system), {}, limits)
         descent = self._descent(self._generation.afresh(solution.mixture), self._cutoff, self._random_style())
         self._failures += 1
-        self._offer(descent.dive(branch, Prices(prices, {}, solution.mixture.prices.limits)))
+        self._offer(descent.dive(branch, prices))
 
     def _start_over(self, ended: Solution) -> None:
         """Cross this line of search with the best one. If that leads nowhere, begin another from the tree."""
@@ -117,16 +138,29 @@ class Search:
         return self._current.cost - _ACCURACY * self._scale if self._current else math.inf
 
     def _terms(self, cutoff: float) -> Terms:
-        room = self._run.best_cost - self.root.bound if self._current or self._elite else _FIRST_ROOM * self._scale
-        return Terms(cutoff, room, max(_TOLERANCE * room, _ACCURACY * self._scale), _ACCURACY * self._scale)
+        room, accuracy = self._run.best_cost - self.root.bound, _ACCURACY * self._scale
+        if not (self._current or self._elite):
+            room = min(room, _ROUGH_FIRST_ROOM * self._scale) if self._rough else _FIRST_ROOM * self._scale
+        return Terms(
+            cutoff, room, max(_TOLERANCE * room, accuracy), accuracy, _ROUNDS_IN_A_BRANCH if self._rough else math.inf
+        )
 
     def _descent(self, generation: Generation, cutoff: float = math.inf, style: Style | None = None) -> Descent:
-        return Descent(self._run.problem, generation, self._effort, self._terms(cutoff), style or Style(self._size, 30))
+        terms = self._terms(cutoff)
+        style = style or Style(self._size, 30)
+        if self._rough:
+            terms = terms._replace(accuracy=terms.tolerance, cutoff=min(cutoff, self._run.best_cost + 3 * terms.room))
+            style = style._replace(sure=_SURE)
+        return Descent(self._run.problem, generation, self._effort, terms, style)
 
     def _offer(self, solution: Solution | None) -> None:
+        run = self._run
+        if solution and self._rough and run.time_left > 0:
+            verdict = run.submit(solution.on)
+            solution = solution._replace(cost=verdict.cost if verdict.feasible else math.inf)
         if solution is None or solution.cost >= self._cutoff:
             return
-        self._current, self._failures, run = solution, 0, self._run
+        self._current, self._failures = solution, 0
         if solution.cost >= run.best_cost or run.time_left <= 0:
             return
         schedule = self.relaxation.parts.schedule(solution.on, solution.mixture.power, solution.mixture.values)

@@ -65,12 +65,12 @@ class Tree:
         """Branch on the node with the lowest bound."""
         if len(self._generation.master.counts.numbers) > _MOST_COUNTS and self._root.mixture:
             self._generation = self._generation.afresh(self._root.mixture)
-        node, (cutoff, _, tolerance, accuracy) = self._open[0], terms
+        node, (cutoff, _, tolerance, accuracy, patience) = self._open[0], terms
 
         def solve(branch: Branch) -> Dual:
-            dual = self._generation.solve(effort, branch, node.prices, _BOX, tolerance, cutoff)
+            dual = self._generation.solve(effort, branch, node.prices, _BOX, tolerance, cutoff, patience)
             if dual.solved and not fractional(dual.usage).any():  # a leaf's bound is final
-                return self._generation.solve(effort, branch, dual.prices, _BOX, accuracy, cutoff)
+                return self._generation.solve(effort, branch, dual.prices, _BOX, accuracy, cutoff, 10 * patience)
             return dual
 
         def try_out(candidate: Candidate) -> list[tuple[Branch, Dual]]:

@@ -15,6 +15,8 @@ from .master import Master, Mixture
 
 _WIDEST_BOX = 1e5  # what even such prices do not bring about is taken to be impossible
 _COLUMNS_PER_PERIOD = 3  # kept beside the keys. More would save rounds, and slow each one down by more
+_NEAR = 5  # tolerances: with limits, a box that holds the prices back this near the end is widened
+_NARROWEST = 0.03  # of the first box, with limits
 
 
 @dataclass(frozen=True)
@@ -59,18 +61,28 @@ class Generation:
         return fresh
 
     def solve(
-        self, effort: Effort, branch: Branch, prices: Prices, box: float, tolerance: float, cutoff: float = math.inf
+        self,
+        effort: Effort,
+        branch: Branch,
+        prices: Prices,
+        box: float,
+        tolerance: float,
+        cutoff: float = math.inf,
+        patience: float = math.inf,
     ) -> Dual:
         """Until the bound is within `tolerance` of the master's cost, or reaches `cutoff`. All three are in $.
 
-        `box` is how far the prices may move at first, as a share of the typical one.
+        `box` is how far the prices may move at first, as a share of the typical one. After `patience` rounds, the
+        mixture counts as solved however far off it is. The bound holds all the same.
         """
         master, centre, bound, mixture = self.master, prices, -math.inf, None
         master.restrict(branch)
         master.hold(np.flatnonzero(prices.limits))
-        shared = master.shared
-        shared.widths[:] = box * self._typical_price
+        shared, began = master.shared, effort.spent
+        master.open_box(prices, box, self._typical_price)
         while not effort.over and shared.widths.max() < _WIDEST_BOX * self._typical_price:
+            if effort.spent - began >= patience and mixture is not None:
+                return Dual(bound, centre, mixture, True)
             effort.spend()
             pay = prices.pay(self._problem.shape, self._relaxation.parts)
             value, losses, columns = responses(self._relaxation, prices, pay, branch.forced)
@@ -85,12 +97,18 @@ class Generation:
                 if unproved <= tolerance and shared.at_a_wall.any():
                     shared.widths *= 3
                 elif unproved <= tolerance:
-                    if mixture.complete:
+                    if master.is_complete(mixture):
                         return Dual(bound, centre, mixture, True)
                 elif gain > 0.4 * unproved:
                     shared.widths[shared.at_a_wall] *= 2
                 elif gain <= 0 and unproved > 10 * tolerance:
                     shared.widths /= 2
+                if self._relaxation.parts.has_limits:
+                    if gain > 0 or unproved <= _NEAR * tolerance:
+                        shared.widths[shared.at_a_wall] *= 2
+                    # Many prices wander, so steps often fail. And only a price at a wall can show what is impossible.
+                    widest = np.where(shared.at_a_wall, np.inf, 10 * self._typical_price)
+                    shared.widths[:] = shared.widths.clip(_NARROWEST * box * self._typical_price, widest)
             least, held = master.losses(pay)
             if mixture is not None and len(held) > 2 * self._room:
                 master.drop(np.argsort(held - np.nan_to_num(least)[master.columns.unit], kind="stable")[self._room :])

@@ -17,6 +17,7 @@ from .counts import Counts
 from .parts import Parts
 from .shared_rows import SharedRows
 
+_ROUNDS_UNCHECKED = 3  # while no limit turns up
 _PRIMAL, _DUAL = 4, 1  # HiGHS's simplex strategies
 _NO_ENTRIES = 0, np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0)
 
@@ -27,7 +28,6 @@ class Mixture(NamedTuple):
     columns: Columns  # those with a weight
     weights: Floats
     values: Floats  # of the parts' columns
-    complete: bool = True  # it breaks no limit that the master lacked
 
     @property
     def power(self) -> Floats:
@@ -49,6 +49,8 @@ class Master:
         self._linear = linear
         self._highs = new_highs(presolve="off", simplex_scale_strategy=0)
         self._strategy = _DUAL
+        self._unchecked = 0  # solutions since it last looked for broken limits
+        self._found_limits = False  # that time
         self._mw = 2.0 ** round(np.log2(max(np.median(problem.p_max), 1e-3)))  # HiGHS's unit of power
 
         self.columns = keys
@@ -107,7 +109,6 @@ class Master:
         """See that it has these limits of the parts."""
         if limits.size and (new := np.setdiff1d(limits, self._parts.held)).size:
             self._parts.hold(new, self.columns, self._places)
-            self._strategy = _DUAL
 
     def solve(self, centre: Prices, seconds: float) -> Mixture | None:
         """With prices within the box around `centre`. None if the time runs out.
@@ -120,7 +121,22 @@ class Master:
         if not self._run(seconds):
             return None
         mixture = self._mixture()
-        return mixture._replace(complete=False) if self._extend(mixture) else mixture
+        self._extend(mixture)
+        return mixture
+
+    def is_complete(self, mixture: Mixture) -> bool:
+        """Whether its latest mixture breaks no limit that it lacked. It adds any that are found."""
+        if self._linear.has_limits and self._unchecked:
+            broken = self._linear.broken_limits(mixture.power, mixture.values, self._parts.held)
+            self.hold(broken)
+            self._unchecked, self._found_limits = 0, bool(broken.size)
+        return not self._found_limits
+
+    def open_box(self, centre: Prices, share: float, typical_price: float) -> None:
+        """The price of a limit can be a hundred times the typical one, and moves by as much more."""
+        self.shared.widths[:] = share * typical_price
+        if self._parts.held.size:
+            self.shared.widths[self._parts.numbers] = share * (typical_price + centre.of_limits(self._parts.held))
 
     def drop(self, columns: Ints) -> None:
         """But for keys, and columns in the basis."""
@@ -159,15 +175,14 @@ class Master:
             values=self._parts.values(values),
         )
 
-    def _extend(self, mixture: Mixture) -> bool:
-        """Says whether the mixture broke a limit."""
+    def _extend(self, mixture: Mixture) -> None:
         if self._parts.deferring and (paying := self._parts.paying(mixture.prices)).size:
             self._parts.add_columns(paying)
-        if not self._linear.has_limits:
-            return False
-        self._parts.grow_older(mixture.prices)
-        self.hold(broken := self._linear.broken_limits(mixture.power, mixture.values, self._parts.held))
-        return bool(broken.size)
+        if self._linear.has_limits:
+            self._parts.grow_older(mixture.prices)
+            self._unchecked += 1
+            if self._found_limits or self._unchecked > _ROUNDS_UNCHECKED:
+                self.is_complete(mixture)
 
     def _release_idle_limits(self, centre: Prices) -> None:
         """Each makes every column longer. The basis survives, if the rows that go are in it."""

@@ -66,6 +66,9 @@ class Parts:
         # One that keeps coming back is kept ever longer, so that the master cannot go round in circles.
         grace = [_IDLE_ROUNDS * self._times_released.get(limit, 0) for limit in new.tolist()]
         self._idle_for = np.append(self._idle_for, np.negative(grace))
+        reliefs = self._linear.reliefs_of(new)
+        if (absent := reliefs[self.places[reliefs] == _ABSENT]).size:
+            self.add_columns(absent)
 
     def grow_older(self, prices: Prices) -> None:
         self._idle_for = np.where(prices.of_limits(self.held) > 0, np.minimum(self._idle_for, 0), self._idle_for + 1)

@@ -1,5 +1,6 @@
 """How `anneal`, `dive` and `milp` begin: with the dual, its bound, and a schedule by rounding."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -18,7 +19,7 @@ _ROUNDINGS = 8
 
 
 def lagrangian_start(
-    run: ucbench.Run, relaxation: ucbench.Relaxation, effort: Effort, gap: float
+    run: ucbench.Run, relaxation: ucbench.Relaxation, effort: Effort, gap: float, patience: float = math.inf
 ) -> tuple[Generation, Dual]:
     """Solve the dual to within a relative `gap`."""
     prices = first_prices(run.problem)
@@ -27,7 +28,12 @@ def lagrangian_start(
     run.evaluate(keys.on)  # something to show, should the budget end first
     generation = Generation(run.problem, relaxation, keys, typical_price(prices))
     dual = generation.solve(
-        effort, Branch.everything(run.problem.shape), Prices(prices, {}), _BOX, gap * max(abs(bound), 1)
+        effort,
+        Branch.everything(run.problem.shape),
+        Prices(prices, {}),
+        _BOX,
+        gap * max(abs(bound), 1),
+        patience=patience,
     )
     dual = replace(dual, bound=max(dual.bound, bound))
     run.report_bound(dual.bound)

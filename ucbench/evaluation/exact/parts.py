@@ -49,6 +49,9 @@ class Parts:
         room = bound - output @ self._units.at_minimum.ravel()
         self.limit_rows = np.append(self.limit_rows, self._lp.add_rows(np.full(len(new), -np.inf), room, entries))
         self.held = np.append(self.held, new)
+        reliefs = self._linear.reliefs_of(new)
+        if (absent := reliefs[self.columns[reliefs] == NO_COLUMN]).size:
+            self.add_columns(absent)
 
     def _paying_columns(self, costs_count: bool) -> Ints:
         if not (absent := self.columns == NO_COLUMN).any():

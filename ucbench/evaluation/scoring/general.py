@@ -41,20 +41,16 @@ class GeneralScorer:
 
     def _repaired(self, on: Bools, trim: bool) -> Dispatch:
         given = self._dispatcher.dispatch(self._units.in_time(on))
-        if trim:
-            # What the parts supply at a price, such as lost load, the units may do for less.
-            trimmed = self._repaired_for(given, np.where(self._linear.columns.cost > 0, 0, given.values), trim=True)
-            if given.violation:
-                if not (trimmed := self._relieved(trimmed)).violation:
-                    return trimmed
-            # The exact cost of what was given may be lower than ours, so it is given up only for one below a bound.
-            elif (
-                not trimmed.violation
-                and trimmed.cost < given.cost
-                and trimmed.cost < self._dispatcher.least_cost(given)
-            ):
-                return trimmed
-        return self._made_feasible(given) if given.violation else given
+        if not trim:
+            return self._made_feasible(given) if given.violation else given
+        # What the parts supply at a price, such as lost load, the units may do for less.
+        trimmed = self._repaired_for(given, np.where(self._linear.columns.cost > 0, 0, given.values), trim=True)
+        if given.violation:
+            trimmed = self._relieved(trimmed, at_any_price=False)
+            return self._made_feasible(given) if trimmed.violation else trimmed
+        best = self._relieved(min(given, trimmed, key=_rank), at_any_price=False)
+        # The exact cost of what was given may be lower than ours, so it is given up only for one below a bound on that.
+        return best if best.cost < given.cost and best.cost < self._dispatcher.least_cost(given) else given
 
     def _made_feasible(self, given: Dispatch) -> Dispatch:
         best = given
@@ -73,11 +69,16 @@ class GeneralScorer:
             return before
         return self._dispatcher.dispatch(on, values if self._are_possible(values) else None, sure=False)
 
-    def _relieved(self, found: Dispatch) -> Dispatch:
-        """Where limits are broken, switch units on their two sides. One round may undo some of another's gain."""
+    def _relieved(self, found: Dispatch, at_any_price: bool = True) -> Dispatch:
+        """Where limits are broken, switch units on their two sides. One round may undo some of another's gain.
+
+        Unless a feasible schedule will do `at_any_price`, it goes on while that saves lost load or overloads.
+        """
         best = found
         for _ in range(_RELIEF_ROUNDS):
-            if not found.violation or found.swept is None:
+            if found.swept is None or not found.swept.trouble.any():
+                break
+            if not found.violation and (at_any_price or found is not best):
                 break
             if np.array_equal(on := self._units.relieved(found.on, found.swept), found.on):
                 break

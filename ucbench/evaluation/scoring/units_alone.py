@@ -36,9 +36,9 @@ class UnitsAlone:
         return batch.reshape(on.shape)
 
     def relieved(self, on: Bools, swept: Swept) -> Bools:
-        """With the units switched that would relieve the violations most."""
+        """With the units switched that would relieve the trouble most."""
         switched, (above, relief) = on.copy(), (np.ascontiguousarray(part.T) for part in (swept.above, swept.relief))
-        relieve(self.fleet, switched.view(np.uint8), above, relief, swept.violations, self.fleet.priority)
+        relieve(self.fleet, switched.view(np.uint8), above, relief, swept.trouble, self.fleet.priority)
         return switched
 
     def chord_error(self, on: Bools) -> float:

@@ -8,7 +8,7 @@ from ucbench.evaluation.kernels.tables import Bits, Fleet
 from ucbench.evaluation.ramps.dispatch import Plan, dispatch, new_plan
 from ucbench.evaluation.ramps.limits import Limits, open_ranges
 from ucbench.evaluation.ramps.repair import switch
-from ucbench.evaluation.sweep.period import Desk, System, add_relief, solve_period
+from ucbench.evaluation.sweep.period import Desk, System, add_prices, paid_for, solve_period
 from ucbench.problem.arrays import Bools, Floats, Ints
 
 _STEPS_BACK = 6
@@ -16,13 +16,13 @@ _LEAST_RELIEF = 0.02  # MW for each MW
 
 
 @jit
-def sweep(system: System, fleet: Fleet, limits: Limits, on: Bits, desk: Desk) -> tuple[Floats, Floats, Floats]:
-    """The MW above p_min and each unit's relief, both (periods, units), and the violation by period.
+def sweep(system: System, fleet: Fleet, limits: Limits, on: Bits, desk: Desk) -> tuple[Floats, Floats, Floats, Floats]:
+    """As the fields of `Swept` after `values`, but with the periods first, and before them the MW above p_min.
 
     The tied columns stay as they are in `desk.values`.
     """
     draft, plan = new_draft(on.shape[0], on.shape[1]), new_plan(on.shape[0], on.shape[1])
-    relief, violation = np.zeros(plan.above.shape), np.zeros(on.shape[1])
+    relief, violation, trouble = np.zeros(plan.above.shape), np.zeros(on.shape[1]), np.zeros(on.shape[1])
     copy_bits(on, draft.on)
     recount(fleet, draft)
     open_ranges(limits, on, plan.ranges)
@@ -32,9 +32,14 @@ def sweep(system: System, fleet: Fleet, limits: Limits, on: Bits, desk: Desk) ->
         violation[t] = solve_period(system, limits, fleet.p_min, desk, t, most, 1.0, False)
         for unit in range(len(on)):
             plan.above[t, unit] = desk.power[unit] - on[unit, t] * fleet.p_min[unit]
-        if violation[t] > 0:
-            add_relief(system, desk, relief[t])
-    return plan.above, relief, violation
+        mw, dollars = (violation[t], violation[t] * system.penalty) if violation[t] > 0 else paid_for(system, desk)
+        if mw > 0:
+            trouble[t] = mw
+            add_prices(system, desk, relief[t])
+            for unit in range(len(on)):
+                unusual = abs(relief[t, unit]) > limits.piece_price[-1] if len(limits.piece_price) else True
+                relief[t, unit] = min(max(relief[t, unit] * mw / dollars, -1.0), 1.0) if unusual else 0.0
+    return plan.above, violation, trouble, relief
 
 
 @jit
@@ -74,14 +79,14 @@ def _set_range(fleet: Fleet, limits: Limits, plan: Plan, desk: Desk, t: int, fol
 
 
 @jit
-def relieve(fleet: Fleet, on: Bits, above: Floats, relief: Floats, violation: Floats, order: Ints) -> None:
-    """Where there is a violation, start units whose output would relieve it, and stop those that add to it.
+def relieve(fleet: Fleet, on: Bits, above: Floats, relief: Floats, trouble: Floats, order: Ints) -> None:
+    """Where there is trouble, start units whose output would relieve it, and stop those that add to it.
 
     The units that relieve the most for each MW go first, and among like ones those early in `order`.
     """
     before, done = on.copy(), np.zeros(len(on), np.bool_)
-    for t in range(len(violation)):
-        missing = violation[t]
+    for t in range(len(trouble)):
+        missing = trouble[t]
         for unit in range(len(on)):  # the minimum times may have carried a switch over from another period
             missing -= _gain(fleet, before[unit, t], relief[t, unit], unit) * (on[unit, t] != before[unit, t])
         done[:] = False

@@ -94,16 +94,28 @@ def solve_period(
 
 
 @inner
-def add_relief(system: System, desk: Desk, relief: Floats) -> None:
-    """After `solve_period`, per unit: the MW of violation that one more MW from it would take away."""
+def add_prices(system: System, desk: Desk, prices: Floats) -> None:
+    """After `solve_period`, per unit: what one more MW from it would save, penalties included."""
     for row in range(1, desk.lp.counts[0]):
-        worth = -desk.lp.reduced_cost[desk.slack[row]] / system.penalty
+        worth = -desk.lp.reduced_cost[desk.slack[row]]
         if desk.held[row] == _NONE:
-            for unit in range(len(relief)):
-                relief[unit] += worth
+            for unit in range(len(prices)):
+                prices[unit] += worth
         else:
             for k in range(system.on_units.start[desk.held[row]], system.on_units.start[desk.held[row] + 1]):
-                relief[system.on_units.place[k]] += worth * system.on_units.value[k]
+                prices[system.on_units.place[k]] += worth * system.on_units.value[k]
+
+
+@inner
+def paid_for(system: System, desk: Desk) -> tuple[float, float]:
+    """After `solve_period`: the MW of the parts' columns that have a price, such as lost load, and their cost."""
+    mw = dollars = 0.0
+    for j in range(desk.lp.counts[1]):
+        column = desk.owner[j] - len(desk.power)
+        if column >= 0 and system.cost[column] > 0 and desk.lp.x[j] > SLACK:
+            mw += desk.lp.x[j]
+            dollars += desk.lp.x[j] * system.cost[column]
+    return mw, dollars
 
 
 @inner

@@ -21,7 +21,8 @@ class Swept(NamedTuple):
     above: Floats  # (units, periods)
     values: Floats
     violations: Floats  # by period
-    relief: Floats  # (units, periods): the MW of violation that one more MW would take away
+    trouble: Floats  # the violation or, in a period without one, the MW that are paid for, as lost load is
+    relief: Floats  # (units, periods): the MW of trouble that one more MW would take away
 
 
 class Sweeper:
@@ -56,10 +57,12 @@ class Sweeper:
         """The tied columns keep their `planned` values. None if it fails."""
         while True:
             self._desk.values[:] = np.where(self.tied, planned, 0)
-            above, relief, violations = sweep(self._current(), fleet, self._limits, on.view(np.uint8), self._desk)
+            above, violations, trouble, relief = sweep(
+                self._current(), fleet, self._limits, on.view(np.uint8), self._desk
+            )
             if np.isnan(violations).any():
                 return None
-            swept = Swept(above.T, self._desk.values.copy(), violations, relief.T)
+            swept = Swept(above.T, self._desk.values.copy(), violations, trouble, relief.T)
             if not self._finds_more(on * fleet.p_min[:, None] + swept.above, swept):
                 return swept
 
