@@ -23,7 +23,10 @@ def build_model(problem: ucbench.Problem, merge: bool = False, tangents: int = 5
     With `merge`, identical units share one block, in which `on`, `start` and `stop` count units.
     Each quadratic curve enters as this many `tangents`.
     """
-    return model_of(problem, ucbench.LinearParts(problem), merge, tangents)
+    parts = ucbench.LinearParts(problem)
+    if parts.has_limits:
+        raise ucbench.Unsupported("build_model cannot hold line limits, which `milp` adds only as they are broken")
+    return model_of(problem, parts, merge, tangents)
 
 
 def model_of(problem: ucbench.Problem, parts: ucbench.LinearParts, merge: bool, tangents: int) -> pyo.ConcreteModel:

@@ -140,8 +140,8 @@ def test_shorter_steps_multiply_the_times_and_leave_costs_and_ramps_per_step():
 @pytest.mark.parametrize(
     ("change", "complaint"),
     [
-        (("Transmission lines", "l1", "Normal flow limit (MW)", 90), r"line limits \(l1\).*--ignore-network"),
-        (("Transmission lines", "l1", "Emergency flow limit (MW)", [90] * 3), "line limits"),
+        (("Transmission lines", "l1", "Normal flow limit (MW)", 90), "disconnected.*'b3'"),
+        (("Transmission lines", "l1", "Emergency flow limit (MW)", [90, 80, 90]), r"change by the period \(l1\)"),
         (("Storage units", "su1", STORE | {"Loss factor": 0.01}), r"loses energy while it stands \(su1\)"),
         (("Storage units", "su1", STORE | {"Charge cost ($/MW)": 2}), "storage with a cost"),
         (("Storage units", "su1", STORE | {"Minimum charge rate (MW)": 2}), "storage with a minimum rate"),
@@ -174,6 +174,17 @@ def test_shorter_steps_multiply_the_times_and_leave_costs_and_ramps_per_step():
 def test_what_would_change_the_answer_is_refused_by_name(change, complaint):
     with pytest.raises(ucbench.InputError, match=complaint):
         ucbench.load_case(changed(change))
+
+
+def test_lines_contingencies_and_penalties_cost_what_was_worked_out_by_hand():
+    line = {"Source bus": "b1", "Target bus": "b2", "Susceptance (S)": 3.0}
+    data = changed(
+        ("Transmission lines", "l2", line | {"Emergency flow limit (MW)": 8, "Flow limit penalty ($/MW)": 4}),
+        ("Transmission lines", "l3", line | {"Target bus": "b3"}),
+    )
+    # With l1 out, l2 carries b2's 10 MW in hours 1 and 3, and 25 MW of g2's the other way in hour 2.
+    assert solve_here(data, "milp").cost == pytest.approx(600 + 1050 + 675 + 70 + 1400 + 4 * (2 + 17 + 2))
+    assert ucbench.load_case(data).lost_load.lost_load_cost.tolist() == [1000] * 3
 
 
 def test_convert_drops_the_lines_only_when_told_and_says_so(cli, tmp_path):

@@ -93,7 +93,7 @@ class LinearParts:
         return _weighted_sum(self.limits.output, limit_prices).reshape(self._problem.shape)
 
     def reliefs_of(self, limits: Ints) -> Ints:
-        """The columns in these limits that supply nothing, such as priced overloads. They belong in any LP with them."""
+        """Their columns that supply nothing, such as priced overloads, and so belong in any LP with them."""
         columns = np.unique(self.limits.columns[limits].indices)
         return np.asarray(columns[np.diff(self._supply_by_column.indptr)[columns] == 0], np.int64)
 

@@ -106,7 +106,7 @@ class Search:
 
     def _dive_within(self, solution: Solution, free: Bools) -> None:
         branch = Branch(signs(solution.on) * ~free, {})
-        root, own, periods = self.root.prices, solution.mixture.prices, free.any(axis=0)
+        root, own, periods = self.root.prices, solution.mixture.prices, np.asarray(free.any(axis=0))
         of_limits = self.relaxation.parts.limits.period[: max(len(root.limits), len(own.limits))]
         every = np.arange(len(of_limits))
         limits = np.where(periods[of_limits], root.of_limits(every), own.of_limits(every))
