@@ -184,7 +184,7 @@ def test_lines_contingencies_and_penalties_cost_what_was_worked_out_by_hand():
     )
     # With l1 out, l2 carries b2's 10 MW in hours 1 and 3, and 25 MW of g2's the other way in hour 2.
     assert solve_here(data, "milp").cost == pytest.approx(600 + 1050 + 675 + 70 + 1400 + 4 * (2 + 17 + 2))
-    assert ucbench.load_case(data).lost_load.lost_load_cost.tolist() == [1000] * 3
+    assert ucbench.load_case(data).lost_load_cost.tolist() == [1000] * 3
 
 
 def test_convert_drops_the_lines_only_when_told_and_says_so(cli, tmp_path):

@@ -73,15 +73,16 @@ def test_no_cost_is_below_brute_force_no_bound_above_and_the_exact_solvers_meet_
         feasible += optimum < np.inf
         for name in ("milp", "dive", "lr", "lrga", "anneal", "ga"):
             with subtests.test(seed=seed, solver=name):
+                must_prove = name in ("milp", "dive") and optimum < np.inf
                 try:
-                    result = solve_here(data, name, max_evals=2000 if name in ("milp", "dive") else 100)
+                    result = solve_here(data, name, max_evals=2000 if must_prove else 100)
                 except ucbench.InfeasibleCase:
                     assert optimum == np.inf
                     continue
                 assert result.refuted_bound is None
                 assert result.cost is None or result.cost >= optimum - 1e-5
                 assert result.lower_bound is None or result.lower_bound <= optimum + oracle.ERROR
-                if name in ("milp", "dive") and optimum < np.inf:
+                if must_prove:
                     both = result.cost, result.lower_bound
                     assert both == pytest.approx((optimum, optimum), rel=2e-6, abs=2 * oracle.ERROR)
     assert feasible >= seeds / 2

@@ -71,6 +71,13 @@ def test_phase_shifters_and_code_are_refused_by_name(units, tmp_path):
         ucbench.convert(units, network=written(network, tmp_path))
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_the_files_encoding_does_not_matter(units, tmp_path, encoding):
+    expected = ucbench.convert(units, network=(file := written(case30(), tmp_path, "% Réseau\n"))).digest
+    file.write_text(file.read_text(), encoding)
+    assert ucbench.convert(units, network=file).digest == expected
+
+
 def test_units_that_cannot_be_placed_are_named(tmp_path):
     with pytest.raises(ucbench.InputError, match="has 6 generators, and the case has 10 units"):
         ucbench.convert("kazarlis10", network=written(case30(), tmp_path))

@@ -188,23 +188,28 @@ def test_a_breach_within_the_tolerance_buys_nothing():
     assert solve_here(PEAK, leaning).cost == pytest.approx(WITH_STORE, abs=1e-6)
 
 
-ALL_PARTS = ucbench.generate(
-    6, 8, 1, renewables=True, storage=2, lost_load_cost=300, surplus_cost=0, period_hours=2, buses=5
+ON_ONE_BUS = {"renewables": True, "storage": 2, "lost_load_cost": 300, "surplus_cost": 0, "period_hours": 2}
+WITH_ALL_PARTS = pytest.mark.parametrize(
+    "problem",
+    [ucbench.generate(6, 8, 1, **ON_ONE_BUS), ucbench.generate(6, 8, 1, ramps=True, buses=5, **ON_ONE_BUS)],
+    ids=["one bus", "network"],
 )
 
 
+@WITH_ALL_PARTS
 @pytest.mark.parametrize("name", [name for name, [entry, *_] in installed().items() if is_built_in(entry.module)])
-def test_every_built_in_solver_takes_all_parts_or_says_why_not(name):
-    result = solve_here(ALL_PARTS, name, max_evals=120)
+def test_every_built_in_solver_takes_all_parts_or_says_why_not(problem, name):
+    result = solve_here(problem, name, max_evals=120)
     if name == "hpso":
         assert (result.status, "shared_repair=true" in result.note) == ("unsupported", True)
-        result = solve_here(ALL_PARTS, name, max_evals=120, settings={"shared_repair": True})
+        result = solve_here(problem, name, max_evals=120, settings={"shared_repair": True})
     assert result.status == "ok"
-    assert ucbench.check(ALL_PARTS, result.schedule, tolerance=1e-6).cost == pytest.approx(result.cost)
+    assert ucbench.check(problem, result.schedule, tolerance=1e-6).cost == pytest.approx(result.cost)
     assert result.trace[-1][2] == result.cost
 
 
+@WITH_ALL_PARTS
 @pytest.mark.parametrize("encoding", ["keys", "sigmoid", "cycles", "prices"])
-def test_every_encoding_takes_all_parts_and_keeps_its_track(encoding):
-    result = solve_here(ALL_PARTS, "random", max_evals=60, settings={"encoding": encoding})
+def test_every_encoding_takes_all_parts_and_keeps_its_track(problem, encoding):
+    result = solve_here(problem, "random", max_evals=60, settings={"encoding": encoding})
     assert (result.status, result.track) == ("ok", encoding)

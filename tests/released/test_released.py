@@ -34,6 +34,15 @@ def test_cases_with_a_ramp_rule(case):
     assert (problem.ramp_rule, problem.digest) == ("running", "4c1a5dbb58987400ccd2")
 
 
+@pytest.mark.parametrize("case", ["case.json", "case.xlsx", "recipe.toml"])
+def test_cases_and_schedules_with_parts(case):
+    problem = ucbench.load_case(THIRD / "parts" / case)
+    assert problem.digest == "165b6204d8c82c4f4435"
+    for schedule in ("schedule.json", "schedule.csv"):
+        verdict = ucbench.check(problem, THIRD / "parts" / schedule)
+        assert (verdict.feasible, verdict.cost) == (True, pytest.approx(12_077.7333))
+
+
 def test_a_recipe_that_rounds_hours():
     assert ucbench.load_case(THIRD / "tables/case.toml").min_up.tolist() == [5, 3]
 

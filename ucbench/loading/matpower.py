@@ -1,5 +1,6 @@
 """Putting a case on the network of a MATPOWER file, which is read and not run."""
 
+import json
 import re
 from collections import Counter
 from pathlib import Path
@@ -23,9 +24,9 @@ ISOLATED = 4
 
 def on_network(case: dict[str, Any], path: Path, outages: bool) -> tuple[dict[str, Any], list[str]]:
     """The keys of a case file, and how they came about. With `outages`, any line may go out that splits nothing off."""
-    workspace = workspace_of_script(
-        read_bytes(path).decode("utf-8-sig", "replace").replace("\r\n", "\n").replace("\r", "\n")
-    )
+    data = read_bytes(path)
+    text = data.decode(json.detect_encoding(data), "replace")  # only the numbers matter, so any code page will do
+    workspace = workspace_of_script(text.replace("\r\n", "\n").replace("\r", "\n"))
     if any(name.endswith(".dcline") for name in workspace.matrices):
         raise InputError(f"{path}: has DC lines, which ucbench lacks.")
     every_bus = _matrix(workspace, "bus", PD, path)

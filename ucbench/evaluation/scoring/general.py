@@ -74,14 +74,15 @@ class GeneralScorer:
 
         Unless a feasible schedule will do `at_any_price`, it goes on while that saves lost load or overloads.
         """
-        best = found
+        best, tried = found, {found.on.tobytes()}
         for _ in range(_RELIEF_ROUNDS):
             if found.swept is None or not found.swept.trouble.any():
                 break
             if not found.violation and (at_any_price or found is not best):
                 break
-            if np.array_equal(on := self._units.relieved(found.on, found.swept), found.on):
+            if (on := self._units.relieved(found.on, found.swept)).tobytes() in tried:
                 break
+            tried.add(on.tobytes())
             found = self._dispatcher.dispatch(on, sure=False)
             best = min(best, found, key=_rank)
         return best
