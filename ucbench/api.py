@@ -15,7 +15,15 @@ from ucbench.evaluation.referee.judge import judge
 from ucbench.evaluation.referee.verdict import TOLERANCE, Verdict
 from ucbench.evaluation.settlement import settle
 from ucbench.formats.files import require_writable
-from ucbench.loading.cases import CaseLike, is_whole_case, load_case, read_case, read_onto_network, with_warnings
+from ucbench.loading.cases import (
+    CaseLike,
+    is_whole_case,
+    load_case,
+    on_one_bus,
+    read_case,
+    read_onto_network,
+    with_warnings,
+)
 from ucbench.loading.schedules import ScheduleLike, load_schedule, save_schedule
 from ucbench.plugin import tally
 from ucbench.problem.problem import Problem
@@ -93,11 +101,8 @@ def convert(
         raise InputError("--outages goes with --network FILE.m.")
 
     def finished(problem: Problem) -> Problem:
-        return (
-            with_warnings(problem)
-            if network is None
-            else read_onto_network(with_warnings(problem), Path(network), outages)
-        )
+        problem = with_warnings(on_one_bus(problem) if ignore_network else problem)
+        return problem if network is None else read_onto_network(problem, Path(network), outages)
 
     if recipe is not None:
         if columns or write_recipe or dialect != Dialect() or any(isinstance(one, Sheet) for one in (*paths, demand)):

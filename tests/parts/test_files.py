@@ -91,12 +91,23 @@ def test_a_users_own_sheet_of_storage_stays_unread(tmp_path):
         ("storage", [[None, 1, 1, 1, 1, 1, 1]], "a name is missing"),
         ("parts", [[None, None, None, None, 7]], "'7' stands under no header"),
         ("parts", [[None, 5], [None, 6]], "lost_load_cost: has 2 values, but time_periods is 24"),
+        ("parts", [[0.5], [None, 6]], "row 3, column 2: lost_load_cost has an empty cell above"),
+        ("parts", [[None, 5], [], [None, 6]], "row 4, column 2: lost_load_cost has an empty cell above"),
         ("parts", [["half"]], "period_hours should be a number, not 'half'"),
     ],
 )
 def test_bad_cells_on_the_parts_sheets_are_named(sheet, rows, complaint, tmp_path):
     with pytest.raises(ucbench.InputError, match=complaint):
         edited(tmp_path, lambda book: [book[sheet].append(row) for row in rows])
+
+
+def test_parts_on_sheets_that_were_not_named_are_not_lost_in_silence(tmp_path, caplog):
+    ucbench.save_case(PROBLEM, file := tmp_path / "case.xlsx")
+    ucbench.convert(file)
+    assert "NOT READ" not in caplog.text
+    ucbench.convert([f"{file}:{sheet}" for sheet in ("units", "hours", "storage")])
+    [warning] = [message for message in caplog.messages if "NOT READ" in message]
+    assert "sheet 'parts'" in warning
 
 
 RECIPE = """
@@ -133,11 +144,16 @@ def test_a_recipe_reads_stores_prices_and_quarter_hours(tmp_path):
     problem = ucbench.load_case(recipe)
     assert (problem.period_hours, problem.lost_load_cost.tolist(), problem.surplus_cost) == (0.25, [90, 80, 70], 0)
     assert (problem.storage.capacity.tolist(), problem.storage.charge_efficiency.tolist()) == ([40], [0.85])
+    recipe.write_text("lost_load_cost = 5" + RECIPE)
+    with pytest.raises(ucbench.InputError, match="both as a number and as a field"):
+        ucbench.load_case(recipe)
     recipe.write_text(RECIPE.replace("period_hours = 0.25", ""))
     with pytest.raises(ucbench.InputError, match=r"a recipe says period_hours = 0\.25"):
         ucbench.load_case(recipe)
     recipe.write_text(RECIPE.replace("period_hours = 0.25", "period_hours = 0.5"))
-    with pytest.raises(ucbench.InputError, match="hour 23:45 follows 23:30"):
+    with pytest.raises(
+        ucbench.InputError, match=r"hour 23:45 follows 23:30, but periods must follow one another at 0\.5 h"
+    ):
         ucbench.load_case(recipe)
 
 

@@ -112,6 +112,15 @@ def test_a_bad_network_gets_one_clear_message(data, complaint):
         ucbench.load_case(data)
 
 
+def test_the_network_is_dropped_on_request_from_every_kind_of_file(tmp_path):
+    for name in ("case.json", "case.xlsx"):
+        ucbench.save_case(SECURED, tmp_path / name)
+    assert ucbench.convert(tmp_path / "case.xlsx", write_recipe=tmp_path / "case.toml").network
+    for name in ("case.json", "case.xlsx", "case.toml"):
+        assert not ucbench.convert(tmp_path / name, ignore_network=True).network
+    assert not ucbench.convert(recipe=tmp_path / "case.toml", ignore_network=True).network
+
+
 def test_the_report_shows_the_lines_that_bind(tmp_path):
     ucbench.save_case(ucbench.load_case(SECURED), tmp_path / "secured.json")
     ucbench.compare([tmp_path / "secured.json"], ["dive"], runs=1, max_evals=300, out=tmp_path / "results")

@@ -83,7 +83,7 @@ def test_with_market_prices_the_least_cost_is_the_greatest_profit():
     ("data", "reason"),
     [
         (case([115]) | {"storage": {"S": store(level_end_minimum=0)}}, None),
-        (case([125]) | {"storage": {"S": store()}}, "hour 1 is short by 5 MW"),
+        (case([125]) | {"storage": {"S": store()}}, "hour 1 is short by 5 MW.* 100 MW can run; .* can cover 20 MW"),
         (case([900], [90]) | {"lost_load_cost": 9}, None),
         (case([900], [120]) | {"lost_load_cost": 9, "period_hours": 0.5}, "period 1 is short by 20 MW"),
         (case([0], A=unit(must_run=1)) | {"storage": {"S": store()}}, None),

@@ -34,9 +34,13 @@ def read_case(case: str | os.PathLike[str] | Mapping[str, Any], ignore_network: 
         problem = with_warnings(_of_json(dict(case), "case", "case", ignore_network))
     else:
         problem = load_named(str(case)) if is_name(case) else with_warnings(_of_file(case, ignore_network))
-    if not (ignore_network and problem.network):
+    return on_one_bus(problem) if ignore_network else problem
+
+
+def on_one_bus(problem: Problem) -> Problem:
+    if not problem.network:
         return problem
-    note = f"The network is dropped, with its {len(problem.network.lines):,} lines, so costs may be lower."
+    note = "The network is dropped, so costs may be lower."
     logging.getLogger("ucbench").warning("%s: %s", problem.name, note)
     return replace(without_network(problem), description=f"{problem.description} {note}".strip())
 

@@ -56,6 +56,7 @@ def _shortfall(problem: Problem) -> str | None:
     may_run = np.arange(problem.shape[1]) >= problem.held_off[:, None]
     thermal = problem.p_max @ may_run
     # Renewables and parts can serve demand, but hold no reserve.
+    can_run = thermal + problem.demand - np.maximum(problem.load.least, 0)
     available = thermal + problem.demand - np.maximum(problem.load.least - _reach(problem).supplied, 0)
     shortfall = problem.demand + problem.reserve - available
     short = np.flatnonzero(shortfall > _TOLERANCE * problem.scale.power)
@@ -64,8 +65,10 @@ def _shortfall(problem: Problem) -> str | None:
     worst, word = shortfall.argmax(), period_word(problem)
     reason = (
         f"{word} {worst + 1} is short by {_mw(shortfall[worst])}. It needs {_mw(problem.demand[worst])} "
-        f"of demand and {_mw(problem.reserve[worst])} of reserve, and {_mw(available[worst])} can run"
+        f"of demand and {_mw(problem.reserve[worst])} of reserve, and {_mw(can_run[worst])} can run"
     )
+    if (spared := available[worst] - can_run[worst]) > 0:
+        reason += f"; stores and lost load can cover {_mw(spared)} of the demand, and none of the reserve"
     if others := [str(period + 1) for period in short if period != worst]:
         reason += f". Also short: {word} {', '.join(others[:12])}{' and more' if len(others) > 12 else ''}"
     return reason

@@ -74,7 +74,9 @@ class CaseResults:
             return f"{load_bundled(self.record.name).description}."
         shares = [100 * r / d for r, d in zip(problem.reserve, problem.demand, strict=True) if d] or [0]
         reserve = " to ".join(dict.fromkeys([f"{min(shares):.3g}%", f"{max(shares):.3g}%"]))
-        features = ", ".join(sorted(problem.features)).replace("_", " ") or "linear costs"
+        worded = {"period_hours": f"periods of {problem.period_hours:g} h", "network": "a network"}
+        features = ", ".join(worded.get(one, one.replace("_", " ")) for one in sorted(problem.features))
+        features = features or "linear costs"
         rules = f"The case has {features}. Reserve is {reserve} of demand. Start-up costs follow each unit's own lags."
         return f"{rules} {problem.description}".strip()
 

@@ -19,6 +19,7 @@ from ucbench.problem.schedule import Schedule
 from ucbench.tables.guessing.case import guess_case, parse_defaults
 from ucbench.tables.guessing.guess import Guess
 from ucbench.tables.guessing.offers import ask_about_oddities, keep_plausible_offers
+from ucbench.tables.guessing.parts import holds_parts
 from ucbench.tables.guessing.schedule import guess_schedule
 from ucbench.tables.guessing.schedule_shapes import Hours
 from ucbench.tables.questions import question_lines
@@ -76,7 +77,17 @@ def case_of_tables(
             keep_plausible_offers(guess, lambda offer: filled_in(Guess(), dialect, offer))
         return None
 
-    return _guessed(attempt, dialect, write_recipe, files, None if in_memory else "convert")
+    problem = _guessed(attempt, dialect, write_recipe, files, None if in_memory else "convert")
+    named = {sheet.source for source in units if _is_in_a_workbook(source) for sheet in sheets(source, dialect)}
+    for book in dict.fromkeys(_file_of(source) for source in units if _is_in_a_workbook(source)):
+        for sheet in sheets(book, dialect):
+            if holds_parts(sheet) and sheet.source not in named:
+                log.warning("NOT READ: %s, which holds a part of the model. Name it too, if it counts.", sheet.source)
+    return problem
+
+
+def _is_in_a_workbook(source: Source) -> bool:
+    return _file_of(source).lower().endswith(".xlsx")
 
 
 def _file_of(source: Source) -> str:

@@ -16,12 +16,20 @@ def take_parts(sheets: list[Sheet], guess: Guess) -> list[Sheet]:
     """Returns the other sheets."""
     others = []
     for sheet in sheets:
-        marked = (row for row in sheet.rows for cell in row if cell.text.startswith(_MARK))
-        if not (header := filled(next(marked, []))) or _key(header[0].text) not in (*PART_NUMBERS, *PART_TABLES):
-            others.append(sheet)
-        else:
+        if header := _header(sheet):
             _take(sheet, header, [row for row in sheet.rows if row[0].row > header[0].row], guess)
+        else:
+            others.append(sheet)
     return others
+
+
+def holds_parts(sheet: Sheet) -> bool:
+    return bool(header := _header(sheet)) and sheet.rows[-1][0].row > header[0].row
+
+
+def _header(sheet: Sheet) -> Line:
+    header = filled(next((row for row in sheet.rows for cell in row if cell.text.startswith(_MARK)), []))
+    return header if header and _key(header[0].text) in (*PART_NUMBERS, *PART_TABLES) else []
 
 
 def _take(sheet: Sheet, header: Line, rows: list[Line], guess: Guess) -> None:
@@ -37,6 +45,8 @@ def _take(sheet: Sheet, header: Line, rows: list[Line], guess: Guess) -> None:
         return
     for label in header:
         key, cells = _key(label.text), filled([cell_at(row, label.column - 1) for row in rows])
+        if astray := [cell for k, cell in enumerate(cells) if cell.row != rows[0][0].row + k]:
+            raise sheet.fault(astray[0], f"{key} has an empty cell above this one. Give one value, or one per period.")
         if values := [number(sheet, cell, key) for cell in cells]:
             stated = validate(Recipe, {key: values if len(values) > 1 else values[0]}, sheet.source)
             setattr(guess.recipe, key, getattr(stated, key))

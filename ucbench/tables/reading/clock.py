@@ -21,7 +21,7 @@ def hour_order(sheet: Sheet, hours: Line, period_hours: float = 1) -> list[int]:
     times = [time_of(cell) for cell in hours]
     known = [time for time in times if time is not None]
     if are_days(hours) and period_hours != 24:
-        raise sheet.fault(hours[1], _complaint(hours[0], hours[1], 24))
+        raise sheet.fault(hours[1], _complaint(hours[0], hours[1], 24, period_hours))
     if not known:
         return list(range(len(hours)))  # labels of some other kind
     if None in times:
@@ -30,7 +30,7 @@ def hour_order(sheet: Sheet, hours: Line, period_hours: float = 1) -> list[int]:
     for before, after in pairwise(order):
         steps = [period_hours, period_hours - 24, *([] if CLOCK.search(hours[after].text) else [1, -23])]
         if (step := round(known[after] - known[before], 3)) not in [round(one, 3) for one in steps]:
-            raise sheet.fault(hours[after], _complaint(hours[before], hours[after], step))
+            raise sheet.fault(hours[after], _complaint(hours[before], hours[after], step, period_hours))
     return order
 
 
@@ -65,7 +65,7 @@ def time_of(cell: Cell) -> float | None:
     return next(iter(readings(bare).values()), None)
 
 
-def _complaint(before: Cell, after: Cell, step: float) -> str:
+def _complaint(before: Cell, after: Cell, step: float, period_hours: float) -> str:
     clock = CLOCK.search(after.text)
     cause = ""
     if step == 24 or (step == 0 and clock and before.text.split()[0] != after.text.split()[0]):
@@ -74,4 +74,5 @@ def _complaint(before: Cell, after: Cell, step: float) -> str:
         cause = " A clock change for daylight saving would explain it."
     elif clock and step > 0:
         cause = f" For periods of that length, a recipe says period_hours = {step:g}."
-    return f"hour {after.text} follows {before.text}, but periods must be consecutive hours, with one row each.{cause}"
+    rule = "be consecutive hours" if period_hours == 1 else f"follow one another at {period_hours:g} h"
+    return f"hour {after.text} follows {before.text}, but periods must {rule}, with one row each.{cause}"

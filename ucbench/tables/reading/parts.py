@@ -13,6 +13,8 @@ _TEXTS = ("bus", "from", "to")
 def parts_of(case: dict[str, Any], recipe: Recipe, opener: Opener) -> dict[str, Any]:
     """All the keys, with those that `case` has already."""
     storage, buses, lines, places = (_records(getattr(recipe, key), opener) for key in PART_TABLES)
+    if "lost_load_cost" in case and recipe.lost_load_cost is not None:
+        raise InputError("The recipe has lost_load_cost both as a number and as a field of [[hours]]. Keep one.")
     case = {key: getattr(recipe, key) for key in PART_NUMBERS if getattr(recipe, key) is not None} | case
     case |= {"storage": storage, "lines": lines, "buses": _demands(buses, case["demand"])}
     case["contingencies"] = [name for name, line in lines.items() if line.pop("contingency", 0)]

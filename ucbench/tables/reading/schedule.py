@@ -48,10 +48,8 @@ def read_schedule(problem: Problem, recipe: Recipe, opener: Opener = open_table)
         for key, names in others.items()
         if series.keys() & set(names)
     }
-    if lacking := [others[one.key][0] for one in problem.series if not one.optional and one.key not in given]:
-        raise InputError(
-            f"{recipe.schedule[0].file}: has no series {lacking[0]!r}. Or give only on and off, as 1 and 0."
-        )
+    if lacking := [repr(others[one.key][0]) for one in problem.series if not one.optional and one.key not in given]:
+        raise InputError(f"{recipe.schedule[0].file}: has no series {' or '.join(lacking)}. Or give only 0 and 1.")
     return make_schedule(problem, on, values, given.pop("renewable", None), given)
 
 
