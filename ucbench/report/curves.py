@@ -43,6 +43,7 @@ def steps(entries: list[Entry], axis: int) -> Floats:
     good = [run for entry in entries for run in entry.runs if run.status == "ok"]
     first = max(min(run.trace[0, axis] for run in good), 1e-5)
     last = max(first, *(run.seconds if axis == SECONDS else run.evaluations for run in good))
+    last = max(last, *(run.trace[-1, axis] for run in good))  # the final exact dispatch comes just after the end
     return np.asarray(np.geomspace(first, last, _POINTS) * (1 + 1e-12))
 
 
