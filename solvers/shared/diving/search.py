@@ -1,6 +1,7 @@
 """The whole method: the dual, a dive from it, then dives around good schedules while the tree raises the bound."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,10 +9,10 @@ import ucbench
 
 from ..arrays import Bools, Floats
 from ..dual.columns import Branch, Prices
-from ..dual.generation import Generation
+from ..dual.generation import Dual, Generation
 from ..dual.start import lagrangian_start
 from ..effort import Effort
-from .descent import Descent, Solution, Style, Terms, signs
+from .descent import Descent, Solution, Style, Terms, fractional, signs
 from .neighbourhoods import differences, window
 from .tree import Tree
 
@@ -30,6 +31,7 @@ _ROUGH_DUAL_GAP, _ROUGH_FIRST_ROOM = 1e-4, 1e-2
 _ROUNDS_AT_THE_ROOT, _ROUNDS_IN_A_BRANCH = 240, 30
 _ROUNDS_BETWEEN_ROUNDINGS = 100
 _SURE = 0.9
+_FINISHING_BOX = 0.1
 
 
 class Search:
@@ -39,8 +41,11 @@ class Search:
         self._rough = self.relaxation.parts.has_limits
         gap, rounds = (_ROUGH_DUAL_GAP, _ROUNDS_AT_THE_ROOT) if self._rough else (_DUAL_GAP, math.inf)
         self._generation, self.root = lagrangian_start(run, self.relaxation, effort, gap, rounds)
-        self._tree = Tree(run.problem, self._generation, self.root)
         self._scale = max(abs(self.root.bound), 1)
+        if self._rough and self.root.solved and not fractional(self.root.usage).any():
+            self.root = self._finished(self.root)
+            run.report_bound(self.root.bound)
+        self._tree = Tree(run.problem, self._generation, self.root)
         self._size = (run.problem.p_max + 1e-3) / (run.problem.p_max.mean() + 1e-3)
         self._elite: list[Solution] = []  # where earlier lines of search ended, the best first
         self._current: Solution | None = None
@@ -76,6 +81,12 @@ class Search:
                 self._dive_near(self._current)
             else:
                 self._start_over(self._current)
+
+    def _finished(self, root: Dual) -> Dual:
+        """With nothing to branch on, the root's bound would be final, so it must not stay rough."""
+        everything = Branch.everything(self._run.problem.shape)
+        dual = self._generation.solve(self._effort, everything, root.prices, _FINISHING_BOX, _ACCURACY * self._scale)
+        return replace(dual if dual.solved else root, bound=max(dual.bound, root.bound))
 
     def _begin(self) -> None:
         everything = Branch.everything(self._run.problem.shape)
