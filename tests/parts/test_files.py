@@ -144,6 +144,9 @@ def test_a_recipe_reads_stores_prices_and_quarter_hours(tmp_path):
     problem = ucbench.load_case(recipe)
     assert (problem.period_hours, problem.lost_load_cost.tolist(), problem.surplus_cost) == (0.25, [90, 80, 70], 0)
     assert (problem.storage.capacity.tolist(), problem.storage.charge_efficiency.tolist()) == ([40], [0.85])
+    recipe.write_text(RECIPE.replace("level_t0 = 0", ""))
+    with pytest.raises(ucbench.InputError, match=r"stores\.csv: store 'Lake', level_t0: is missing"):
+        ucbench.load_case(recipe)
     recipe.write_text("lost_load_cost = 5" + RECIPE)
     with pytest.raises(ucbench.InputError, match="both as a number and as a field"):
         ucbench.load_case(recipe)

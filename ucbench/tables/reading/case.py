@@ -42,4 +42,5 @@ def read_case(recipe: Recipe, opener: Opener = open_table) -> Problem:
     conventions = [f"{fleet.rule} hot-start rule"] * bool(fleet.rule) + ["plain ramps"] * (ramp_rule == "plain")
     case["description"] = f"{', '.join([f'Converted from {files}', *conventions])}."
     case["ramp_rule"] = "pglib" if ramp_rule == "pglib" else "running"
-    return case_from_json(case, recipe.name or Path(recipe.units[0].file).stem, recipe.units[0].file)
+    blamed = dict.fromkeys(table.file for table in (recipe.units[0], *recipe.storage, *recipe.buses, *recipe.lines))
+    return case_from_json(case, recipe.name or Path(recipe.units[0].file).stem, " or ".join(blamed))
