@@ -81,7 +81,7 @@ class Dispatcher:
         return None
 
     def _within_limits(self, on: Bools, sure: bool) -> Dispatch | None:
-        planned = self._linear.columns.low
+        planned, relaxed = self._linear.columns.low, None
         if self._linear.totals.size or not self._may_sweep:
             if (relaxed := self._relaxed(on)) is None:
                 return None
@@ -93,6 +93,8 @@ class Dispatcher:
             return None
         found = self._costed(on, swept.above, swept.values, float(swept.violations.sum()))
         found = found._replace(least_cost=None, swept=swept)
+        if not found.violation and relaxed and relaxed.violation:
+            return relaxed  # that is a proof, and the plan that came with it may break the stores' own rules
         if not found.violation:
             return found if self._may_sweep else None
         mistimed = found.violation > swept.violations.sum()
