@@ -13,10 +13,10 @@ import ucbench
 
 from ..shared.diving.search import Search as Diving
 from ..shared.effort import Effort
+from ..shared.mixed.model import build_model, commitment_of
 from ..shared.parts import LINEAR_PARTS
 from ..shared.standard_units import in_standard_units
 from .fixing import Fixing
-from .model import build_model, commitment_of
 from .search import Search
 
 __all__ = ["build_model", "commitment_of", "milp"]

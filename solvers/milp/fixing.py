@@ -4,11 +4,11 @@ import numpy as np
 
 import ucbench
 
-from ..shared.arrays import Floats
 from ..shared.dual.columns import Prices
 from ..shared.dual.regrets import regrets_at
 from ..shared.effort import Effort
-from .groups import Group
+from ..shared.mixed.groups import Group
+from ..shared.mixed.program import Running
 
 
 class Fixing:
@@ -17,13 +17,10 @@ class Fixing:
         self._bound, self._on = response.bound, response.commitment
         self._regrets = regrets_at(run.problem, relaxation, prices, Effort(run, share=0.2))
 
-    def limits(self, groups: list[Group], best_cost: float) -> tuple[Floats, Floats]:
-        """The least and the most units of each group that run in each period.
-
-        Each unit that departs from its response adds its regret to the bound.
-        """
+    def limits(self, groups: list[Group], best_cost: float) -> Running:
+        """Each unit that departs from its response adds its regret to the bound."""
         first, size = [group.units[0] for group in groups], np.array([[group.size] for group in groups])
         room = best_cost - self._bound + 1e-9 * max(abs(self._bound), 1)
         with np.errstate(divide="ignore", invalid="ignore"):
             departures = np.fmin(np.floor(room / self._regrets[first]), size)
-        return np.where(self._on[first], size - departures, 0), np.where(self._on[first], size, departures)
+        return Running(np.where(self._on[first], size - departures, 0), np.where(self._on[first], size, departures))

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,35 +15,44 @@ from ..dual.start import lagrangian_start
 from ..effort import Effort
 from .descent import Descent, Solution, Style, Terms, fractional, signs
 from .neighbourhoods import differences, window
-from .tree import Tree
+from .tree import BOX, Tree
 
-_DUAL_GAP = _ACCURACY = 1e-6  # relative
-_FIRST_ROOM = 5e-4  # relative: what the first dive may be expected to lose
+_ACCURACY = 1e-6  # relative
 _TOLERANCE = 0.02  # of the room
 _TREE_SHARE = 0.25  # of the rounds
 _PATIENCE = 12  # dives that fail in a row, before a line of search ends
 _ELITE = 6
 _CROSSING = 0.15  # the share of dives between two schedules, rather than in a window
 _MOST_GAMBLES = 4
-
-# With line limits the dual has thousands of prices and a long tail. So the search is rough: it cuts each solve short,
-# fixes more at a step, and leaves the last dispatch to the referee's LP.
-_ROUGH_DUAL_GAP, _ROUGH_FIRST_ROOM = 1e-4, 1e-2
-_ROUNDS_AT_THE_ROOT, _ROUNDS_IN_A_BRANCH = 240, 30
 _ROUNDS_BETWEEN_ROUNDINGS = 100
-_SURE = 0.9
-_FINISHING_BOX = 0.1
+_ROUNDS_BEFORE_JUDGING = 500  # by then a dual that guides well has led to a good schedule
+_WEAK_DUAL = 0.01  # a relative gap
+
+
+class Manner(NamedTuple):
+    rough: bool  # it leaves the last dispatch to the referee's LP
+    dual_gap: float  # relative
+    first_room: float  # relative: what the first dive may be expected to lose
+    rounds_at_the_root: float
+    rounds_in_a_branch: float
+    sure: float  # see `Style`
+
+
+_THOROUGH = Manner(False, _ACCURACY, 5e-4, math.inf, math.inf, 1.0)
+# With line limits the dual has thousands of prices and a long tail. So each solve is cut short, and a step fixes more.
+_ROUGH = Manner(True, 1e-4, 1e-2, 240, 30, 0.9)
 
 
 class Search:
     def __init__(self, run: ucbench.Run, effort: Effort, rng: np.random.Generator) -> None:
         self._run, self._effort, self._rng = run, effort, rng
         self.relaxation = ucbench.Relaxation(run.problem)
-        self._rough = self.relaxation.parts.has_limits
-        gap, rounds = (_ROUGH_DUAL_GAP, _ROUNDS_AT_THE_ROOT) if self._rough else (_DUAL_GAP, math.inf)
-        self._generation, self.root = lagrangian_start(run, self.relaxation, effort, gap, rounds)
+        self._manner = manner = _ROUGH if self.relaxation.parts.has_limits else _THOROUGH
+        self._generation, self.root = lagrangian_start(
+            run, self.relaxation, effort, manner.dual_gap, manner.rounds_at_the_root
+        )
         self._scale = max(abs(self.root.bound), 1)
-        if self._rough and self.root.solved and not fractional(self.root.usage).any():
+        if manner.rough and self.root.solved and not fractional(self.root.usage).any():
             self.root = self._finished(self.root)
             run.report_bound(self.root.bound)
         self._tree = Tree(run.problem, self._generation, self.root)
@@ -51,6 +61,7 @@ class Search:
         self._current: Solution | None = None
         self._next_rounding = 0
         self._failures = 0  # to improve on it, in a row
+        self._has_judged_the_dual = not manner.rough
 
     @property
     def bound(self) -> float:
@@ -69,6 +80,7 @@ class Search:
             self._begin()
         in_tree = 0
         while not self._effort.over and self.gap > gap:
+            self._judge_the_dual()
             cutoff = self._run.best_cost - gap * self._scale / 2
             # Until there is a schedule, nothing but the tree is sure to find one.
             if self._tree.can_grow(cutoff) and (in_tree < _TREE_SHARE * self._effort.spent or not self._current):
@@ -85,12 +97,12 @@ class Search:
     def _finished(self, root: Dual) -> Dual:
         """With nothing to branch on, the root's bound would be final, so it must not stay rough."""
         everything = Branch.everything(self._run.problem.shape)
-        dual = self._generation.solve(self._effort, everything, root.prices, _FINISHING_BOX, _ACCURACY * self._scale)
+        dual = self._generation.solve(self._effort, everything, root.prices, BOX, _ACCURACY * self._scale)
         return replace(dual if dual.solved else root, bound=max(dual.bound, root.bound))
 
     def _begin(self) -> None:
         everything = Branch.everything(self._run.problem.shape)
-        watch = self._round_now_and_then if self._rough else None
+        watch = self._round_now_and_then if self._manner.rough else None
         self._offer(self._descent(self._generation).dive(everything, self.root.prices, watch))
         if (rounded := self._run.best_commitment) is not None and self._run.best_cost < self._cutoff:
             self._offer(self._descent(self._generation).dispatch(rounded, self.root.prices))
@@ -100,6 +112,17 @@ class Search:
         if self._effort.spent >= self._next_rounding and not self._run.exhausted:
             self._next_rounding = self._effort.spent + _ROUNDS_BETWEEN_ROUNDINGS
             self._run.evaluate(np.array([usage > 0.3, usage > 0.6]))
+        self._judge_the_dual()
+
+    def _judge_the_dual(self) -> None:
+        """Once. If the dives have got nowhere near it, HiGHS has a turn."""
+        if self._has_judged_the_dual or self._effort.spent < _ROUNDS_BEFORE_JUDGING or self.gap == math.inf:
+            return
+        self._has_judged_the_dual = True
+        if self.gap > _WEAK_DUAL:
+            from .exact import ExactSearch  # Pyomo is slow to import
+
+            ExactSearch(self._run, self.relaxation, self.root, self._effort).improve()
 
     def _grow(self, cutoff: float) -> None:
         terms = self._terms(cutoff)
@@ -151,22 +174,21 @@ class Search:
     def _terms(self, cutoff: float) -> Terms:
         room, accuracy = self._run.best_cost - self.root.bound, _ACCURACY * self._scale
         if not (self._current or self._elite):
-            room = min(room, _ROUGH_FIRST_ROOM * self._scale) if self._rough else _FIRST_ROOM * self._scale
-        return Terms(
-            cutoff, room, max(_TOLERANCE * room, accuracy), accuracy, _ROUNDS_IN_A_BRANCH if self._rough else math.inf
-        )
+            first_room = self._manner.first_room * self._scale
+            room = min(room, first_room) if self._manner.rough else first_room
+        return Terms(cutoff, room, max(_TOLERANCE * room, accuracy), accuracy, self._manner.rounds_in_a_branch)
 
     def _descent(self, generation: Generation, cutoff: float = math.inf, style: Style | None = None) -> Descent:
         terms = self._terms(cutoff)
         style = style or Style(self._size, 30)
-        if self._rough:
+        if self._manner.rough:
             terms = terms._replace(accuracy=terms.tolerance, cutoff=min(cutoff, self._run.best_cost + 3 * terms.room))
-            style = style._replace(sure=_SURE)
+            style = style._replace(sure=self._manner.sure)
         return Descent(self._run.problem, generation, self._effort, terms, style)
 
     def _offer(self, solution: Solution | None) -> None:
         run = self._run
-        if solution and self._rough and run.time_left > 0:
+        if solution and self._manner.rough and run.time_left > 0:
             verdict = run.submit(solution.on)
             solution = solution._replace(cost=verdict.cost if verdict.feasible else math.inf)
         if solution is None or solution.cost >= self._cutoff:

@@ -20,7 +20,7 @@ from ..effort import Effort
 from .classes import Classes
 from .descent import Terms, fractional
 
-_BOX = 0.1
+BOX = 0.1
 _CANDIDATES = 12  # kept for each node
 _TRIALS = 3  # of those, how many that were never branched on are tried at a node
 _MOST_NODES = 4000
@@ -68,9 +68,9 @@ class Tree:
         node, (cutoff, _, tolerance, accuracy, patience) = self._open[0], terms
 
         def solve(branch: Branch) -> Dual:
-            dual = self._generation.solve(effort, branch, node.prices, _BOX, tolerance, cutoff, patience)
+            dual = self._generation.solve(effort, branch, node.prices, BOX, tolerance, cutoff, patience)
             if dual.solved and not fractional(dual.usage).any():  # a leaf's bound is final
-                return self._generation.solve(effort, branch, dual.prices, _BOX, accuracy, cutoff, 10 * patience)
+                return self._generation.solve(effort, branch, dual.prices, BOX, accuracy, cutoff, 10 * patience)
             return dual
 
         def try_out(candidate: Candidate) -> list[tuple[Branch, Dual]]:

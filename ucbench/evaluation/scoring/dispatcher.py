@@ -41,9 +41,8 @@ class Dispatcher:
 
         Unless it must be `sure`, it may take a commitment for infeasible where the sweep finds no way.
         """
-        return (self._within_limits(on, sure) if self._linear.has_limits else self._quick(on, planned)) or self._by_lp(
-            on
-        )
+        quick = self._within_limits(on, sure) if self._linear.has_limits else self._quick(on, planned)
+        return quick or self._by_lp(on)
 
     def least_cost(self, found: Dispatch) -> float:
         if found.least_cost is not None:

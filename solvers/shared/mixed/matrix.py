@@ -10,8 +10,8 @@ import numpy as np
 import pyomo.environ as pyo
 from scipy import sparse
 
-from ..shared.arrays import Floats, Ints
-from ..shared.highs import Status, new_highs, run_highs
+from ..arrays import Floats, Ints
+from ..highs import Status, new_highs, run_highs
 
 
 class Matrix:
@@ -31,7 +31,10 @@ class Matrix:
         """Take in constraints that were added to the model later."""
         sides = [constraint.to_bounded_expression() for constraint in constraints]
         low, high = _bounds([(low, high) for low, _, high in sides])
-        self._matrix = sparse.vstack([self._matrix, self.rows(body for _, body, _ in sides)], format="csr")
+        self.add_rows(low, self.rows(body for _, body, _ in sides), high)
+
+    def add_rows(self, low: Floats, rows: sparse.csr_array, high: Floats) -> None:
+        self._matrix = sparse.vstack([self._matrix, rows], format="csr")
         self._row_low, self._row_high = np.append(self._row_low, low), np.append(self._row_high, high)
 
     def columns(self, var: pyo.Var) -> Ints:

@@ -5,9 +5,9 @@ from collections import defaultdict
 import numpy as np
 import pyomo.environ as pyo
 
-from ..shared.arrays import Bools, Floats
+from ..arrays import Bools, Floats
 from .costs import add_tangent
-from .highs import Matrix
+from .matrix import Matrix
 
 
 class Tangents:

@@ -13,7 +13,7 @@ from scipy.optimize import linear_sum_assignment
 
 import ucbench
 
-from ..shared.arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints
 
 _ALIKE_IN = (
     *("p_min", "p_max", "min_up", "min_down", "initially_on", "held_on", "held_off", "shutdown_cost"),

@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 
 import ucbench
 
-from ..shared.arrays import Bools
+from ..arrays import Bools
 from .costs import add_fuel_cost, add_switching_cost
 from .groups import Group, groups_of
 from .linear import Terms, at_most, between, linear, scaled

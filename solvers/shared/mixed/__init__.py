@@ -1,0 +1,1 @@
+"""The mixed-integer model, which `milp` solves whole and `dive` in parts."""
