@@ -17,6 +17,7 @@ from ucbench.records.fingerprint import fingerprint
 
 # Proved with a separate referee and MILP.
 KNOWN = KAZARLIS | {"kazarlis10-reserve5": 557_037.20, "four-unit-ali": 74_240.67, "four-unit-wood": 74_476.07}
+GRID_FAMILIES = "pglib/rts_gmlc", "rts-grid", "rts-grid-n1"
 SOMEONE = Origin(solver="someone", version="0", effort="1 s")
 
 
@@ -42,8 +43,8 @@ def test_every_bundled_case_has_a_record_that_the_referee_accepts(name):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", expand("pglib/*"))
-def test_so_has_every_case_of_pglib(name):
+@pytest.mark.parametrize("name", [*expand("pglib/*"), *expand("rts-grid*")])
+def test_so_has_every_case_of_pglib_on_one_bus_and_on_its_network(name):
     hold_against_the_referee(ucbench.load_case(name), name)
 
 
@@ -76,6 +77,13 @@ def test_no_record_is_much_above_a_reported_cost_and_no_bound_is_above_one():
         assert records()[name].lower_bound <= cost + 0.005
         assert records()[name].cost <= 1.0002 * cost
     assert sum(records()[name].cost < cost - 0.005 for name, cost in reported.items()) > 28
+
+
+def test_the_records_on_a_network_are_close_and_each_limit_only_adds_to_the_cost():
+    assert sum(records()[name].gap for name in expand("rts-grid*")) < 24 * 0.2
+    for name in expand("pglib/rts_gmlc/*"):
+        plain, limited, secure = (records()[name.replace("pglib/rts_gmlc", family)] for family in GRID_FAMILIES)
+        assert plain.lower_bound <= limited.cost and limited.lower_bound <= secure.cost
 
 
 def test_the_page_is_that_of_the_records():
