@@ -8,7 +8,7 @@ import shutil
 import sys
 from pathlib import Path
 
-KEPT_FIGURES = re.compile(r"-repair$|-costs$")
+KEPT_FIGURES = re.compile(r"-repair$|-costs$|-tested$|-risk$")
 MOST_SWEEP_FIGURES = 4
 
 

@@ -23,6 +23,8 @@ def dive(
     gap: Annotated[NonNegativeFloat, "stop at this relative gap between cost and bound"] = 2e-6,
 ) -> None:
     """Column generation, diving and improvement; reports its bound."""
+    if run.problem.scenarios:
+        raise ucbench.Unsupported("its prices are for one demand; milp takes scenarios")
     unlimited = run.time_left == run.evaluations_left == math.inf
     search = Search(run, Effort(run, rounds=rounds or (_ROUNDS_WITHOUT_A_BUDGET if unlimited else math.inf)), run.rng)
     search.improve(gap)

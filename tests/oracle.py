@@ -79,6 +79,9 @@ def fuel_cost(case, rows, prices=None):
 
     With prices of output and of reserve, those two are paid for instead of required.
     """
+    if scenarios := case.get("scenarios"):
+        costs = [fuel_cost(case | {"scenarios": None, "demand": demand}, rows) for demand in scenarios["demand"]]
+        return np.average(costs, weights=scenarios.get("weights"))
     units, periods, lp = list(case["thermal_generators"].values()), case["time_periods"], _Lp()
     energy_price, reserve_price = (0, 0) if prices is None else prices
     costs = np.subtract(reserve_price, energy_price), np.negative(reserve_price), 1
@@ -210,6 +213,8 @@ def _hour_alone(case, t, on):
         "renewable_generators": plants,
         "storage": {},
     }
+    if "scenarios" in case:
+        hour["scenarios"] = case["scenarios"] | {"demand": [mw[t : t + 1] for mw in case["scenarios"]["demand"]]}
     if "buses" in case:
         hour["buses"] = {name: {"demand": bus["demand"][t : t + 1]} for name, bus in case["buses"].items()}
     if isinstance(case.get("lost_load_cost"), list):

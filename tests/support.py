@@ -181,6 +181,22 @@ def parts_case(seed, units=3, periods=4, ramps=False, network=False):
     return _on_a_network(rng, data) if network else data
 
 
+def scenario_case(seed, units=3, periods=4, ramps=False, most=4):
+    """A random case with scenarios, and with none, one or both of lost load and surplus."""
+    data = corner_case(seed, units, periods) if ramps else random_case(seed, units, periods)
+    rng = np.random.default_rng([seed, 3])
+    count, spread = int(rng.integers(1, most + 1)), 0.9 if seed % 4 == 3 else 0.15
+    demand = (data["demand"] * rng.uniform(1 - spread, 1 + 1.5 * spread, (count, periods))).round(1)
+    data |= {"scenarios": {"demand": demand.tolist()}, "period_hours": float(rng.choice([1, 0.5]))}
+    if rng.random() < 0.5:
+        data["scenarios"]["weights"] = rng.uniform(0.1, 3, count).tolist()
+    if seed % 2:
+        data["lost_load_cost"] = [10_000, 60, 10, 0, rng.integers(0, 25, periods).tolist()][rng.integers(5)]
+    if seed % 4 > 1:
+        data["surplus_cost"] = float(rng.choice([0, 2, 500]))
+    return data
+
+
 def _on_a_network(rng, data):
     """A ring of three buses with a fourth on a spur, sometimes with a second line or a series capacitor."""
     shares, peak = rng.permutation([0.6, 0.35, 0.15, -0.1]), max(data["demand"])
@@ -210,6 +226,15 @@ def _random_store(rng):
     if rng.random() < 0.4:
         made["level_end_minimum"] = capacity * float(rng.choice([0, 0.6]))
     return made
+
+
+# B pays for itself in the scenarios to plan on, and not in those of the test.
+RISKY = case([80], A=unit(), B=unit(unit_on_t0=0, quadratic_production=quadratic(150, 3, 0))) | {
+    "lost_load_cost": 40,
+    "scenarios": {"demand": [[60], [120]], "weights": [3, 1]},
+    "test_scenarios": {"demand": [[50], [90], [104], [100]]},
+}
+A_ALONE, BOTH = [[1], [0]], [[1], [1]]
 
 
 def solve_here(case, solver, **options):

@@ -52,10 +52,12 @@ def offers_of_folder(path: Path) -> Iterator[Offer]:
 
 def _origin(entry: Entry, run: StoredRun) -> Origin:
     among = f", the best of {len(entry.runs)} runs" if len(entry.runs) > 1 else ""
-    return Origin(solver=entry.row.solver, version=run.version, effort=_seconds(run.cpu_seconds or run.seconds) + among)
+    return Origin(
+        solver=entry.row.solver, version=run.version, effort=effort_of(run.cpu_seconds or run.seconds) + among
+    )
 
 
-def _seconds(seconds: float) -> str:
+def effort_of(seconds: float) -> str:
     return f"{seconds:.{int(seconds < 10)}f} s"
 
 
@@ -67,7 +69,7 @@ def offer_of_file(path: Path, case: str | None) -> Offer:
     origin = Origin(
         solver=told.get("solver", "not stated"),
         version=told.get("versions", {}).get("ucbench", ucbench.__version__),
-        effort=_seconds(told["seconds"]) if "seconds" in told else "effort not stated",
+        effort=effort_of(told["seconds"]) if "seconds" in told else "effort not stated",
     )
     return Offer(problem, load_schedule(problem, path), origin)
 
@@ -104,7 +106,7 @@ def adopt(offer: Offer, folder: Path, prefix: str | None = None) -> str:
         return f"{new.name}: the record stands, at {money(new.cost)}."
     if old is None or new.cost < old.cost:
         _write_schedule(folder / f"{new.name}.npz", problem, schedule)
-    _write_index(folder, book | {new.name: new.model_copy(update={"lower_bound": min(new.lower_bound, new.cost)})})
+    write_index(folder, book | {new.name: new.model_copy(update={"lower_bound": min(new.lower_bound, new.cost)})})
     return f"{new.name}: adopted {money(new.cost)}, with the bound {money(new.lower_bound)}."
 
 
@@ -126,12 +128,15 @@ def _refereed(problem: ucbench.Problem, given: ucbench.Schedule) -> tuple[ucbenc
 
 def _write_schedule(path: Path, problem: ucbench.Problem, schedule: ucbench.Schedule) -> None:
     order, packed = fingerprint(problem).order, io.BytesIO()
-    np.savez_compressed(packed, commitment=schedule.commitment[order], power=schedule.power[order])
+    if problem.dispatch_parts:  # it is dispatched again when it is read
+        np.savez_compressed(packed, commitment=schedule.commitment[order])
+    else:
+        np.savez_compressed(packed, commitment=schedule.commitment[order], power=schedule.power[order])
     write_atomically(path, packed.getvalue())
 
 
-def _write_index(folder: Path, book: dict[str, Record]) -> None:
-    entries = {name: book[name].model_dump(exclude={"name"}) for name in sorted(book)}
+def write_index(folder: Path, book: dict[str, Record]) -> None:
+    entries = {name: book[name].model_dump(exclude={"name"}, exclude_none=True) for name in sorted(book)}
     write_atomically(folder / "index.toml", _HEADER + tomli_w.dumps({"format": RECORDS_FORMAT, "records": entries}))
 
 

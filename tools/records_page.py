@@ -21,6 +21,7 @@ _FAMILIES = {
     "pglib": "PGLib-UC",
     "rts-grid": "RTS-GMLC on its network",
     "rts-grid-n1": "RTS-GMLC on its network, with outages",
+    "rl4uc": "The test days of rl4uc",
 }
 _OPENING = """\
 # Records
@@ -60,6 +61,7 @@ def _place(record: Record) -> tuple[int, int, str]:
 
 def _section(members: list[Record], others: Reported) -> list[str]:
     header = ["Case", "Units", "Cost", "Bound", "Within %", "Found by", "Proved by"]
+    header += ["Bound on the tested cost"] * (members[0].test_bound is not None)
     header += ["Reported, unverified", "Source", "Ours above it %"] * bool(others)
     alignment = ["---" if name in ("Case", "Found by", "Proved by", "Source") else "--:" for name in header]
     rows = [header, alignment, *(_row(record, others) for record in members)]
@@ -80,6 +82,8 @@ def _row(record: Record, others: Reported) -> list[str]:
     within = "optimal" if record.is_optimal else percent(record.gap)
     row = [record.name, f"{record.units:,}", money(record.cost), money(record.lower_bound), within]
     row += [_brief(record.found_by), "the same" if record.proved_by == record.found_by else _brief(record.proved_by)]
+    if record.test_bound is not None:
+        row.append(money(record.test_bound))
     if others:
         cost, source = others[record.name]
         row += [money(cost), source, percent(_excess(record, cost))]

@@ -12,12 +12,12 @@ import ucbench
 if TYPE_CHECKING:  # mypy knows the package by its folder
     from solvers.shared.diving.search import Search
     from solvers.shared.effort import Effort
-    from solvers.shared.mixed.program import Program, Running
+    from solvers.shared.mixed.program import Program
     from solvers.shared.parts import LINEAR_PARTS
 else:
     from ucbench_solvers.shared.diving.search import Search
     from ucbench_solvers.shared.effort import Effort
-    from ucbench_solvers.shared.mixed.program import Program, Running
+    from ucbench_solvers.shared.mixed.program import Program
     from ucbench_solvers.shared.parts import LINEAR_PARTS
 
 _DIVING_SHARE = 0.2
@@ -26,7 +26,7 @@ _SECONDS_A_WINDOW = 12
 _SHORTEST, _LONGEST = 10, 24  # periods
 
 
-@ucbench.solver(own_repair=True, supports=LINEAR_PARTS)
+@ucbench.solver(own_repair=True, supports=LINEAR_PARTS, unsupported=["scenarios"])
 def windows(run: ucbench.Run) -> None:
     dived = Search(run, Effort(run, _DIVING_SHARE), run.rng)
     dived.improve(_GAP)
@@ -35,6 +35,6 @@ def windows(run: ucbench.Run) -> None:
     while (best := run.best_commitment) is not None and not run.exhausted and dived.gap > _GAP:
         length = run.rng.integers(_SHORTEST, _LONGEST + 1)
         free = np.abs(np.arange(periods) - run.rng.integers(periods)) <= length / 2
-        running = Running(program.count(best & ~free)[:, 0], program.count(best | free)[:, 0])
+        running = program.around(best, free)
         seconds = min(run.time_left, _SECONDS_A_WINDOW)
         program.solve(running, best, lambda _bound, _nodes: run.exhausted, mip_rel_gap=_GAP, time_limit=seconds)

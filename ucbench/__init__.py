@@ -20,11 +20,11 @@ if TYPE_CHECKING:
     from ucbench.evaluation.referee.verdict import Verdict as Verdict
     from ucbench.evaluation.referee.verdict import Violation as Violation
     from ucbench.evaluation.scoring.scorer import Evaluation as Evaluation
-    from ucbench.generator.synthetic import generate as generate
     from ucbench.harness.result import Result as Result
     from ucbench.linear.description import LinearParts as LinearParts
     from ucbench.loading.cases import load_case as load_case
     from ucbench.loading.cases import save_case as save_case
+    from ucbench.loading.generating import generate as generate
     from ucbench.plugin.objective import Objective as Objective
     from ucbench.plugin.run import Run as Run
     from ucbench.plugin.solver import Solver as Solver
@@ -57,7 +57,7 @@ _HOMES = {
     "Violation": "evaluation.referee.verdict",
     "load_case": "loading.cases",
     "save_case": "loading.cases",
-    "generate": "generator.synthetic",
+    "generate": "loading.generating",
     "Result": "harness.result",
     "Encoding": "encodings.decoder",
     "LinearParts": "linear.description",

@@ -22,6 +22,7 @@ from ucbench.loading.cases import (
     on_one_bus,
     read_case,
     read_onto_network,
+    with_prices,
     with_warnings,
 )
 from ucbench.loading.schedules import ScheduleLike, load_schedule, save_schedule
@@ -46,7 +47,7 @@ def check(
     recipe: PathLike | None = None,
     write_recipe: PathLike | None = None,
 ) -> Verdict:
-    """The referee's verdict on a schedule: a file or table, a dict laid out as a file, or a `Schedule`."""
+    """The referee's verdict on a schedule: a file or table, a dict laid out as a file, a `Schedule`, or 0/1 array."""
     problem = load_case(case)
     if not 0 <= tolerance < math.inf:
         raise InputError(f"The tolerance must be a number of MW, 0 or more, not {tolerance}.")
@@ -72,6 +73,13 @@ def convert(
     ignore_network: bool = False,
     network: PathLike | None = None,
     outages: bool = False,
+    lost_load_cost: float | None = None,
+    surplus_cost: float | None = None,
+    scenarios: Any = None,
+    test_scenarios: Any = None,
+    error: str | None = None,
+    correlation: float | None = None,
+    seed: int = 0,
     recipe: PathLike | None = None,
     write_recipe: PathLike | None = None,
 ) -> Problem:
@@ -80,7 +88,11 @@ def convert(
     `units` and `demand` may be files, pandas frames or series, arrays, lists or dicts.
     How they were read goes to the "ucbench" logger.
     `network` is a MATPOWER file to put the case on. With `outages`, the case must survive the loss of any one line.
+    `lost_load_cost` and `surplus_cost`, in $/MWh, replace the case's own.
+    `scenarios` and `test_scenarios` are each a table of samples, a (scenarios, periods) array, or a count to draw.
+    Draws have a normal `error`, such as "5%" or "30MW", with a `correlation` of 0.9 between periods unless told.
     """
+    from ucbench.loading.uncertainty import Uncertainty, with_uncertainty
     from ucbench.tables.convert import case_by_recipe, case_of_tables
     from ucbench.tables.sheets.memory import sheet_of_data
 
@@ -100,9 +112,13 @@ def convert(
     if outages and network is None:
         raise InputError("--outages goes with --network FILE.m.")
 
+    def extended(problem: Problem) -> Problem:
+        priced = with_prices(problem, lost_load_cost=_plain(lost_load_cost), surplus_cost=_plain(surplus_cost))
+        return with_uncertainty(priced, Uncertainty(scenarios, test_scenarios, error, correlation, seed), dialect)
+
     def finished(problem: Problem) -> Problem:
         problem = with_warnings(on_one_bus(problem) if ignore_network else problem)
-        return problem if network is None else read_onto_network(problem, Path(network), outages)
+        return extended(problem if network is None else read_onto_network(problem, Path(network), outages))
 
     if recipe is not None:
         if columns or write_recipe or dialect != Dialect() or any(isinstance(one, Sheet) for one in (*paths, demand)):
@@ -121,7 +137,7 @@ def convert(
             )
         if len(paths) > 1 or any([demand, conventions, columns, defaults, write_recipe]):
             raise InputError(f"{paths[0]} is a whole case, so it takes no other tables or options. Edit it as .xlsx.")
-        return problem
+        return extended(problem)
     return finished(case_of_tables(paths, demand, conventions, listed(columns), defaults, dialect, _path(write_recipe)))
 
 
@@ -197,7 +213,7 @@ def compare(
         settings: values by "solver.setting"; a list is swept.
         repair: what `run.evaluate` does when asked to repair: "none", "feasible" or, by default, "full".
             Several levels are swept.
-        suite: "core", "classic", "pglib" or "grid": its cases, and its terms where no others are given.
+        suite: "core", "classic", "pglib", "grid" or "uncertain": its cases, and its terms where no others are given.
             "core" ranks each solver within its track, and may run controls or baselines beside it.
         out: the results folder. Runs that it holds already are not repeated.
         report: also write the HTML, Markdown and LaTeX reports into `out`.

@@ -120,6 +120,10 @@ def _place(location: Sequence[int | str]) -> Iterator[str]:
     if len(location) > 1 and location[0] in _NAMED_ENTRIES:
         yield f"{_NAMED_ENTRIES[str(location[0])]} {location[1]!r}"
         location = location[2:]
+    if len(location) > 2 and str(location[0]).endswith("scenarios"):
+        places = (f"{word} {int(step) + 1}" for word, step in zip(("scenario", "period"), location[2:], strict=False))
+        yield from (str(location[0]), str(location[1]), *places)
+        return
     by_period = bool(location) and location[0] in _SERIES | _SERIES_BY_NAME.keys()
     for position, step in enumerate(location):
         if isinstance(step, int):

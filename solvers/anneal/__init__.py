@@ -12,7 +12,7 @@ import ucbench
 
 from ..shared.dual.start import lagrangian_start
 from ..shared.effort import Effort
-from ..shared.parts import LINEAR_PARTS, note_blindness
+from ..shared.parts import RELAXED_PARTS, note_blindness
 from ..shared.standard_units import in_standard_units
 from .annealer import Annealer
 
@@ -22,7 +22,7 @@ _DUAL_GAP = 2e-4
 _DUAL_SHARE = 0.15  # of the budget, at most
 
 
-@ucbench.solver(stops_itself=True, supports=LINEAR_PARTS)
+@ucbench.solver(stops_itself=True, supports=RELAXED_PARTS)
 @in_standard_units
 def anneal(
     run: ucbench.Run,

@@ -10,13 +10,13 @@ import ucbench
 from ..shared.dual.rounding import rounded
 from ..shared.dual.start import lagrangian_start
 from ..shared.effort import Effort
-from ..shared.parts import LINEAR_PARTS
+from ..shared.parts import RELAXED_PARTS
 from ..shared.rescue import with_rescue
 from ..shared.standard_units import in_standard_units
 from .ascent import Ascent
 
 
-@ucbench.solver(deterministic=True, stops_itself=True, supports=LINEAR_PARTS)
+@ucbench.solver(deterministic=True, stops_itself=True, supports=RELAXED_PARTS)
 @in_standard_units
 def lr(
     run: ucbench.Run,

@@ -17,6 +17,7 @@ from ..shared.mixed.model import build_model, commitment_of
 from ..shared.parts import LINEAR_PARTS
 from ..shared.standard_units import in_standard_units
 from .fixing import Fixing
+from .scenarios.search import ScenarioSearch
 from .search import Search
 
 __all__ = ["build_model", "commitment_of", "milp"]
@@ -28,7 +29,7 @@ _DIVING_GAP = 2e-6
 _OVERTIME = 0.05  # seconds in which HiGHS may notice its own limit
 
 
-@ucbench.solver(deterministic=True, stops_itself=True, own_repair=True, supports=LINEAR_PARTS)
+@ucbench.solver(deterministic=True, stops_itself=True, own_repair=True, supports=(*LINEAR_PARTS, "scenarios"))
 @in_standard_units
 def milp(
     run: ucbench.Run,
@@ -45,11 +46,14 @@ def milp(
 
 
 def _solve(run: ucbench.Run, gap: float, merge: bool) -> None:
+    seconds = _SECONDS_WITHOUT_A_LIMIT if run.time_left == math.inf else math.inf
+    if run.problem.scenarios:
+        _until_the_limit(run, lambda: run.note(ScenarioSearch(run, gap, merge, seconds).solve()))
+        return
     # A fixed generator, since `milp` is the same for every seed.
     start = Diving(run, Effort(run, _DIVING_SHARE, _DIVING_ROUNDS * run.problem.shape[0]), np.random.default_rng(0))
     start.improve(max(gap, _DIVING_GAP))
     fixing = Fixing(run, start.relaxation, start.root.prices)
-    seconds = _SECONDS_WITHOUT_A_LIMIT if run.time_left == math.inf else math.inf
     _until_the_limit(run, lambda: run.note(Search(run, gap, merge, seconds, start, fixing).solve()))
 
 

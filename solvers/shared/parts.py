@@ -4,6 +4,8 @@ import ucbench
 
 # Those for which a bound from `ucbench.Relaxation` or `ucbench.LinearParts` is known to hold.
 LINEAR_PARTS = ("storage", "lost_load", "surplus", "network")
+# `Relaxation` takes scenarios too, by their mean.
+RELAXED_PARTS = (*LINEAR_PARTS, "scenarios")
 
 
 def parts_in_words(problem: ucbench.Problem) -> str:

@@ -16,6 +16,7 @@ from ucbench.plugin.discovery import installed, is_built_in
 from ucbench.plugin.external.data import named_arrays
 from ucbench.plugin.facts import Facts
 from ucbench.problem.parts import PARTS
+from ucbench.problem.parts.scenarios import ScenarioSet
 from ucbench.problem.scale import Scale, divided
 from ucbench.records.book import find_record
 from ucbench.records.fingerprint import fingerprint
@@ -39,6 +40,8 @@ EXAMPLES = {
         "contingencies": ["=b"],
         "overload_cost": 700,
     },
+    "scenarios": {"scenarios": {"demand": [KAZARLIS10["demand"], [700] * 24], "weights": [1, 2]}},
+    "test_scenarios": {"test_scenarios": {"demand": [[900] * 24], "weights": [2]}},
 }
 EACH_PART = pytest.mark.parametrize("kind", PARTS, ids=lambda kind: kind.name)
 
@@ -74,6 +77,10 @@ def test_every_field_of_a_part_is_in_the_digest_the_fingerprint_the_file_and_the
 @pytest.mark.parametrize("suffix", [".json", ".xlsx"])
 def test_a_part_survives_saving_pickling_and_a_written_recipe(kind, suffix, tmp_path):
     problem, file = with_part(kind), tmp_path / f"case{suffix}"
+    if suffix == ".xlsx" and issubclass(kind, ScenarioSet):
+        with pytest.raises(ucbench.InputError, match="a workbook holds no scenarios"):
+            ucbench.save_case(problem, file)
+        return
     ucbench.save_case(problem, file)
     assert ucbench.load_case(file).digest == pickle.loads(pickle.dumps(problem)).digest == problem.digest
     if suffix == ".xlsx":
@@ -92,7 +99,8 @@ def test_a_part_cannot_be_written_to(kind):
 
 @EACH_PART
 def test_a_part_that_changes_the_dispatch_has_rules_rows_and_a_place_in_the_schedule(kind):
-    assert (kind.name in RULES_OF_PARTS) == (kind.name in DESCRIPTIONS) == kind.changes_dispatch
+    has_rows = kind.changes_dispatch and not issubclass(kind, ScenarioSet)  # those repeat the whole dispatch
+    assert (kind.name in RULES_OF_PARTS) == (kind.name in DESCRIPTIONS) == has_rows
     assert {series.key for series in with_part(kind).series} <= {field.name for field in fields(ucbench.Schedule)}
 
 

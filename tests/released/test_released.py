@@ -43,6 +43,13 @@ def test_cases_and_schedules_with_parts(case):
         assert (verdict.feasible, verdict.cost) == (True, pytest.approx(12_077.7333))
 
 
+def test_a_case_and_a_results_folder_with_scenarios(tmp_path):
+    assert ucbench.load_case(THIRD / "scenarios/case.json").digest == "678192627fe7ccf61bbe"
+    shutil.copytree(THIRD / "scenarios/results", tmp_path / "results")
+    [run] = ucbench.make_report(tmp_path / "results").runs.itertuples()
+    assert [run.cost, run.test_cost] == pytest.approx([23_142.8316, 23_339.8532])
+
+
 def test_a_recipe_that_rounds_hours():
     assert ucbench.load_case(THIRD / "tables/case.toml").min_up.tolist() == [5, 3]
 

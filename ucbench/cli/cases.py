@@ -1,5 +1,6 @@
 """The commands that list and make cases, and show their records."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -10,6 +11,13 @@ from ucbench.cli.options import Case, Decimal, Delimiter, Encoding, Recipe, Writ
 from ucbench.errors import InfeasibleCase, InputError
 from ucbench.report.blocks import Table
 from ucbench.report.numbers import counted, money, percent
+
+LostLoadCost = Annotated[float | None, typer.Option(metavar="$/MWh", help="Demand may go unserved.")]
+SurplusCost = Annotated[float | None, typer.Option(metavar="$/MWh", help="Output may exceed the demand.")]
+Scenarios = Annotated[str | None, typer.Option(metavar="N|FILE", help="To plan on: a count to draw, or a table of MW.")]
+TestScenarios = Annotated[str | None, typer.Option(metavar="N|FILE", help="The same, but hidden from solvers.")]
+Error = Annotated[str | None, typer.Option(metavar="5%|30MW", help="The standard deviation of drawn scenarios.")]
+Correlation = Annotated[float | None, typer.Option(metavar="R", help="Of their errors in time. Default: 0.9.")]
 
 
 def convert(
@@ -36,6 +44,13 @@ def convert(
         Path | None, typer.Option(metavar="FILE.m", help="Put the case on this MATPOWER network.")
     ] = None,
     outages: Annotated[bool, typer.Option("--outages", help="With --network: any one line may go out (N-1).")] = False,
+    lost_load_cost: LostLoadCost = None,
+    surplus_cost: SurplusCost = None,
+    scenarios: Scenarios = None,
+    test_scenarios: TestScenarios = None,
+    error: Error = None,
+    correlation: Correlation = None,
+    seed: Annotated[int, typer.Option(metavar="S", help="Of drawn scenarios.")] = 0,
     recipe: Recipe = None,
     write_recipe: WriteRecipe = None,
 ) -> None:
@@ -44,7 +59,8 @@ def convert(
     from ucbench.problem.capacity import require_capacity
 
     if out is not None:
-        require_writable(out, inputs=_inputs([*(files or []), *filter(None, [demand, str(network or "")])], recipe))
+        others = filter(None, [demand, str(network or ""), scenarios, test_scenarios])
+        require_writable(out, inputs=_inputs([*(files or []), *others], recipe))
     if out == write_recipe:
         raise InputError("Name the case with --out FILE, and a recipe, if you want one, with another.")
     problem = ucbench.convert(
@@ -62,6 +78,13 @@ def convert(
         ignore_network=ignore_network,
         network=network,
         outages=outages,
+        lost_load_cost=lost_load_cost,
+        surplus_cost=surplus_cost,
+        scenarios=_count_or_file(scenarios),
+        test_scenarios=_count_or_file(test_scenarios),
+        error=error,
+        correlation=correlation,
+        seed=seed,
         recipe=recipe,
         write_recipe=write_recipe,
     )
@@ -71,11 +94,18 @@ def convert(
     if grid := problem.network:
         size += f", {len(grid.buses):,} buses, {counted(len(grid.lines), 'line')}"
         size += f", {counted(len(grid.contingencies), 'outage')}"
+    for samples, noun in ((problem.scenarios, "scenario"), (problem.test_scenarios, "test scenario")):
+        if samples:
+            size += f", {counted(len(samples.demand), noun)}"
     say(f"Wrote {out}: {size}." if out else f"It gives {size}.", err=True)
     try:
         require_capacity(problem)
     except InfeasibleCase as warning:
         say(f"Warning: {warning}", err=True)
+
+
+def _count_or_file(given: str | None) -> int | str | None:
+    return int(given) if given and re.fullmatch(r"-?[0-9]{1,18}", given) else given
 
 
 def _inputs(files: list[str], recipe: Path | None) -> list[object]:
@@ -135,6 +165,8 @@ def record(
     say(f"Cost: {money(known.cost)} ({known.found_by})")
     say(f"Lower bound: {money(known.lower_bound)} ({known.proved_by})")
     say("It is optimal." if known.is_optimal else f"It is within {percent(known.gap)}% of the optimum.")
+    if known.test_bound is not None:
+        say(f"Lower bound on any tested cost: {money(known.test_bound)} ({known.test_proved_by})")
     if problem and out:
         schedule = record_schedule(problem, known)
         if not (verdict := ucbench.check(problem, schedule)).feasible:
@@ -152,10 +184,14 @@ def generate(
     piecewise: Annotated[bool, typer.Option("--piecewise", help="Piecewise linear costs, not quadratic.")] = False,
     renewables: Annotated[bool, typer.Option("--renewables", help="With wind, solar and hydro.")] = False,
     storage: Annotated[int, typer.Option(metavar="N", help="With this many stores.")] = 0,
-    lost_load_cost: Annotated[float | None, typer.Option(metavar="$/MWh", help="Demand may go unserved.")] = None,
-    surplus_cost: Annotated[float | None, typer.Option(metavar="$/MWh", help="Output may exceed the demand.")] = None,
+    lost_load_cost: LostLoadCost = None,
+    surplus_cost: SurplusCost = None,
     buses: Annotated[int, typer.Option(metavar="N", help="On a network of this many buses, with N-1 limits.")] = 1,
     period_hours: Annotated[float, typer.Option(metavar="H", help="The length of a period.")] = 1.0,
+    scenarios: Scenarios = None,
+    test_scenarios: TestScenarios = None,
+    error: Error = None,
+    correlation: Correlation = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Default: standard output.")] = None,
 ) -> None:
     """Make a feasible case whose units all differ."""
@@ -173,6 +209,10 @@ def generate(
         surplus_cost=surplus_cost,
         period_hours=period_hours,
         buses=buses,
+        scenarios=_count_or_file(scenarios),
+        test_scenarios=_count_or_file(test_scenarios),
+        error=error,
+        correlation=correlation,
     )
     if out is None:
         print(case_text(problem), end="")

@@ -33,9 +33,9 @@ def check(
 ) -> None:
     """Cost a schedule, and name every rule that it breaks."""
     from ucbench.evaluation.claims import tolerance_for_rounding
-    from ucbench.evaluation.referee.verdict import costs_by_period
+    from ucbench.evaluation.referee.verdict import costs_by_period, figures_of_the_test
     from ucbench.loading.schedules import load_schedule
-    from ucbench.report.schedule_table import COST_NAMES, energies_of, energy_summary
+    from ucbench.report.schedule_table import COST_NAMES, energies_of, energy_summary, trial_summary
     from ucbench.tables.sheets.sheet import Dialect
 
     problem = ucbench.load_case(case)
@@ -45,6 +45,7 @@ def check(
     lenient = tolerance_for_rounding(problem, loaded, verdict)
     costs = {kind: float(dollars.sum()) for kind, dollars in costs_by_period(verdict).items()}
     energies = energies_of(problem, loaded)
+    test_bound = _test_bound(problem)
     if as_json:
         answer = {
             "feasible": verdict.feasible,
@@ -53,14 +54,16 @@ def check(
         }
         answer |= {f"{kind}_cost": dollars for kind, dollars in costs.items()}
         answer |= {f"{key}_energy": mwh for key, mwh in energies.items()}
+        if problem.test_scenarios:
+            answer |= figures_of_the_test(verdict) | {"test_lower_bound": test_bound}
         print(json.dumps(answer | ({"claim": asdict(claim)} if claim else {}), indent=1))
     else:
         say("Feasible." if verdict.feasible else f"Infeasible: {counted(len(verdict.violations), 'violation')}.")
         for violation in verdict.violations:
             say(f"  {violation}")
         shares = (f"{COST_NAMES[kind].lower()} {money(dollars, like=verdict.cost)}" for kind, dollars in costs.items())
-        say(f"Cost: {money(verdict.cost)} ({', '.join(shares)})")
-        for line in energy_summary(problem, loaded):
+        say(f"{'Expected cost' if problem.scenarios else 'Cost'}: {money(verdict.cost)} ({', '.join(shares)})")
+        for line in [*energy_summary(problem, loaded), *trial_summary(problem, verdict, test_bound)]:
             say(line)
     if lenient:
         say(f"Every breach is as small as the table's rounding. --tolerance {lenient:g} accepts them.", err=as_json)
@@ -68,6 +71,12 @@ def check(
         say(_in_words(claim), err=as_json)
     if not verdict.feasible or (claim and not claim.matches):
         raise typer.Exit(1)
+
+
+def _test_bound(problem: "ucbench.Problem") -> float | None:
+    from ucbench.records.book import find_record
+
+    return record.test_bound if problem.test_scenarios and (record := find_record(problem)) else None
 
 
 def _examine(problem: "ucbench.Problem", schedule: "ucbench.Schedule", claimed: str, cost: float) -> "Claim":

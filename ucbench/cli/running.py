@@ -47,7 +47,7 @@ def compare(
         Path | None, typer.Option(metavar="FILE.toml", help="A study; the other options add to it or override it.")
     ] = None,
     suite: Annotated[
-        str | None, typer.Option(metavar="NAME", help="core, classic, pglib or grid: its cases, on its standard terms.")
+        str | None, typer.Option(metavar="NAME", help="core, classic, pglib, grid or uncertain: its cases and terms.")
     ] = None,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The results folder. Its runs are reused.")] = Path(
         "results"

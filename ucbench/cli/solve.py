@@ -78,9 +78,10 @@ def _fits(table: Table) -> bool:
 def _show_run(result: "Result") -> None:
     from ucbench.records.book import find_record
     from ucbench.report.record_news import against_record
+    from ucbench.report.schedule_table import trial_summary
 
     if result.cost is not None:
-        say(f"Total cost: {money(result.cost)}")
+        say(f"{'Expected' if result.problem.scenarios else 'Total'} cost: {money(result.cost)}")
     if result.lower_bound is not None:
         say(f"Lower bound: {money(result.lower_bound)}")
     if result.refuted_bound is not None:
@@ -92,5 +93,11 @@ def _show_run(result: "Result") -> None:
     say(f"Repair: {result.repair}")
     say(f"Seconds: {seconds(result.seconds)} (CPU seconds: {seconds(result.cpu_seconds)})")
     say(f"Status: {result.status}{f' ({result.note})' if result.note else ''}")
-    if result.cost is not None and (record := find_record(result.problem)):
+    if result.cost is None or result.schedule is None:
+        return
+    if record := find_record(result.problem):
         say(against_record(result.cost, record))
+    if result.problem.test_scenarios:
+        verdict = ucbench.check(result.problem, result.schedule)
+        for line in trial_summary(result.problem, verdict, record.test_bound if record else None):
+            say(line)

@@ -27,7 +27,7 @@ def tolerance_for_rounding(problem: Problem, schedule: Schedule, verdict: Verdic
     """If every breach is as small as the outputs' rounding: a tolerance under which there is none."""
     outputs = np.vstack([schedule.power, schedule.renewable, *series_of(schedule).values()])
     decimals = next((k for k in range(_MOST_DECIMALS + 1) if np.allclose(outputs, outputs.round(k), 0, 1e-9)), None)
-    if decimals is None or verdict.feasible:
+    if decimals is None or verdict.feasible or problem.scenarios:
         return None
     step, running = 10.0**-decimals, (outputs != 0).sum(axis=0)
     for violation in verdict.violations:

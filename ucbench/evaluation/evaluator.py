@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ucbench.evaluation.referee.scenarios import expected_schedule
 from ucbench.evaluation.scoring.merit_order import MeritOrderScorer
 from ucbench.evaluation.scoring.ramps import RampScorer
+from ucbench.evaluation.scoring.scenarios import ScenarioScorer
 from ucbench.evaluation.scoring.scorer import Evaluation, Scorer
 from ucbench.problem.arrays import Bools
 from ucbench.problem.problem import Problem
@@ -20,11 +22,18 @@ class Evaluator:
     """It answers in the case's own units, and computes in standard ones."""
 
     def __init__(self, problem: Problem) -> None:
-        self._scale, self._problem = problem.scale, problem.standardised
-        self.needs_an_lp = bool(problem.dispatch_parts) or "ramps" in problem.features  # for `optimal_schedule`
+        self._case, self._scale, self._problem = problem, problem.scale, problem.standardised
+        # Whether `optimal_schedule` can improve on `schedule`.
+        self.needs_an_lp = not problem.scenarios and (bool(problem.dispatch_parts) or "ramps" in problem.features)
 
     @cached_property
     def scorer(self) -> Scorer:
+        if self._problem.scenarios and "ramps" in self._problem.features:
+            from ucbench.evaluation.scoring.scenarios_with_ramps import ScenarioRampScorer
+
+            return ScenarioRampScorer(self._problem)
+        if self._problem.scenarios:
+            return ScenarioScorer(self._problem)
         if self._problem.dispatch_parts:
             from ucbench.evaluation.scoring.general import GeneralScorer
 
@@ -49,6 +58,8 @@ class Evaluator:
 
     def optimal_schedule(self, commitment: Bools, seconds: float = np.inf) -> Schedule:
         """The cheapest outputs, or ones that come near if none are feasible. It can raise `DispatchFailed`."""
+        if self._case.scenarios:
+            return expected_schedule(self._case, _plain(commitment))
         exact = self._exact.schedule(_plain(commitment), seconds) if self.needs_an_lp else None
         return in_other_units(exact, self._scale.power) if exact else self.schedule(commitment)
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ucbench.evaluation.referee.judge import judge
+from ucbench.evaluation.referee.scenarios import expected_schedule
 from ucbench.evaluation.referee.verdict import TOLERANCE, Verdict
 from ucbench.problem.arrays import Bools
 from ucbench.problem.problem import Problem
@@ -25,16 +26,16 @@ def settle(problem: Problem, schedule: Schedule) -> tuple[Schedule, Verdict]:
     If its commitment has no exact outputs, the breaches count as violations.
     """
     solved = _SOLVED * problem.scale.power
+    if problem.scenarios:  # the referee makes the outputs itself
+        schedule, solved = expected_schedule(problem, schedule.commitment), min(solved, TOLERANCE)
+        return schedule, _unless_stuck(problem, schedule, judge(problem, schedule, solved))
     rounding = _ROUNDING * max(problem.demand.max(), problem.scale.power)
     # In watts, even rounding can exceed the tolerance of `check`, which must accept every schedule that counts.
     strict = judge(problem, schedule, min(rounding, solved, TOLERANCE / 2))
     if not strict.feasible and not (lenient := judge(problem, schedule, leeway(problem))).feasible:
         return schedule, lenient
-    if (stuck := _switches_though_stuck(problem, schedule.commitment)).any():
-        exact, names = judge(problem, schedule, 0), {problem.units[unit] for unit in np.flatnonzero(stuck)}
-        return schedule, replace(exact, violations=tuple(v for v in exact.violations if v.unit in names))
-    if strict.feasible:
-        return schedule, strict
+    if strict.feasible or _switches_though_stuck(problem, schedule.commitment).any():
+        return schedule, _unless_stuck(problem, schedule, strict)
 
     from ucbench.evaluation.exact.dispatch import nearest_schedule
 
@@ -42,6 +43,13 @@ def settle(problem: Problem, schedule: Schedule) -> tuple[Schedule, Verdict]:
     if nearest is not None and (verdict := judge(problem, nearest, solved)).feasible:
         return nearest, verdict
     return schedule, strict
+
+
+def _unless_stuck(problem: Problem, schedule: Schedule, verdict: Verdict) -> Verdict:
+    if not (stuck := _switches_though_stuck(problem, schedule.commitment)).any():
+        return verdict
+    exact, names = judge(problem, schedule, 0), {problem.units[unit] for unit in np.flatnonzero(stuck)}
+    return replace(exact, violations=tuple(v for v in exact.violations if v.unit in names))
 
 
 def _switches_though_stuck(problem: Problem, on: Bools) -> Bools:

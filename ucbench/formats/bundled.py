@@ -1,6 +1,7 @@
-"""The cases that ship with ucbench: classic systems made from their tables, and the frozen files of the core suite."""
+"""The cases that ship with ucbench: those made from their published figures, and the frozen files of the core suite."""
 
 import json
+import os
 import tomllib
 from dataclasses import dataclass
 from functools import cache
@@ -9,10 +10,18 @@ from pathlib import Path
 from typing import Any
 
 from ucbench.formats.case_json import case_from_json
+from ucbench.formats.rl4uc import SIZES, rl4uc_case
 from ucbench.problem.classic import HOT_START_RULES, HotStart, classic_unit
 from ucbench.problem.problem import Problem
 
+CLOSED = "UCBENCH_NO_RECORDS"  # set in a solver's process, and so in all that it starts
+
 _TABLES = ("kazarlis.toml", "four-unit.toml")
+
+
+def is_closed() -> bool:
+    """Whether this process is a solver's, which finds neither records nor test scenarios."""
+    return CLOSED in os.environ
 
 
 def bundled_path(name: str) -> Path:
@@ -37,8 +46,11 @@ class Classic:
     daily_percent: list[int] | None = None
     published: str | None = None
 
+    @property
+    def rows(self) -> list[dict[str, float]]:
+        return [dict(zip(self.units, values, strict=True)) for values in zip(*self.units.values(), strict=True)]
+
     def as_json(self) -> dict[str, Any]:
-        rows = [dict(zip(self.units, values, strict=True)) for values in zip(*self.units.values(), strict=True)]
         demand = [load * self.copies * day / 100 for day in self.daily_percent or [100] for load in self.demand]
         rule = f"{self.hot_start} hot-start rule ({HOT_START_RULES[self.hot_start]})"
         return {
@@ -47,7 +59,7 @@ class Classic:
             "demand": demand,
             "reserves": [load * self.reserve_percent / 100 for load in demand],
             "thermal_generators": {
-                f"G{number}": classic_unit(row, self.hot_start) for number, row in enumerate(rows * self.copies, 1)
+                f"G{number}": classic_unit(row, self.hot_start) for number, row in enumerate(self.rows * self.copies, 1)
             },
         }
 
@@ -65,9 +77,23 @@ def classics() -> dict[str, Classic]:
 @cache
 def bundled_cases() -> list[str]:
     frozen = sorted(bundled_path("").glob("core-*/*.json"), key=lambda file: (file.parent, len(file.name), file.name))
-    return [*classics(), *(f"{file.parent.name}/{file.stem}" for file in frozen)]
+    uncertain = (f"rl4uc/{size}/{date}" for size in SIZES for date in _rl4uc()["days"])
+    return [*classics(), *(f"{file.parent.name}/{file.stem}" for file in frozen), *uncertain]
 
 
 def load_bundled(name: str) -> Problem:
-    data = classics()[name].as_json() if name in classics() else json.loads(bundled_text(f"{name}.json"))
+    if name in classics():
+        data = classics()[name].as_json()
+    elif name.startswith("rl4uc/"):
+        _, size, date = name.split("/")
+        data = rl4uc_case(_rl4uc(), classics()["kazarlis10"].rows, int(size), date)
+        if is_closed():
+            del data["test_scenarios"]
+    else:
+        data = json.loads(bundled_text(f"{name}.json"))
     return case_from_json(data, name)
+
+
+@cache
+def _rl4uc() -> dict[str, Any]:
+    return tomllib.loads(bundled_text("rl4uc.toml"))

@@ -8,8 +8,9 @@ import numpy as np
 from pydantic import create_model
 
 from ucbench.errors import InputError, suggestion
+from ucbench.evaluation.referee.scenarios import expected_schedule
 from ucbench.formats.foreign.ucjl_solution import is_ucjl_solution, schedule_of_ucjl
-from ucbench.problem.arrays import Floats
+from ucbench.problem.arrays import Bools, Floats
 from ucbench.problem.parts.part import Series
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule, make_schedule
@@ -20,24 +21,36 @@ SCHEDULE_FORMAT = 2
 ByName = dict[str, list[Number]]
 
 
-class _ScheduleFile(Schema):
+class _CommitmentFile(Schema):
     open_to_other_keys = True  # a run file is a schedule file with more in it
 
     format: Literal[1, 2] = 1
     commitment: dict[str, list[Bit]]
+
+
+class _ScheduleFile(_CommitmentFile):
     power: ByName
     renewable: ByName = {}
 
 
 def schedule_format(problem: Problem) -> int:
-    """Without the series of parts it is format 1, which every release reads."""
-    return SCHEDULE_FORMAT if problem.series else 1
+    """Without scenarios and the series of parts it is format 1, which every release reads."""
+    return SCHEDULE_FORMAT if problem.series or problem.scenarios else 1
+
+
+def commitment_from_json(problem: Problem, data: Any, source: object) -> Bools:
+    require_format(data, SCHEDULE_FORMAT, source)
+    rows = validate(_CommitmentFile, data, source).commitment
+    return np.asarray(_rows(rows, problem.units, "unit", problem.shape[1], f"{source}: commitment") == 1)
 
 
 def schedule_from_json(problem: Problem, data: Any, source: object) -> Schedule:
+    """Under scenarios only the commitment is read, and the outputs are the expected ones."""
     require_format(data, SCHEDULE_FORMAT, source)
     if is_ucjl_solution(data):
         data = schedule_of_ucjl(data, source, by_bus=problem.network is not None)
+    if problem.scenarios:
+        return expected_schedule(problem, commitment_from_json(problem, data, source))
     file, periods = validate(_schema_with(problem.series), data, source), problem.shape[1]
     on = _rows(file.commitment, problem.units, "unit", periods, f"{source}: commitment") == 1
     power = _rows(file.power, problem.units, "unit", periods, f"{source}: power")
@@ -52,7 +65,11 @@ def schedule_from_json(problem: Problem, data: Any, source: object) -> Schedule:
 
 def schedule_to_json(problem: Problem, schedule: Schedule) -> dict[str, Any]:
     data: dict[str, Any] = {
-        "commitment": dict(zip(problem.units, schedule.commitment.astype(int).tolist(), strict=True)),
+        "commitment": dict(zip(problem.units, schedule.commitment.astype(int).tolist(), strict=True))
+    }
+    if problem.scenarios:
+        return data
+    data |= {
         "power": dict(zip(problem.units, schedule.power.tolist(), strict=True)),
         "renewable": dict(zip(problem.renewables, schedule.renewable.tolist(), strict=True)),
     }

@@ -44,7 +44,7 @@ _MIX = [_BASE, _MIDDLE, _PEAK, _CYCLING, _MIDDLE, _BASE, _PEAK, _MIDDLE, _CYCLIN
 _RESERVE = 0.1
 
 
-def generate(
+def synthetic_case(
     units: int,
     periods: int = 24,
     seed: int = 0,
@@ -58,14 +58,7 @@ def generate(
     period_hours: float = 1.0,
     buses: int = 1,
 ) -> Problem:
-    """A random case with a daily load curve and 10% reserve. The referee has accepted a schedule for it.
-
-    Args:
-        storage: how many stores it has.
-        lost_load_cost, surplus_cost: in $/MWh. Without them the balance is hard.
-        period_hours: the length of a period. The units' times, ramps and fuel costs are converted to it.
-        buses: with more than one, it lies on a network with hard N-1 limits.
-    """
+    """The arguments are those of `generate`."""
     if units < 1 or periods < 1 or seed < 0:
         raise InputError("A case needs at least one unit and one period, and a seed of 0 or more.")
     require_size(units, periods, "The case")

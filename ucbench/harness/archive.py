@@ -98,7 +98,7 @@ def _case_entry(planned: PlannedRow, to_root: str) -> str:
     name = planned.problem.name
     if name in bundled_cases() and load_bundled(name).identity == planned.problem.identity:
         return name
-    return to_root + Folder.case_path(planned.row)
+    return to_root + Folder.case_path(planned.row, planned.problem)
 
 
 def _solver_entry(plugin: Plugin, to_root: str) -> str:

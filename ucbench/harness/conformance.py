@@ -5,10 +5,10 @@ from contextlib import closing
 from typing import Any, Literal, NamedTuple
 
 from ucbench.formats.bundled import load_bundled
-from ucbench.generator.synthetic import generate
 from ucbench.harness.result import Result, refutes, result_of
 from ucbench.harness.single import make_task
 from ucbench.harness.supervisor import Supervisor
+from ucbench.loading.generating import generate
 from ucbench.plugin.discovery import Plugin, find_plugin
 from ucbench.plugin.external.matlab import MatlabFile
 from ucbench.plugin.external.program import Program

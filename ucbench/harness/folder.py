@@ -1,5 +1,6 @@
 """The results folder: plain files, each written whole or not at all (docs/formats.md)."""
 
+import gzip
 import json
 import logging
 from dataclasses import dataclass, field, replace
@@ -10,7 +11,7 @@ import numpy as np
 
 from ucbench.errors import InputError
 from ucbench.evaluation.referee.judge import judge
-from ucbench.evaluation.referee.verdict import Verdict
+from ucbench.evaluation.referee.verdict import Verdict, figures_of_the_test
 from ucbench.evaluation.settlement import settle
 from ucbench.formats.case_json import case_from_json, case_to_json
 from ucbench.formats.files import read_json, write_atomically
@@ -62,19 +63,22 @@ class Folder:
 
     def write_case(self, row: Row, problem: Problem) -> None:
         if row.case_file not in self._cases:
-            content = {"name": problem.name, **case_to_json(problem)}
-            write_atomically(self.path / self.case_path(row), json.dumps(content))
+            content = json.dumps({"name": problem.name, **case_to_json(problem)}).encode()
+            path = self.path / self.case_path(row, problem)
+            write_atomically(path, gzip.compress(content, 4, mtime=0) if path.suffix == ".gz" else content)
             self._cases[row.case_file] = problem
 
     def case(self, row: Row) -> Problem:
         if row.case_file not in self._cases:
-            file = self.path / self.case_path(row)
+            plain = self.path / f"cases/{row.case_file}.json"
+            file = packed if (packed := plain.with_suffix(".json.gz")).exists() else plain
             self._cases[row.case_file] = case_from_json(read_json(file), row.case, file)
         return self._cases[row.case_file]
 
     @staticmethod
-    def case_path(row: Row) -> str:
-        return f"cases/{row.case_file}.json"
+    def case_path(row: Row, problem: Problem) -> str:
+        is_large = problem.scenarios or problem.test_scenarios
+        return f"cases/{row.case_file}.json.gz" if is_large else f"cases/{row.case_file}.json"
 
     def write_manifest(self, manifest: Manifest) -> None:
         write_atomically((self.path / manifest.study).with_suffix(".json"), manifest.model_dump_json(indent=1))
@@ -121,10 +125,12 @@ class Folder:
                 schedule = schedule_from_json(problem, data, file)
                 counted, verdict = settle(problem, schedule)
                 as_given = verdict if counted is schedule else judge(problem, schedule)
-                if not np.isclose(as_given.cost, told.cost or 0, rtol=1e-10, atol=0):
+                # Under scenarios the referee may solve LPs, whose last digits differ between machines.
+                if not np.isclose(as_given.cost, told.cost or 0, rtol=1e-7 if problem.scenarios else 1e-10, atol=0):
                     raise InputError(f"{file}: its cost is not the referee's.")
                 if counted is not schedule or not verdict.feasible:
                     told = _corrected(told, verdict, problem.scale.money)
+                told = replace(told, **figures_of_the_test(verdict))
         except InputError as error:
             log.warning("Passed over a damaged run. %s", error)
             return None

@@ -14,11 +14,11 @@ import time
 from pathlib import Path
 
 from ucbench.errors import InputError
+from ucbench.formats.bundled import CLOSED
 from ucbench.harness.guard import FAMILY
 from ucbench.harness.task import Task
 from ucbench.plugin.exit_status import ending
 from ucbench.plugin.outcome import Update
-from ucbench.records.book import CLOSED
 
 _THREAD_LIMITS = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "BLIS", "RAYON")
 _OUTPUT_KEPT = 20_000  # bytes of the beginning, and as many of the end

@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
+from ucbench.evaluation.referee.verdict import figures_of_the_test
 from ucbench.evaluation.revision import REVISION
 from ucbench.evaluation.settlement import settle
 from ucbench.formats.schedule_json import schedule_format, schedule_to_json
@@ -57,6 +58,9 @@ class Result:
     track: Track = "unrecorded"  # what its solver was seen to use
     why_open: str = ""  # on the track "open": the first thing that put it there
     nan_points: int = 0  # of the evaluations
+    test_cost: float | None = None  # these three are on the case's test scenarios, as in `Verdict.test`
+    expected_unserved_energy: float | None = None
+    lost_load_probability: float | None = None
 
     def to_frame(self) -> "pd.DataFrame":
         """The outputs in MW, with a row per period and a column per generator."""
@@ -68,7 +72,7 @@ class Result:
 def result_of(task: Task, outcome: Outcome) -> Result:
     """Judge a run by our own copy of the problem, which the solver never saw."""
     schedule, cost, trace = outcome.best or outcome.rejected, None, []
-    conduct = outcome.conduct
+    conduct, verdict = outcome.conduct, None
     notes = [conduct.note, outcome.inexact, outcome.void_bound]
     if schedule is not None:
         try:
@@ -105,6 +109,7 @@ def result_of(task: Task, outcome: Outcome) -> Result:
         traceback=outcome.traceback,
         output=outcome.output,
         clock_ended=ended_by_the_clock(conduct.seconds, task.budget.time_limit, conduct.note),
+        **figures_of_the_test(None if cost is None else verdict),
         **vars(replace(conduct, note="; ".join(filter(None, [reason, *notes])))),
     )
 

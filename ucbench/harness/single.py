@@ -48,7 +48,8 @@ def run_once(task: Task, plugin: Plugin, isolated: bool) -> Outcome:
         from ucbench.plugin.execute import execute
 
         settings = parse_settings(task.solver, plugin.solver.settings, task.settings)
-        execute(plugin.solver, settings, copy(task.problem), task.seed, task.budget, task.repair, outcome.apply)
+        problem = copy(task.for_the_solver.problem)
+        execute(plugin.solver, settings, problem, task.seed, task.budget, task.repair, outcome.apply)
         # A worker is killed with whatever is left in it. This process goes on, so it waits.
         for thread in threading.enumerate():
             if thread.name.startswith("ucbench-overtime"):

@@ -35,7 +35,7 @@ class Supervisor:
         self._origin = task.origin
         outcome, reusable = Outcome(environment=environment()), False
         try:
-            worker.send(task)
+            worker.send(task.for_the_solver)
             reusable = _watch(worker, task, outcome, self._patience)
             outcome.output = worker.take_output()
         finally:
@@ -92,13 +92,16 @@ def _watch(worker: WorkerProcess, task: Task, outcome: Outcome, patience: float)
 def _overdue(task: Task, outcome: Outcome, seconds: float, since_spent: float, silent: float) -> str | None:
     limit = task.budget.time_limit
     # Winding up takes longer on a large case: a last dispatch, or a library's own soft limit.
-    grace = 1 + math.prod(task.problem.shape) / 10_000
+    problem = task.problem
+    grace = 1 + math.prod(problem.shape) / 10_000
+    if problem.scenarios and "ramps" in problem.features:  # one evaluation is an LP for each scenario
+        grace += len(problem.scenarios.demand) * math.prod(problem.shape) / 2_000
     if limit is not None and seconds > limit + grace + min(limit / 20, 10):
         return f"killed {seconds - limit:.1f} s after its time limit"
     if since_spent > 5 * grace:
         return f"killed {since_spent:.0f} s after its last evaluation"
     if silent > _LOADING and outcome.paused:
         return f"killed after {silent:.0f} s of importing or compiling"
-    if silent > SILENCE and limit is None and not outcome.paused:
+    if silent > SILENCE + grace and limit is None and not outcome.paused:
         return f"killed after {silent:.0f} s without a call to `run`; a time limit allows longer"
     return None

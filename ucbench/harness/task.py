@@ -2,12 +2,13 @@
 
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ucbench.plugin.budget import Budget
 from ucbench.plugin.origins import Origin
 from ucbench.plugin.repair import Repair
+from ucbench.problem.parts.scenarios import without_test
 from ucbench.problem.problem import Problem
 
 
@@ -22,6 +23,11 @@ class Task:
     budget: Budget
     seed: int
     repair: Repair = "full"
+
+    @property
+    def for_the_solver(self) -> "Task":
+        """Without the test scenarios, which never enter a solver's process."""
+        return replace(self, problem=without_test(self.problem))
 
 
 def hash_of(*parts: object) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ucbench.errors import Unsupported
 from ucbench.linear import lost_load, network, storage, surplus
 from ucbench.linear.draft import NO_COLUMN, Draft, Limits, Term, matrix_of
 from ucbench.problem.arrays import Bools, Floats, Ints
@@ -33,6 +34,8 @@ class LinearParts:
     """
 
     def __init__(self, problem: Problem) -> None:
+        if problem.scenarios:
+            raise Unsupported("a linear description has one demand, so it takes problem.on_average, not scenarios")
         draft = Draft(problem)
         for part in problem.parts:
             if part.changes_dispatch:

@@ -78,6 +78,13 @@ def _with_buses(data: dict[str, Any], original: dict[str, Any]) -> dict[str, Any
     return data | {"overload_cost": original.get("overload_cost")}
 
 
+def with_prices(problem: Problem, **prices: float | None) -> Problem:
+    """With these keys of a case file set, but for those that are None."""
+    if not (given := {key: price for key, price in prices.items() if price is not None}):
+        return problem
+    return case_from_json(case_to_json(problem) | given, problem.name)
+
+
 def with_warnings(problem: Problem) -> Problem:
     for warning in [*stuck_units(problem), *(oddity.text for oddity in oddities(problem))]:
         logging.getLogger("ucbench").warning("%s: %s", problem.name, warning)
@@ -125,10 +132,18 @@ def save_case(case: CaseLike, path: str | os.PathLike[str]) -> None:
     if path.suffix.lower() == ".xlsx":
         from ucbench.tables.template import case_workbook
 
+        if problem.scenarios or problem.test_scenarios:
+            raise InputError(f"{path}: a workbook holds no scenarios. Write the case as .json.")
         write_atomically(path, case_workbook(problem))
     else:
         write_atomically(path, case_text(problem))
 
 
 def case_text(problem: Problem) -> str:
-    return json.dumps(case_to_json(problem), indent=1) + "\n"
+    """Each scenario has one line, where each number of the rest has its own."""
+    data = case_to_json(problem)
+    samples = {key: data.pop(key) for key in ("scenarios", "test_scenarios") if key in data}
+    text = json.dumps(data, indent=1).removesuffix("\n}")
+    for key, content in samples.items():
+        text += f',\n "{key}": ' + json.dumps(content, separators=(",", ":")).replace("],[", "],\n  [")
+    return text + "\n}\n"

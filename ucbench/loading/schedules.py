@@ -6,14 +6,18 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal
 
+from numpy.typing import ArrayLike
+
 from ucbench.errors import InputError
+from ucbench.evaluation.referee.scenarios import expected_schedule
 from ucbench.formats.files import looks_like_json, read_json, write_atomically
-from ucbench.formats.schedule_json import schedule_format, schedule_from_json, schedule_to_json
+from ucbench.formats.schedule_json import commitment_from_json, schedule_format, schedule_from_json, schedule_to_json
+from ucbench.problem.arrays import Bools
 from ucbench.problem.problem import Problem
-from ucbench.problem.schedule import Schedule, checked
+from ucbench.problem.schedule import Schedule, as_commitment, checked
 from ucbench.tables.sheets.sheet import Dialect
 
-ScheduleLike = str | os.PathLike[str] | Mapping[str, Any] | Schedule
+ScheduleLike = str | os.PathLike[str] | Mapping[str, Any] | Schedule | ArrayLike
 
 
 def load_schedule(
@@ -24,32 +28,57 @@ def load_schedule(
     recipe: Path | None = None,
     write_recipe: Path | None = None,
 ) -> Schedule:
+    """A bare commitment gets its cheapest outputs. So does any schedule under scenarios."""
     file = schedule if isinstance(schedule, str | os.PathLike) else None
     if schedule is not None and (file is None or looks_like_json(Path(file))):
         if recipe or write_recipe:
             raise InputError("A recipe is for a table, and this schedule is none.")
-        if isinstance(schedule, Schedule):
-            return checked(problem, schedule)
-        if isinstance(schedule, Mapping):
-            return schedule_from_json(problem, dict(schedule), "schedule")
-        return schedule_from_json(problem, read_json(Path(schedule)), schedule)
-
-    from ucbench.tables.convert import schedule_by_recipe, schedule_of_table
-
-    if recipe is not None:
-        if write_recipe or hours or dialect != Dialect():
-            raise InputError(f"The recipe {recipe} says how the table is read. Edit it, in place of the other options.")
-        read = schedule_by_recipe(problem, recipe, file)
-    elif file is None:
-        raise InputError("Name a schedule, or a recipe for one.")
+        read = (
+            _of_data(problem, schedule, "schedule") if file is None else _of_json(problem, read_json(Path(file)), file)
+        )
     else:
-        read = schedule_of_table(problem, file, hours, dialect, write_recipe)
+        read = _of_table(problem, file, hours, dialect, recipe, write_recipe)
+    if problem.scenarios:
+        return expected_schedule(problem, read.commitment if isinstance(read, Schedule) else read)
     if isinstance(read, Schedule):
         return read
 
     from ucbench.evaluation.evaluator import Evaluator
 
     return Evaluator(problem).optimal_schedule(read)
+
+
+def _of_data(problem: Problem, schedule: Any, source: object) -> Schedule | Bools:
+    if isinstance(schedule, Schedule):
+        return checked(problem, schedule)
+    return (
+        _of_json(problem, dict(schedule), source) if isinstance(schedule, Mapping) else as_commitment(problem, schedule)
+    )
+
+
+def _of_json(problem: Problem, data: Any, source: object) -> Schedule | Bools:
+    if problem.test_scenarios and isinstance(data, dict) and "commitment" in data and "power" not in data:
+        return commitment_from_json(problem, data, source)
+    return schedule_from_json(problem, data, source)
+
+
+def _of_table(
+    problem: Problem,
+    file: str | os.PathLike[str] | None,
+    hours: Literal["rows", "columns"] | None,
+    dialect: Dialect,
+    recipe: Path | None,
+    write_recipe: Path | None,
+) -> Schedule | Bools:
+    from ucbench.tables.convert import schedule_by_recipe, schedule_of_table
+
+    if recipe is not None:
+        if write_recipe or hours or dialect != Dialect():
+            raise InputError(f"The recipe {recipe} says how the table is read. Edit it, in place of the other options.")
+        return schedule_by_recipe(problem, recipe, file)
+    if file is None:
+        raise InputError("Name a schedule, or a recipe for one.")
+    return schedule_of_table(problem, file, hours, dialect, write_recipe)
 
 
 def save_schedule(problem: Problem, schedule: Schedule, path: Path, story: Mapping[str, Any]) -> None:

@@ -37,6 +37,9 @@ class Facts(Conduct):
     lower_bound: float | None
     refuted_bound: float | None
     clock_ended: bool = False
+    test_cost: float | None = None
+    expected_unserved_energy: float | None = None
+    lost_load_probability: float | None = None
 
 
 def at_the_start() -> Conduct:

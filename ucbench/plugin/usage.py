@@ -17,7 +17,8 @@ class Usage:
 
     def __init__(self, problem: Problem, on_change: Callable[[], None]) -> None:
         self._problem = problem
-        _ = problem.standardised  # made now, or it would be taken for a case that the solver loaded
+        # Made now, or they would be taken for cases that the solver loaded.
+        _ = problem.standardised.on_average, problem.on_average.standardised
         self._on_change = on_change
         self._over = False
         self._views: list[Track] = []

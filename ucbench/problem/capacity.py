@@ -1,6 +1,7 @@
 """Quick proofs that a case has no feasible schedule, or units that cannot switch, and a ceiling on its costs."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,7 @@ _TOLERANCE = 1e-6  # in standard units
 
 def require_capacity(problem: Problem) -> None:
     """Raise `InfeasibleCase` if some period cannot be served, whatever the others do."""
-    if reason := _contradiction(problem) or _shortfall(problem) or _excess(problem):
+    if reason := _contradiction(problem) or _imbalance(problem):
         raise InfeasibleCase(f"Case {problem.name!r} is infeasible: {reason}.")
 
 
@@ -33,7 +34,7 @@ def dearest(problem: Problem) -> float:
     base_cost, width, price, curvature = problem.segments
     fuel = np.abs(base_cost) + (width * (np.abs(price) + curvature * width)).sum(axis=1)
     switching = problem.startup_costs.max(axis=1) + problem.shutdown_cost
-    return problem.shape[1] * float((fuel + switching).sum()) + problem.scale.money + _reach(problem).cost
+    return problem.shape[1] * float((fuel + switching).sum()) + problem.scale.money + _reach(problem.on_average).cost
 
 
 def period_word(problem: Problem) -> str:
@@ -50,6 +51,17 @@ def _contradiction(problem: Problem) -> str | None:
         first = f"{period_word(problem)} 1"
         return f"unit {problem.units[torn.argmax()]!r} must run, but its initial state keeps it off in {first}"
     return next(filter(None, (part.contradiction(problem) for part in problem.parts)), None)
+
+
+def _imbalance(problem: Problem) -> str | None:
+    if not problem.scenarios:
+        return _shortfall(problem) or _excess(problem)
+    demand = problem.scenarios.demand
+    if reason := _shortfall(replace(problem.on_average, demand=demand.max(axis=0))):
+        return f"at the scenarios' highest demand, {reason}"
+    if reason := _excess(replace(problem.on_average, demand=demand.min(axis=0))):
+        return f"at the scenarios' lowest demand, {reason}"
+    return None
 
 
 def _shortfall(problem: Problem) -> str | None:

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -15,6 +15,7 @@ from ucbench.problem.parts.lost_load import LostLoad
 from ucbench.problem.parts.network import Network
 from ucbench.problem.parts.part import Part, Series
 from ucbench.problem.parts.period_hours import PeriodHours
+from ucbench.problem.parts.scenarios import Scenarios, ScenarioSet, TestScenarios
 from ucbench.problem.parts.storage import Storage
 from ucbench.problem.parts.surplus import Surplus
 from ucbench.problem.rules import Load, RampRule, Ramps, Segments, Timing
@@ -113,6 +114,24 @@ class Problem:
         """In $/MWh. None if output must not exceed the demand."""
         part = self._part(Surplus)
         return part.surplus_cost if part else None
+
+    @property
+    def scenarios(self) -> Scenarios | None:
+        """Their `demand` and `probabilities`. The problem's own `demand` is then only the forecast."""
+        return self._part(Scenarios)
+
+    @property
+    def test_scenarios(self) -> TestScenarios | None:
+        """In the same form. It is None on the problem that a solver gets."""
+        return self._part(TestScenarios)
+
+    @cached_property
+    def on_average(self) -> "Problem":
+        """The case with the scenarios' mean for its one demand. No commitment costs more on it than it does here."""
+        if not self.scenarios:
+            return self
+        others = tuple(part for part in self.parts if not isinstance(part, ScenarioSet))
+        return replace(self, demand=self.scenarios.probabilities @ self.scenarios.demand, parts=others)
 
     @cached_property
     def dispatch_parts(self) -> tuple[str, ...]:

@@ -1,6 +1,5 @@
 """The records in cases/records: an index, and a schedule for each entry (docs/formats.md)."""
 
-import os
 import tomllib
 from functools import cache
 from pathlib import Path
@@ -8,14 +7,13 @@ from pathlib import Path
 import numpy as np
 from pydantic import BaseModel
 
-from ucbench.formats.bundled import bundled_path
+from ucbench.formats.bundled import bundled_path, is_closed
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule, make_schedule
 from ucbench.records.fingerprint import fingerprint
 
-RECORDS_FORMAT = 1
+RECORDS_FORMAT = 2
 PROOF_GAP = 1e-7  # relative: a bound this close proves the optimum, and a cost this close hits it
-CLOSED = "UCBENCH_NO_RECORDS"  # set in a solver's process, and so in all that it starts
 
 _SAME_COST = 1e-9  # relative
 
@@ -38,6 +36,8 @@ class Record(BaseModel, frozen=True):
     lower_bound: float
     found_by: Origin
     proved_by: Origin
+    test_bound: float | None = None  # no commitment has a lower expected cost on the test scenarios
+    test_proved_by: Origin | None = None
 
     @property
     def is_optimal(self) -> bool:
@@ -70,7 +70,7 @@ def read_index(folder: Path) -> dict[str, Record]:
 @cache
 def records() -> dict[str, Record]:
     """By name. A solver finds none."""
-    return {} if CLOSED in os.environ else read_index(bundled_path("records"))
+    return {} if is_closed() else read_index(bundled_path("records"))
 
 
 def find_record(problem: Problem, among: dict[str, Record] | None = None) -> Record | None:
@@ -83,9 +83,9 @@ def record_schedule(problem: Problem, record: Record, folder: Path | None = None
     """In the order of this problem's units. Renewables supply what those leave, and parts take an exact dispatch."""
     place = np.argsort(fingerprint(problem).order)
     with np.load((folder or bundled_path("records")) / f"{record.name}.npz") as stored:
-        on, power = stored["commitment"][place], stored["power"][place]
-    if not problem.dispatch_parts:
-        return make_schedule(problem, on, power)
+        on = stored["commitment"][place]
+        if not problem.dispatch_parts:
+            return make_schedule(problem, on, stored["power"][place])
 
     from ucbench.evaluation.evaluator import Evaluator
 

@@ -16,7 +16,7 @@ from ucbench.problem.problem import Problem
 from ucbench.records.book import Record, closeness, find_record
 from ucbench.report.audit import Published, published
 from ucbench.report.entries import Entry
-from ucbench.report.numbers import money, significant
+from ucbench.report.numbers import counted, money, significant
 
 
 @dataclass(frozen=True)
@@ -75,6 +75,9 @@ class CaseResults:
         shares = [100 * r / d for r, d in zip(problem.reserve, problem.demand, strict=True) if d] or [0]
         reserve = " to ".join(dict.fromkeys([f"{min(shares):.3g}%", f"{max(shares):.3g}%"]))
         worded = {"period_hours": f"periods of {problem.period_hours:g} h", "network": "a network"}
+        for samples, noun in ((problem.scenarios, "scenario"), (problem.test_scenarios, "test scenario")):
+            if samples:
+                worded[samples.name] = counted(len(samples.demand), noun)
         features = ", ".join(worded.get(one, one.replace("_", " ")) for one in sorted(problem.features))
         features = features or "linear costs"
         rules = f"The case has {features}. Reserve is {reserve} of demand. Start-up costs follow each unit's own lags."

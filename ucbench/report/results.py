@@ -16,6 +16,7 @@ from ucbench.report.entries import Entry
 from ucbench.report.gather import Source, gather
 from ucbench.report.ranking import Ranking, rankings
 from ucbench.report.standing import Standing, standings
+from ucbench.report.testing import Tested, tested
 from ucbench.report.track_contest import TrackContest, track_contests
 
 _RUN_COLUMNS = [
@@ -27,6 +28,7 @@ _SUMMARY_COLUMNS = [
     *("gap_average_percent", "hits", "evaluations", "seconds", "lower_bound", "reference", "reference_kind"),
     *("planned_runs", "self_counted", "budget", "encoding", "stored", "cpu_seconds", "repair", "track"),
 ]
+_TEST_COLUMNS = ["test_cost", "expected_unserved_energy", "lost_load_probability"]
 _FEW_CASES = 3
 
 
@@ -115,12 +117,22 @@ class Results:
 
     def runs(self, home: Path) -> pd.DataFrame:
         """Run files are named by their paths from `home`."""
-        frame = pd.DataFrame([row for case in self.cases for row in _run_rows(case, home)], columns=_RUN_COLUMNS)
-        return frame.astype(dict.fromkeys(["cost", "lower_bound", "refuted_bound", "cpu_seconds"], float))
+        rows = [row for case in self.cases for row in _run_rows(case, home)]
+        frame = pd.DataFrame(rows, columns=[*_RUN_COLUMNS, *_TEST_COLUMNS])
+        frame = frame.astype(
+            dict.fromkeys(["cost", "lower_bound", "refuted_bound", "cpu_seconds", *_TEST_COLUMNS], float)
+        )
+        return frame if self._has_tests else frame[_RUN_COLUMNS]
 
     def summary(self) -> pd.DataFrame:
         rows = [summarise(case, entry) for case in self.cases for entry in case.entries]
-        return pd.DataFrame(rows, columns=_SUMMARY_COLUMNS).astype({"lower_bound": float, "cpu_seconds": float})
+        of_tests = Tested._fields if self._has_tests else ()
+        frame = pd.DataFrame(rows, columns=[*_SUMMARY_COLUMNS, *of_tests])
+        return frame.astype(dict.fromkeys(["lower_bound", "cpu_seconds", *of_tests], float))
+
+    @property
+    def _has_tests(self) -> bool:
+        return any(case.problem.test_scenarios for case in self.cases)
 
 
 def _run_rows(case: CaseResults, home: Path) -> Iterator[tuple[Any, ...]]:
@@ -135,6 +147,7 @@ def _run_rows(case: CaseResults, home: Path) -> Iterator[tuple[Any, ...]]:
                 *(run.self_counted, false, "; ".join(filter(None, [run.note, flag]))),
                 *(run.encoding, run.cpu_seconds, entry.repair),
                 entry.track if run.track == "none" else run.track,
+                *(getattr(run, column) for column in _TEST_COLUMNS),
             )
 
 
@@ -167,6 +180,8 @@ def summarise(case: CaseResults, entry: Entry) -> dict[str, Any]:
     if costs.size and reference:
         figures |= {"best": costs.min(), "average": costs.mean(), "worst": costs.max()}
         figures["gap_best_percent"], figures["gap_average_percent"] = reference.gap([costs.min(), costs.mean()])
+    if out_of_sample := tested(entry, case.record):
+        figures |= out_of_sample._asdict()
     if costs.size > 1:
         figures["std"] = costs.std(ddof=1)
     return figures

@@ -8,8 +8,9 @@ from ucbench.problem.arrays import Floats
 from ucbench.problem.capacity import period_word
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule, series_of
+from ucbench.records.book import percent_above
 from ucbench.report.blocks import Cells, Table
-from ucbench.report.numbers import counted, megawatts, money, period_length
+from ucbench.report.numbers import counted, megawatts, money, percent, period_length
 
 COST_NAMES = {
     "fuel": "Fuel",
@@ -30,7 +31,7 @@ def schedule_table(problem: Problem, schedule: Schedule, title: str, most_units:
     if problem.renewables:
         columns.append(("Renewables", schedule.renewable.sum(axis=0)))
     columns += [(key.capitalize(), np.atleast_2d(mw).sum(axis=0)) for key, mw in series_of(schedule).items()]
-    columns.append(("Demand", problem.demand))
+    columns.append(("Demand", problem.on_average.demand))
 
     verdict = judge(problem, schedule)
     costs = [*_costs(problem, verdict).items(), ("Cost", np.sum(list(costs_by_period(verdict).values()), axis=0))]
@@ -42,6 +43,8 @@ def schedule_table(problem: Problem, schedule: Schedule, title: str, most_units:
     rows = [*(row(str(t + 1), t, 1) for t in range(problem.shape[1])), row("Total", slice(None), problem.period_hours)]
     header = [period_word(problem).capitalize(), *(name for name, _ in [*columns, *costs])]
     notes = ["Outputs are in MW, costs in $."]
+    if problem.scenarios:
+        notes.append("All are means over the scenarios.")
     if problem.period_hours != 1:
         notes.append(f"A period lasts {period_length(problem.period_hours)}, and the total outputs are in MWh.")
     return Table(title, header, {"": rows}, notes, for_paper=False)
@@ -74,7 +77,27 @@ def energies_of(problem: Problem, schedule: Schedule) -> dict[str, float]:
 
 def energy_summary(problem: Problem, schedule: Schedule) -> list[str]:
     amounts = [f"{key} {megawatts(mwh, problem.scale.power)}" for key, mwh in energies_of(problem, schedule).items()]
-    return [f"In MWh: {', '.join(amounts)}."] if amounts else []
+    return [f"{'Expected' if problem.scenarios else 'In'} MWh: {', '.join(amounts)}."] if amounts else []
+
+
+def trial_summary(problem: Problem, verdict: Verdict, bound: float | None) -> list[str]:
+    """`bound` is a proved one on the tested cost."""
+    if not (problem.test_scenarios and (test := verdict.test)):
+        return []
+    scenarios = counted(len(problem.test_scenarios.demand), "test scenario")
+    if test.cost is None:
+        cost = (
+            f"none, since the commitment is infeasible with a probability of {100 * test.infeasible_probability:.3g}%"
+        )
+    else:
+        cost = money(test.cost)
+        if bound is not None:
+            cost += f", which is {percent(percent_above(test.cost, bound))}% above its lower bound"
+    unserved = f"{test.expected_unserved_energy:.4g} MWh go unserved on average"
+    return [
+        f"Tested cost, on {scenarios}: {cost}.",
+        f"In the test, {unserved}, and load is lost in {100 * test.lost_load_probability:.3g}% of the periods.",
+    ]
 
 
 def _costs(problem: Problem, verdict: Verdict) -> dict[str, Floats]:

@@ -7,6 +7,7 @@ from ucbench.report.sections.across import across_table, gaps_table
 from ucbench.report.sections.contest import standings_table
 from ucbench.report.sections.repair import repair_grid
 from ucbench.report.sections.significance import significance_tables
+from ucbench.report.sections.uncertainty import tested_standings, tested_tables
 from ucbench.report.tables import results_table
 
 
@@ -24,11 +25,13 @@ def screen(results: Results, verbose: bool) -> list[Table]:
                 grid.verdict, grid.caveats = table.verdict, table.caveats
                 table = grid
             tables.append(table)
+        tables += tested_tables(case)
     if results.opens_with_standings or verbose:
         for number, ranking in enumerate(results.rankings):
             tables.append(table := across_table(ranking, results.where, number == 0 and not verbose))
             if ranking:
                 table.details.append(ranking.verdict)
+            tables += tested_standings(ranking)
     for ranked in results.contests:
         if verbose and ranked.ranking.names:
             tables.append(gaps_table(ranked.standings, ranked.ranking))

@@ -61,7 +61,8 @@ def audit_table(case: CaseResults) -> Iterator[Table]:
 
 def _title(case: CaseResults) -> str:
     units, periods = case.problem.shape
-    title = f"{case.name}: {counted(units, 'unit')}, {counted(periods, 'period')}, costs in $"
+    costs = "expected costs" if case.problem.scenarios else "costs"
+    title = f"{case.name}: {counted(units, 'unit')}, {counted(periods, 'period')}, {costs} in $"
     if reference := case.reference:
         title += f"; the {reference.kind} is {money(reference.value)}"
     return title

@@ -13,9 +13,9 @@ import tomli_w
 from ucbench.api import PathLike, compare, listed
 from ucbench.errors import InputError
 from ucbench.formats.files import write_atomically
-from ucbench.generator.synthetic import generate
 from ucbench.harness.study import Study, as_toml
 from ucbench.loading.cases import CaseLike
+from ucbench.loading.generating import generate
 from ucbench.plugin.discovery import SolverLike, find_plugin, seen_from
 from ucbench.plugin.settings import changed_settings
 from ucbench.report.comparison import Comparison

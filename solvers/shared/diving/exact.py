@@ -9,7 +9,7 @@ import ucbench
 from ..dual.generation import Dual
 from ..dual.regrets import regrets_at
 from ..effort import Effort
-from ..mixed.program import Program, Running
+from ..mixed.program import Program
 from .descent import fractional
 
 _FIRST_DOUBT = 0.005  # of the gap to the dual: a cell with a smaller regret is free
@@ -46,7 +46,7 @@ class ExactSearch:
         program.hold_known_limits()
         self._effort.spend()
         program.solve(
-            Running(program.count(best & ~free)[:, 0], program.count(best | free)[:, 0]),
+            program.around(best, free),
             best,
             lambda _, nodes: self._effort.over or nodes >= (1 if program.new_rows else _NODES),
             mip_rel_gap=_CLOSENESS * gap / max(abs(run.best_cost), 1),

@@ -10,7 +10,7 @@ import numpy as np
 import pyomo.environ as pyo
 from scipy import sparse
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..highs import Status, new_highs, run_highs
 
 
@@ -20,12 +20,13 @@ class Matrix:
     def __init__(self, model: pyo.ConcreteModel) -> None:
         self.variables = [v for var in model.component_objects(pyo.Var) for v in var.values()]
         self._column = {id(variable): index for index, variable in enumerate(self.variables)}
-        self._low, self._high = _bounds([variable.bounds for variable in self.variables])
-        self._integer = np.array([variable.is_integer() for variable in self.variables], np.int32)
-        self._cost = self.rows([model.cost.expr]).toarray()[0]
+        self.low, self.high = _bounds([variable.bounds for variable in self.variables])
+        self.integer = np.array([variable.is_integer() for variable in self.variables], np.int32)
+        self.cost = self.rows([model.cost.expr]).toarray()[0]
         self._matrix = sparse.csr_array((0, len(self.variables)))
         self._row_low = self._row_high = np.zeros(0)
-        self.extend([row for rows in model.component_objects(pyo.Constraint) for row in rows.values()])
+        self._first_rows = [row for rows in model.component_objects(pyo.Constraint) for row in rows.values()]
+        self.extend(self._first_rows)
 
     def extend(self, constraints: list[Any]) -> None:
         """Take in constraints that were added to the model later."""
@@ -37,6 +38,29 @@ class Matrix:
         self._matrix = sparse.vstack([self._matrix, rows], format="csr")
         self._row_low, self._row_high = np.append(self._row_low, low), np.append(self._row_high, high)
 
+    def add_columns(self, cost: Floats) -> Ints:
+        """They are free, and in no row yet."""
+        first, free = len(self.cost), np.full(len(cost), np.inf)
+        self.cost, self.low, self.high = (
+            np.append(self.cost, cost),
+            np.append(self.low, -free),
+            np.append(self.high, free),
+        )
+        self.integer = np.append(self.integer, np.zeros(len(cost), np.int32))
+        self._matrix.resize((self._matrix.shape[0], len(self.cost)))
+        return np.arange(first, len(self.cost))
+
+    def keep_rows(self, which: Bools) -> None:
+        self._matrix, self._row_low, self._row_high = self._matrix[which], self._row_low[which], self._row_high[which]
+
+    def rows_with(self, columns: Ints) -> Bools:
+        return np.asarray(np.diff(self._matrix[:, columns].indptr) > 0)
+
+    def rows_of(self, constraint: pyo.Constraint) -> Ints:
+        """Of one that the model began with."""
+        place = {id(row): index for index, row in enumerate(self._first_rows)}
+        return np.array([place[id(row)] for row in constraint.values()])
+
     def columns(self, var: pyo.Var) -> Ints:
         return np.array([self._column[id(variable)] for variable in var.values()], int)
 
@@ -46,14 +70,14 @@ class Matrix:
         layout = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0
         highs.passModel(
             *(rows.shape[1], rows.shape[0], rows.nnz, *layout),
-            *(self._cost, self._low, self._high, self._row_low, self._row_high),
-            *(rows.indptr, rows.indices, rows.data, self._integer),
+            *(self.cost, self.low, self.high, self._row_low, self._row_high),
+            *(rows.indptr, rows.indices, rows.data, self.integer),
         )
         return highs
 
     def narrow(self, highs: highspy.Highs, columns: Ints, low: Floats, high: Floats) -> None:
         """Tighten the bounds of some columns, in this solver only."""
-        low, high = np.maximum(low, self._low[columns]), np.minimum(high, self._high[columns])
+        low, high = np.maximum(low, self.low[columns]), np.minimum(high, self.high[columns])
         highs.changeColsBounds(columns.size, columns.ravel().astype(np.int32), low.ravel(), high.ravel())
 
     def rows(self, bodies: Iterable[Any]) -> Any:

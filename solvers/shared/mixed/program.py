@@ -11,6 +11,7 @@ import ucbench
 
 from ..arrays import Bools, Floats
 from ..highs import Status
+from .counts import GroupCounts
 from .limits import Limits
 from .matrix import Matrix, run_mip
 from .model import model_of
@@ -37,8 +38,7 @@ class Program:
             self._limits = Limits(model, self._matrix) if parts.has_limits else None
         self.groups = model.groups
         self._tangents = Tangents(model, self._matrix)
-        blocks = [model.unit[group.name] for group in self.groups]
-        self._counts = np.array([[self._matrix.columns(v) for v in (b.on, b.start, b.stop)] for b in blocks])
+        self._counts = GroupCounts(model, self._matrix)
         self._seen: set[bytes] = set()
         self.new_rows = 0  # since `solve` began
 
@@ -49,11 +49,9 @@ class Program:
         self.new_rows = 0
         highs = self._matrix.highs(mip_abs_gap=0.0, **options)
         if running is not None:
-            self._matrix.narrow(highs, self._counts[:, 0], *running)
+            self._matrix.narrow(highs, self._counts.running, *running)
         if start is not None:
-            # Every integer is given. HiGHS would complete a partial start by a search with bounds of its own.
-            columns = self._counts.ravel().astype(np.int32)
-            highs.setSolution(len(columns), columns, self.count(start).ravel().astype(float))
+            self._counts.start_from(highs, start)
         status = run_mip(highs, self._take_solution, stop)
         if highs.getInfo().primal_solution_status == _FEASIBLE:  # HiGHS does not announce every incumbent
             self._take_solution(np.array(highs.getSolution().col_value))
@@ -66,11 +64,9 @@ class Program:
         if self._limits:
             self._limits.hold_all_known()
 
-    def count(self, commitment: Bools) -> Floats:
-        """How many units of each group run, start and stop."""
-        before = np.column_stack([self._run.problem.initially_on, commitment[:, :-1]])
-        events = np.stack([commitment, commitment & ~before, before & ~commitment], axis=1)
-        return np.array([events[list(group.units)].sum(axis=0) for group in self.groups])
+    def around(self, commitment: Bools, free: Bools) -> Running:
+        """Outside the `free` cells, the commitment stays."""
+        return Running(self._counts.of(commitment & ~free)[:, 0], self._counts.of(commitment | free)[:, 0])
 
     def offer(self, commitment: Bools) -> None:
         """Submit it at its true cost, and make the model exact there."""
@@ -87,9 +83,7 @@ class Program:
         self.new_rows += self._tangents.touch_schedule(commitment, above, self._allowed_error)
 
     def _take_solution(self, values: Floats) -> None:
-        commitment = np.zeros(self._run.problem.shape, bool)
-        for group, (running, starts, _) in zip(self.groups, np.rint(values[self._counts]), strict=True):
-            commitment[list(group.units)] = group.split(running.astype(int), starts.astype(int))
+        commitment = self._counts.commitment(values)
         if commitment.tobytes() not in self._seen:
             self.offer(commitment)
         self.new_rows += self._tangents.touch_solution(values, self._allowed_error)
@@ -100,4 +94,4 @@ class Program:
     def _allowed_error(self) -> float:
         """In $ per group and period, so that all together take up less than half of the gap."""
         cost = self._run.best_cost if self._run.best_cost < math.inf else 0.0
-        return max(0.4 * self._gap * abs(cost) / self._counts[:, 0].size, 2e-7)
+        return max(0.4 * self._gap * abs(cost) / self._counts.running.size, 2e-7)

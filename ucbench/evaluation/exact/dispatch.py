@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ucbench.errors import DispatchFailed
-from ucbench.evaluation.exact.fuel import Fuel
+from ucbench.evaluation.exact.fuel import MAX_ROUNDS, Fuel
 from ucbench.evaluation.exact.program import Program
 from ucbench.linear.description import LinearParts
 from ucbench.linear.draft import NO_COLUMN
@@ -15,7 +15,6 @@ from ucbench.problem.problem import Problem
 from ucbench.problem.rules import SLACK
 from ucbench.problem.schedule import Schedule, in_other_units
 
-_MAX_ROUNDS = 200
 _FINEST, _USUAL = 1e-10, 1e-7  # HiGHS's tolerances of feasibility
 
 
@@ -36,7 +35,7 @@ class ExactDispatch:
         """If none fit: on a case with parts, those that come nearest, if there are any. Else None."""
         program = Program(self._problem, self.linear, on, seconds)
         fuel = Fuel(program.lp, program.units, self._problem, on)
-        for _ in range(_MAX_ROUNDS):
+        for _ in range(MAX_ROUNDS):
             if (solution := program.solve()) is None:
                 nearest = program.nearest
                 return None if nearest is None else _outputs(program, nearest, max(program.violation, SLACK))

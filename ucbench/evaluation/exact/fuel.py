@@ -7,6 +7,8 @@ from ucbench.linear.lp import Lp
 from ucbench.problem.arrays import Bools, Floats
 from ucbench.problem.problem import Problem
 
+MAX_ROUNDS = 200  # of tightening
+
 _COST_GAP = 1e-10  # relative: tangents are added until they underestimate the fuel cost by less
 
 
@@ -28,13 +30,20 @@ class Fuel:
     def tighten(self, solution: Floats) -> bool:
         """Add tangents where the quadratic terms are underestimated. Says whether that was needed."""
         above = solution[self._above]
-        error = np.where(self._curved, self._curvature * above**2 - solution[self._square], 0)
+        error = self._errors(solution)
         # HiGHS lets a row slip by 1e-7, so a smaller error cannot be cut off.
         loose = error > 2e-7
         if error.sum() <= _COST_GAP * (abs(self._lp.highs.getObjectiveValue()) + self._at_minimum):
             return False
         self._add_tangents(loose, above)
         return bool(loose.any())
+
+    def true_objective(self, solution: Floats) -> float:
+        """With the quadratic terms in place of their tangents."""
+        return float(self._lp.costs @ solution[: len(self._lp.costs)] + self._errors(solution).sum())
+
+    def _errors(self, solution: Floats) -> Floats:
+        return np.where(self._curved, self._curvature * solution[self._above] ** 2 - solution[self._square], 0)
 
     def _add_tangents(self, where: Bools, at: Floats) -> None:
         terms = (self._above, 2 * self._curvature * at), (self._square, -1)

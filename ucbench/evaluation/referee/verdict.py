@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -52,6 +52,26 @@ class LineViolation(Violation):
         return f"{self.constraint} of line {self.unit} {when}, by {self.amount:.6g} MW"
 
 
+@dataclass(frozen=True)
+class ScenarioViolation(Violation):
+    scenario: int  # from 1
+
+    def __str__(self) -> str:
+        return f"{self.constraint} in period {self.period} of scenario {self.scenario}, by {self.amount:.6g} MW"
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """How a commitment fares on the test scenarios."""
+
+    cost: float | None  # the expected one; None if some scenario has no feasible dispatch
+    expected_unserved_energy: float  # MWh
+    lost_load_probability: float  # that demand goes unserved in a period, averaged over the periods
+    infeasible_probability: float  # of the scenarios that have no feasible dispatch
+    costs: Floats = field(repr=False)  # by scenario; infinite for those
+    risk: Floats = field(repr=False)  # by period: the probability that demand goes unserved
+
+
 @dataclass(frozen=True, eq=False)
 class Verdict:
     """What a schedule costs, in $, and every rule that it breaks."""
@@ -63,6 +83,11 @@ class Verdict:
     cost: float
     feasible: bool
     penalties: Mapping[str, Floats] = field(repr=False, default_factory=dict)  # as "lost_load", by period
+    test: Trial | None = field(repr=False, default=None)  # of a feasible schedule, if the case has test scenarios
+
+    @property
+    def test_cost(self) -> float | None:
+        return self.test.cost if self.test else None
 
 
 class Findings(NamedTuple):
@@ -78,6 +103,16 @@ def breaches(excess: dict[str, Floats], names: Sequence[str | None], tolerance: 
     for constraint, amounts in excess.items():
         for row, period in zip(*np.nonzero(amounts > tolerance), strict=True):
             yield Violation(constraint, names[row], int(period) + 1, float(amounts[row, period]))
+
+
+def figures_of_the_test(verdict: Verdict | None) -> dict[str, Any]:
+    """By the names that they have in every file."""
+    test = verdict.test if verdict else None
+    return {
+        "test_cost": test.cost if test else None,
+        "expected_unserved_energy": test.expected_unserved_energy if test else None,
+        "lost_load_probability": test.lost_load_probability if test else None,
+    }
 
 
 def costs_by_period(verdict: Verdict) -> dict[str, Floats]:

@@ -68,9 +68,11 @@ def _dispatch(axes: Axes, problem: Problem, shown: Schedule) -> None:
         areas += _stack(axes, [mw for _, mw in below], [_COLOURS[key] for key, _ in below])
         names += [key.capitalize() for key, _ in below]
     if others:
-        areas.append(axes.stairs(problem.demand, np.arange(problem.shape[1] + 1) + 0.5, baseline=None, color="black"))
+        edges = np.arange(problem.shape[1] + 1) + 0.5
+        areas.append(axes.stairs(problem.on_average.demand, edges, baseline=None, color="black"))
         names.append("Demand")
-    axes.set_title("Output by unit" if one_each else "Output by units' places in the priority order", y=1)
+    what = "Mean output" if problem.scenarios else "Output"
+    axes.set_title(f"{what} by unit" if one_each else f"{what} by units' places in the priority order", y=1)
     _measure(axes, "MW")
     _key(axes, areas, names, 4)
 

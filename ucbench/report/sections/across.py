@@ -16,6 +16,7 @@ from ucbench.report.figures.standings import Spread, mean_gaps
 from ucbench.report.numbers import counted, listed, percent
 from ucbench.report.ranking import Ranking
 from ucbench.report.sections.convergence import suffix, targets_figure
+from ucbench.report.sections.uncertainty import tested_standings
 from ucbench.report.standing import Standing, standings
 from ucbench.report.standing_table import in_words, methods_table
 from ucbench.report.track_words import track_legend
@@ -26,6 +27,7 @@ def across_blocks(ranking: Ranking, where: str | None, with_caveats: bool = True
     rows = standings(ranking)
     table = across_table(ranking, where, with_caveats)
     blocks: list[Block] = [table, *gaps_figure(f"gaps{suffix(ranking.level)}", rows, ranking)]
+    blocks += tested_standings(ranking)
     blocks.append(Section("Gap on each case", [gaps_table(rows, ranking)], folded=True))
     if ranking:
         blocks.append(Section("Tests on the ranks", list(_rank_tests(ranking)), folded=True))

@@ -17,6 +17,7 @@ from ucbench.report.sections.repair import repair_grid
 from ucbench.report.sections.schedules import best_schedule_text, schedule_blocks
 from ucbench.report.sections.significance import gain_blocks, significance_tables
 from ucbench.report.sections.sweeps import sweep_grids
+from ucbench.report.sections.uncertainty import risk_figures, tested_tables
 from ucbench.report.statistics import tied
 from ucbench.report.tables import audit_table, results_table
 
@@ -25,10 +26,12 @@ def case_blocks(case: CaseResults, cast: Cast, in_full: bool = True, figures: bo
     """Among many cases, each is not shown `in_full`: its tests are left to tables/, and one schedule is named."""
     table = results_table(case, cast)
     opening, folds = _opening(case, cast, table)
+    opening += tested_tables(case)
     if in_full:
-        opening += network_blocks(case, cast.stem(case))
+        opening += [*risk_figures(case, cast), *network_blocks(case, cast.stem(case))]
     folds |= {
         "The network": [] if in_full else network_blocks(case, cast.stem(case)),
+        "Spread and risk in the test": list(risk_figures(case, cast)) if figures and not in_full else [],
         "Convergence": list(convergence_figures(case, cast, with_targets=in_full)),
         "Gain over random": gain_blocks(case, cast),
         "Spread, and tests of significance": list(significance_tables(case, cast)) if in_full else [],

@@ -1,0 +1,129 @@
+"""Scenarios on their way in, and tested costs on their way out."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import ucbench
+from tests.support import A_ALONE, RISKY, case, unit
+
+THREE_HOURS = case([50, 60, 70], A=unit())
+SAMPLES = [[41, 52, 63], [55, 66, 77]]
+
+
+@pytest.fixture
+def plain(tmp_path):
+    ucbench.save_case(THREE_HOURS, tmp_path / "plain.json")
+    return tmp_path / "plain.json"
+
+
+def read(plain, text):
+    (file := plain.with_name("samples.csv")).write_text(text)
+    return ucbench.convert(plain, scenarios=file).scenarios
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "41,52,63\n55,66,77",
+        "41\t55\n52\t66\n63\t77",
+        "h1,h2,h3\n41,52,63\n55,66,77",
+        "1,2,3\n41,52,63\n55,66,77",
+        ",0,1,2\n0,41,52,63\n1,55,66,77",
+        "scenario;1;2;3\ndry;41,0;52,0;63,0\nwet;55,0;66,0;77,0",
+        "hour,a,b\n1,41,55\n2,52,66\n3,63,77",
+        "time,s1,s2\n00:00,41,55\n01:00,52,66\n02:00,63,77",
+    ],
+)
+def test_a_table_of_samples_is_read_in_any_plain_layout(plain, text):
+    assert read(plain, text).demand.tolist() == SAMPLES
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["scenario,1,2,3,weight\na,41,52,63,1\nb,55,66,77,3", "hour,a,b\n1,41,55\n2,52,66\n3,63,77\nprobability,25%,75%"],
+)
+def test_so_are_its_weights(plain, text):
+    scenarios = read(plain, text)
+    assert (scenarios.demand.tolist(), scenarios.probabilities.tolist()) == (SAMPLES, [0.25, 0.75])
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        ("41;52\n55;66", "the case has 3 periods"),
+        ("41,52,63\n55,66,77\n45,56,67", "could be its rows or its columns"),
+        ("41,52,63\n55,,77", "row 2, column 2: a demand is missing"),
+        ("41,52,63\n55,6x,77", "row 2, column 2: a demand should be a number"),
+        ("4,-5,6\n5,6,7", "not errors of the forecast"),
+        ("41000,52000,63000", "its mean is 52,000"),
+        ("hour,forecast,a\n1,50,55\n2,60,66\n3,70,77", "'forecast' is no scenario"),
+    ],
+)
+def test_a_doubtful_table_is_refused(plain, text, complaint):
+    with pytest.raises(ucbench.InputError, match=complaint):
+        read(plain, text)
+
+
+def test_arrays_and_frames_serve_too(plain):
+    problem = ucbench.convert(plain, scenarios=np.array(SAMPLES), test_scenarios=pd.DataFrame(SAMPLES))
+    assert problem.scenarios.demand.tolist() == problem.test_scenarios.demand.tolist() == SAMPLES
+
+
+@pytest.mark.parametrize(("error", "deviations"), [("5%", [2.5, 3, 3.5]), ("4 MW", [4, 4, 4])])
+def test_drawn_scenarios_have_the_stated_error_and_correlation(plain, error, deviations):
+    problem = ucbench.convert(plain, scenarios=20_000, test_scenarios=20_000, error=error, correlation=0.6)
+    errors, others = (samples.demand - problem.demand for samples in (problem.scenarios, problem.test_scenarios))
+    assert errors.std(axis=0) == pytest.approx(deviations, rel=0.02)
+    assert errors.mean(axis=0) == pytest.approx(0, abs=0.1)
+    assert np.corrcoef(errors.T)[0] == pytest.approx([1, 0.6, 0.36], abs=0.02)
+    assert abs(np.corrcoef(errors[:, 0], others[:, 0])[0, 1]) < 0.03
+
+
+@pytest.mark.parametrize(
+    ("options", "complaint"),
+    [
+        ({"scenarios": 5}, "state the forecast's error"),
+        ({"error": "5%"}, "go with a count"),
+        ({"scenarios": 5, "error": "5"}, "--error takes a share"),
+        ({"scenarios": 0, "error": "5%"}, "a count of 1 or more"),
+        ({"scenarios": 10**12, "error": "5%"}, "the limit on scenarios × periods"),
+        ({"scenarios": 5, "error": "5%", "correlation": 2}, "from -1 to 1"),
+    ],
+)
+def test_bad_options_get_one_clear_message(plain, options, complaint):
+    with pytest.raises(ucbench.InputError, match=complaint):
+        ucbench.convert(plain, **options)
+
+
+def test_from_convert_to_the_verdict_on_a_bare_table(cli, tmp_path):
+    options = "--scenarios", 20, "--test-scenarios", 30, "--error", "6%", "--lost-load-cost", 500
+    assert "20 scenarios, 30 test scenarios" in cli("convert", "kazarlis10", *options, "--out", "mine.json").stderr
+    solved = cli("solve", "mine.json", "--solver", "priority-list", "--out", "plan.csv")
+    assert set(pd.read_csv(tmp_path / "plan.csv").drop(columns="hour").to_numpy().flat) == {0, 1}
+    answer = json.loads(cli("check", "mine.json", "plan.csv", "--json").stdout)
+    assert f"Expected cost: {answer['cost']:,.2f}" in solved.stdout
+    assert f"on 30 test scenarios: {answer['test_cost']:,.2f}" in solved.stdout
+    assert answer["expected_unserved_energy"] > 0 < answer["lost_load_probability"] < 1
+    assert "holds no scenarios" in cli("convert", "mine.json", "--out", "mine.xlsx").stderr
+
+
+def test_a_study_sets_planned_against_tested_and_stores_the_scenarios_once(tmp_path, plugin):
+    bold = plugin("@ucbench.solver(deterministic=True)\ndef bold(run):\n    run.submit([[1], [0]])\n")
+    comparison = ucbench.compare([RISKY], ["milp", bold], out=tmp_path / "results")
+    alone = ucbench.check(RISKY, A_ALONE)
+    for table in ("runs", "summary"):
+        row = pd.read_csv(tmp_path / f"results/{table}.csv").set_index("solver").loc["bold"]
+        assert (row.test_cost, row.expected_unserved_energy, row.lost_load_probability) == (alone.test_cost, 1, 0.25)
+    assert "milp has the cheapest plan, but bold costs least in the test" in repr(comparison)
+    assert {"1-case-tested.svg", "1-case-risk.svg"} <= {file.name for file in tmp_path.glob("results/figures/*")}
+    assert [file.suffixes for file in tmp_path.glob("results/cases/*")] == [[".json", ".gz"]]
+    for file in tmp_path.glob("results/runs/*"):
+        told = json.loads(file.read_text())
+        assert not told.keys() & {"power", "scenarios", "unserved"}
+        file.write_text(json.dumps(told | {"test_cost": 1.0}))
+    assert ucbench.make_report(tmp_path / "results").runs.test_cost.tolist() == comparison.runs.test_cost.tolist()
+    again = ucbench.compare(study=tmp_path / "results/study.toml", report=False)
+    assert again.runs.test_cost.tolist() == comparison.runs.test_cost.tolist()
