@@ -35,6 +35,7 @@ smoke: $(READY)
 .PHONY: adopt field
 adopt: $(READY)
 	$(BIN)/python -m tools.adopt $(FROM) $(if $(CASE),--case $(CASE))
+	$(BIN)/python -m tools.adopt_fronts $(FROM)
 	$(BIN)/python -m tools.records_page
 
 # Makes again those stored runs of the core suite that no longer repeat.

@@ -8,7 +8,7 @@ import shutil
 import sys
 from pathlib import Path
 
-KEPT_FIGURES = re.compile(r"-repair$|-costs$|-tested$|-risk$")
+KEPT_FIGURES = re.compile(r"-repair$|-costs$|-tested$|-risk$|-fronts$")
 MOST_SWEEP_FIGURES = 4
 
 

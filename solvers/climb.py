@@ -9,7 +9,7 @@ import ucbench
 _MEAN_STRETCH = 4  # periods of a unit, or variables of a point
 
 
-@ucbench.solver
+@ucbench.solver(objectives=1)
 def climb(
     run: ucbench.Run,
     encoding: Annotated[ucbench.Encoding | None, "climb on points of this encoding, not on commitments"] = None,

@@ -26,7 +26,7 @@ class Paths(NamedTuple):
     history: Bools  # (paths, units, hours)
 
 
-@ucbench.solver(deterministic=True, stops_itself=True)
+@ucbench.solver(deterministic=True, stops_itself=True, objectives=1)
 @in_standard_units
 def dp(
     run: ucbench.Run,

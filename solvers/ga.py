@@ -16,13 +16,13 @@ import ucbench
 from .shared.arrays import Bools
 from .shared.rescue import with_rescue
 
-_CROSSOVER, _MUTATION, _TOURNAMENT = 0.7, 0.8, 2
+CROSSOVER, MUTATION, _TOURNAMENT = 0.7, 0.8, 2
 
 Probability = Annotated[float, Field(ge=0, le=1)]
 
 
 class Fitness(base.Fitness):  # type: ignore[misc]
-    weights = (-1.0, -1.0)  # violation first, then cost
+    weights = (-1.0, -1.0)  # two to be lowered: here the violation first, and then the cost
 
 
 class Chromosome(bytearray):
@@ -33,13 +33,13 @@ class Chromosome(bytearray):
         self.fitness = Fitness()
 
 
-@ucbench.solver(stops_itself=True)
+@ucbench.solver(stops_itself=True, objectives=1)
 def ga(
     run: ucbench.Run,
     population: Annotated[int, Field(ge=2), "chromosomes"] = 50,
     generations: Annotated[PositiveInt | None, "by default the whole budget, or 20,000 evaluations"] = None,
-    crossover: Annotated[Probability, "chance that a pair is crossed at two points"] = _CROSSOVER,
-    mutation: Annotated[Probability, "chance that a child is mutated"] = _MUTATION,
+    crossover: Annotated[Probability, "chance that a pair is crossed at two points"] = CROSSOVER,
+    mutation: Annotated[Probability, "chance that a child is mutated"] = MUTATION,
     tournament: Annotated[PositiveInt, "chromosomes in each tournament"] = _TOURNAMENT,
 ) -> None:
     """Genetic algorithm on DEAP, with window operators in the manner of Kazarlis et al."""
@@ -52,8 +52,8 @@ def evolve(
     first: Bools,
     generations: int | None,
     genes: Bools,
-    crossover: float = _CROSSOVER,
-    mutation: float = _MUTATION,
+    crossover: float = CROSSOVER,
+    mutation: float = MUTATION,
     tournament: int = _TOURNAMENT,
 ) -> None:
     """Generational replacement from the commitments `first`, in which the best chromosome always survives.
@@ -64,8 +64,8 @@ def evolve(
     toolbox = base.Toolbox()
     toolbox.register("clone", Chromosome)
     toolbox.register("select", tools.selTournament, tournsize=tournament)
-    toolbox.register("mate", _cross)
-    toolbox.register("mutate", _mutate, shape=first[0, genes].shape)
+    toolbox.register("mate", cross)
+    toolbox.register("mutate", mutate, shape=first[0, genes].shape)
     toolbox.register("evaluate", _evaluate, run, first.copy(), genes)
 
     children = [Chromosome(commitment[genes].tobytes()) for commitment in first]
@@ -87,13 +87,13 @@ def _evaluate(run: ucbench.Run, batch: Bools, genes: Bools, chromosomes: Sequenc
         chromosome.fitness.values = score
 
 
-def _cross(first: Chromosome, second: Chromosome) -> tuple[Chromosome, Chromosome]:
+def cross(first: Chromosome, second: Chromosome) -> tuple[Chromosome, Chromosome]:
     if len(first) > 1:
         tools.cxTwoPoint(first, second)
     return first, second
 
 
-def _mutate(chromosome: Chromosome, shape: tuple[int, int]) -> tuple[Chromosome]:
+def mutate(chromosome: Chromosome, shape: tuple[int, int]) -> tuple[Chromosome]:
     """In a window of hours: swap two units' states, set one unit on or off, or flip some of its bits."""
     units, periods = shape
     length = 1 + int(periods * random.random() ** 2)  # short windows are the likelier to help

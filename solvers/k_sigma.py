@@ -1,6 +1,5 @@
 """The usual mark under uncertainty: plan for the forecast, and hold a reserve of some standard deviations."""
 
-import math
 from dataclasses import replace
 from typing import Annotated
 
@@ -10,9 +9,11 @@ from pydantic import NonNegativeFloat
 import ucbench
 
 from .shared.arrays import Floats
+from .shared.effort import Effort
+from .shared.inner_runs import solve_within
 
 
-@ucbench.solver(name="k-sigma", deterministic=True, stops_itself=True, own_repair=True)
+@ucbench.solver(name="k-sigma", deterministic=True, stops_itself=True, own_repair=True, objectives=1)
 def k_sigma(
     run: ucbench.Run,
     k: Annotated[NonNegativeFloat, "standard deviations of the forecast's error, added to the reserve"] = 4.0,
@@ -28,25 +29,14 @@ def k_sigma(
     if problem.scenarios and (spare >= problem.reserve).all():  # or it would shed load to hold the reserve
         plan = replace(plan, parts=tuple(part for part in plan.parts if part.name != "lost_load"))
 
-    seconds, evaluations = 0.9 * run.time_left, run.evaluations_left
-    if seconds <= 0:
-        return
     try:
-        result = ucbench.solve(
-            plan,
-            "milp",
-            settings={"gap": gap},
-            time_limit=seconds if seconds < math.inf else None,
-            max_evals=int(evaluations) if evaluations < math.inf else None,
-            isolated=False,
-        )
+        result = solve_within(Effort(run), plan, "milp", {"gap": gap}, share=0.9)
     except ucbench.InfeasibleCase:
         raise ucbench.Unsupported("the forecast itself cannot be met") from None
     if result.schedule is None or result.cost is None:
         run.note("it found no plan that holds this reserve")
     else:
         run.note(result.note if problem.scenarios else "the case has no scenarios, so it adds no reserve")
-        run.charge(result.evaluations)
         run.submit(result.schedule.commitment)
 
 

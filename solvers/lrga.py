@@ -18,7 +18,7 @@ from .shared.rescue import with_rescue
 from .shared.standard_units import in_standard_units
 
 
-@ucbench.solver(stops_itself=True, supports=RELAXED_PARTS)
+@ucbench.solver(stops_itself=True, supports=RELAXED_PARTS, objectives=1)
 @in_standard_units
 def lrga(
     run: ucbench.Run,

@@ -64,7 +64,7 @@ def _solver_of(optimiser: Any) -> ucbench.Solver:
     run = inspect.Parameter("run", inspect.Parameter.POSITIONAL_ONLY)
     vars(solve)["__signature__"] = inspect.Signature([run, *settings])
     solve.__doc__ = (inspect.getdoc(optimiser) or optimiser.__name__).partition("\n")[0]
-    return ucbench.solver(name=f"mealpy:{optimiser.__name__}")(solve)
+    return ucbench.solver(name=f"mealpy:{optimiser.__name__}", objectives=1)(solve)
 
 
 def _type_of(parameter: inspect.Parameter) -> Any:

@@ -11,7 +11,7 @@ from .shared.rescue import rescue
 from .shared.standard_units import in_standard_units
 
 
-@ucbench.solver(name="priority-list", deterministic=True, stops_itself=True)
+@ucbench.solver(name="priority-list", deterministic=True, stops_itself=True, objectives=1)
 @in_standard_units
 def priority_list(run: ucbench.Run) -> None:
     """Commits units in order of full-load cost until each hour's demand and reserve are covered."""

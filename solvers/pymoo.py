@@ -1,4 +1,4 @@
-"""pymoo's single-objective algorithms as solvers, and five that ship."""
+"""pymoo's algorithms as solvers, and some that ship."""
 
 import contextlib
 import copy
@@ -15,8 +15,8 @@ from pymoo.algorithms.soo.nonconvex.ga import BGA
 from pymoo.algorithms.soo.nonconvex.pso import PSO
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
-from pymoo.core.termination import Termination
 from pymoo.core.variable import Binary, Real
+from pymoo.termination.max_gen import MaximumGenerationTermination
 
 import ucbench
 
@@ -28,6 +28,7 @@ Population = Annotated[int, Field(ge=10), "individuals"]
 Generations = Annotated[PositiveInt | None, "by default the whole budget, or 200 without one"]
 Encoding = Annotated[ucbench.Encoding, "what a point stands for"]
 
+_GENERATIONS = 200  # without a budget
 _MOST_CMAES_VARIABLES = 1000  # it keeps a matrix of every pair of them, and decomposes it again and again
 
 
@@ -43,12 +44,16 @@ def minimize(
 
     With `binary`, there is a bit for each unit and period.
     It takes the algorithms in `pymoo.algorithms.soo.nonconvex`, and `MixedVariableGA`. Line searches need one variable.
+    In a run with two objectives it takes those in `pymoo.algorithms.moo`.
     """
+    objectives = len(run.objectives)
+    if objectives > 1 and (binary or not any(".moo." in kind.__module__ for kind in type(algorithm).__mro__)):
+        raise ucbench.Unsupported("two objectives need an algorithm of pymoo.algorithms.moo, on real numbers")
     if binary and encoding != "keys":
         raise ucbench.InputError(f"An algorithm on bits cannot take the encoding {encoding!r}.")
     objective = run.objective(encoding)
-    problem = _Commitment(objective, binary)
-    steps = with_rescue(run, run.steps(generations, default=200), objective)
+    problem = _Commitment(objective, binary, objectives)
+    steps = with_rescue(run, run.steps(generations, default=_GENERATIONS), objective)
     for progress in steps:
         attempt = copy.deepcopy(algorithm)
         seed = int(run.rng.integers(1, 2**31))  # CMA-ES takes 0 to mean "no seed"
@@ -72,9 +77,9 @@ def _stray_generators_seeded(run_seed: int) -> Iterator[None]:
 
 
 class _Commitment(Problem):  # type: ignore[misc]
-    def __init__(self, objective: ucbench.Objective, binary: bool) -> None:
+    def __init__(self, objective: ucbench.Objective, binary: bool, objectives: int) -> None:
         bounds = {"xl": objective.lower.copy(), "xu": objective.upper.copy()}
-        super().__init__(n_var=objective.dimension, n_obj=1, vtype=bool if binary else float, **bounds)
+        super().__init__(n_var=objective.dimension, n_obj=objectives, vtype=bool if binary else float, **bounds)
         self._objective = objective
 
     @cached_property
@@ -92,28 +97,30 @@ class _Commitment(Problem):  # type: ignore[misc]
         return self  # a copy would have a budget of its own
 
 
-class _Steps(Termination):  # type: ignore[misc]
-    """Tells pymoo how far along the run is, and when it is over."""
+class _Steps(MaximumGenerationTermination):  # type: ignore[misc]
+    """Tells pymoo how far along the run is, and when it is over. RVEA asks how many generations there will be."""
 
     def __init__(self, steps: Iterator[float], progress: float) -> None:
-        super().__init__()
+        super().__init__(_GENERATIONS)
         self._steps, self.perc = steps, progress
 
-    def _update(self, _: Algorithm) -> float:
-        return next(self._steps, 1.0)
+    def _update(self, algorithm: Algorithm) -> float:
+        progress = next(self._steps, 1.0)
+        self.n_max_gen = (algorithm.n_gen or 1) / max(progress, 1e-3)
+        return progress
 
     def __deepcopy__(self, _: object) -> "_Steps":
         return self
 
 
-@ucbench.solver(name="pymoo-ga", stops_itself=True)
+@ucbench.solver(name="pymoo-ga", stops_itself=True, objectives=1)
 def pymoo_ga(run: ucbench.Run, population: Population = 100, generations: Generations = None) -> None:
     """pymoo's binary genetic algorithm."""
     # The search for duplicates compares all pairs, and costs more than the evaluations that it saves.
     minimize(run, BGA(pop_size=population, eliminate_duplicates=False), binary=True, generations=generations)
 
 
-@ucbench.solver(name="pymoo-brkga", stops_itself=True)
+@ucbench.solver(name="pymoo-brkga", stops_itself=True, objectives=1)
 def pymoo_brkga(
     run: ucbench.Run, population: Population = 100, generations: Generations = None, encoding: Encoding = "keys"
 ) -> None:
@@ -123,7 +130,7 @@ def pymoo_brkga(
     minimize(run, algorithm, generations=generations, encoding=encoding)
 
 
-@ucbench.solver(name="pymoo-de", stops_itself=True)
+@ucbench.solver(name="pymoo-de", stops_itself=True, objectives=1)
 def pymoo_de(
     run: ucbench.Run, population: Population = 100, generations: Generations = None, encoding: Encoding = "keys"
 ) -> None:
@@ -131,7 +138,7 @@ def pymoo_de(
     minimize(run, DE(pop_size=population), generations=generations, encoding=encoding)
 
 
-@ucbench.solver(name="pymoo-pso", stops_itself=True)
+@ucbench.solver(name="pymoo-pso", stops_itself=True, objectives=1)
 def pymoo_pso(
     run: ucbench.Run, population: Population = 25, generations: Generations = None, encoding: Encoding = "keys"
 ) -> None:
@@ -139,7 +146,7 @@ def pymoo_pso(
     minimize(run, PSO(pop_size=population), generations=generations, encoding=encoding)
 
 
-@ucbench.solver(name="pymoo-cmaes", stops_itself=True)
+@ucbench.solver(name="pymoo-cmaes", stops_itself=True, objectives=1)
 def pymoo_cmaes(
     run: ucbench.Run, population: Population = 20, generations: Generations = None, encoding: Encoding = "prices"
 ) -> None:

@@ -18,5 +18,7 @@ def random_search(
     while not run.exhausted:
         if objective:
             objective(run.rng.uniform(objective.lower, objective.upper, (batch, objective.dimension)))
+        elif len(run.objectives) > 1:
+            run.evaluate_front(run.rng.integers(2, size=(batch, *run.shape), dtype=bool), run.rng.random(batch))
         else:
             run.evaluate(run.rng.integers(2, size=(batch, *run.shape), dtype=bool))

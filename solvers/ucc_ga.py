@@ -16,7 +16,7 @@ from .shared.priority import by_priority
 from .shared.standard_units import in_standard_units
 
 
-@ucbench.solver(name="ucc-ga", stops_itself=True)
+@ucbench.solver(name="ucc-ga", stops_itself=True, objectives=1)
 @in_standard_units
 def ucc_ga(
     run: ucbench.Run,

@@ -26,7 +26,9 @@ _SECONDS_A_WINDOW = 12
 _SHORTEST, _LONGEST = 10, 24  # periods
 
 
-@ucbench.solver(own_repair=True, supports=LINEAR_PARTS, unsupported=["scenarios"])
+@ucbench.solver(
+    own_repair=True, supports=set(LINEAR_PARTS) - {"emissions"}, unsupported=["scenarios", "emissions"], objectives=1
+)
 def windows(run: ucbench.Run) -> None:
     dived = Search(run, Effort(run, _DIVING_SHARE), run.rng)
     dived.improve(_GAP)

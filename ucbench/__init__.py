@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from ucbench.evaluation.referee.verdict import Verdict as Verdict
     from ucbench.evaluation.referee.verdict import Violation as Violation
     from ucbench.evaluation.scoring.scorer import Evaluation as Evaluation
+    from ucbench.evaluation.weighing.weigher import FrontEvaluation as FrontEvaluation
     from ucbench.harness.result import Result as Result
     from ucbench.linear.description import LinearParts as LinearParts
     from ucbench.loading.cases import load_case as load_case
@@ -53,6 +54,7 @@ _HOMES = {
     "Unsupported": "errors",
     "jit": "compiling.compiler",
     "Evaluation": "evaluation.scoring.scorer",
+    "FrontEvaluation": "evaluation.weighing.weigher",
     "Verdict": "evaluation.referee.verdict",
     "Violation": "evaluation.referee.verdict",
     "load_case": "loading.cases",

@@ -1,5 +1,6 @@
 """The commands, as Python functions. Each imports what it needs, so that a quick one stays quick."""
 
+import json
 import math
 import os
 import tempfile
@@ -14,7 +15,7 @@ from ucbench.errors import InputError
 from ucbench.evaluation.referee.judge import judge
 from ucbench.evaluation.referee.verdict import TOLERANCE, Verdict
 from ucbench.evaluation.settlement import settle
-from ucbench.formats.files import require_writable
+from ucbench.formats.files import require_writable, write_atomically
 from ucbench.loading.cases import (
     CaseLike,
     is_whole_case,
@@ -75,6 +76,8 @@ def convert(
     outages: bool = False,
     lost_load_cost: float | None = None,
     surplus_cost: float | None = None,
+    emission_price: float | None = None,
+    emission_cap: float | None = None,
     scenarios: Any = None,
     test_scenarios: Any = None,
     error: str | None = None,
@@ -88,7 +91,7 @@ def convert(
     `units` and `demand` may be files, pandas frames or series, arrays, lists or dicts.
     How they were read goes to the "ucbench" logger.
     `network` is a MATPOWER file to put the case on. With `outages`, the case must survive the loss of any one line.
-    `lost_load_cost` and `surplus_cost`, in $/MWh, replace the case's own.
+    `lost_load_cost` and `surplus_cost`, in $/MWh, replace the case's own. So do `emission_price` and `emission_cap`.
     `scenarios` and `test_scenarios` are each a table of samples, a (scenarios, periods) array, or a count to draw.
     Draws have a normal `error`, such as "5%" or "30MW", with a `correlation` of 0.9 between periods unless told.
     """
@@ -113,7 +116,9 @@ def convert(
         raise InputError("--outages goes with --network FILE.m.")
 
     def extended(problem: Problem) -> Problem:
-        priced = with_prices(problem, lost_load_cost=_plain(lost_load_cost), surplus_cost=_plain(surplus_cost))
+        prices = {"lost_load_cost": lost_load_cost, "surplus_cost": surplus_cost}
+        prices |= {"emission_price": emission_price, "emission_cap": emission_cap}
+        priced = with_prices(problem, **{key: _plain(value) for key, value in prices.items()})
         return with_uncertainty(priced, Uncertainty(scenarios, test_scenarios, error, correlation, seed), dialect)
 
     def finished(problem: Problem) -> Problem:
@@ -162,27 +167,36 @@ def solve(
     repair: str = "full",
     out: PathLike | None = None,
     isolated: bool = True,
+    objectives: str | Sequence[str] = "cost",
 ) -> "Result":
     """One run. A seed from runs.csv repeats that run.
 
     With `isolated=False` the solver runs in this process, where a debugger reaches it, its exceptions
-    are raised, and nothing can kill it.
+    are raised, and nothing can kill it. With the `objectives` "cost,emissions", the result has a `front`.
     """
-    from ucbench.harness.result import result_of, run_file
+    from ucbench.harness.fronts import front_file
+    from ucbench.harness.result import result_of, run_file, story_of
     from ucbench.harness.single import make_task, run_once
     from ucbench.harness.study import Study
     from ucbench.plugin.discovery import find_plugin
 
-    level, *others = Study().extended([], [], {"repair": listed(repair)}).repair
+    terms = Study().extended([], [], {"repair": listed(repair), "objectives": listed(objectives)})
+    level, *others = terms.repair
     if others:
         raise InputError("repair: `solve` makes one run, so it takes one level; `compare` sweeps.")
     problem, plugin = load_case(case), find_plugin(solver)
-    task = make_task(problem, plugin, settings or {}, _plain(seed), _plain(time_limit), _plain(max_evals), level)
+    limits = _plain(time_limit), _plain(max_evals)
+    task = make_task(problem, plugin, settings or {}, _plain(seed), *limits, level, terms.objective_count)
     if out is not None:
+        if terms.objectives and Path(out).suffix.lower() != ".json":
+            raise InputError(f"{out}: a front is written as .json.")
         require_writable(Path(out), inputs=[case, solver])
     outcome = run_once(task, plugin, isolated)
     result = result_of(task, outcome)
-    if out is not None and result.schedule and result.cost is not None:
+    if out is not None and result.front:
+        story = story_of(task, result, outcome.environment)
+        write_atomically(Path(out), json.dumps(front_file(problem, result.front, story)))
+    elif out is not None and result.schedule and result.cost is not None:
         save_schedule(problem, result.schedule, Path(out), run_file(task, result, outcome.environment))
     return result
 
@@ -204,6 +218,7 @@ def compare(
     out: PathLike | None = None,
     report: bool = True,
     retry_failed: bool = False,
+    objectives: str | Sequence[str] | None = None,
 ) -> "Comparison":
     """Run solvers on cases, as `ucbench compare` does.
 
@@ -217,6 +232,7 @@ def compare(
             "core" ranks each solver within its track, and may run controls or baselines beside it.
         out: the results folder. Runs that it holds already are not repeated.
         report: also write the HTML, Markdown and LaTeX reports into `out`.
+        objectives: "cost,emissions" makes each run seek a front, and ranks the solvers by its hypervolume.
     """
     from ucbench.harness.conduct import conduct
     from ucbench.harness.folder import Folder
@@ -231,6 +247,8 @@ def compare(
     given = {name: _plain(value) for name, value in limits.items() if value is not None}
     if repair is not None:
         given["repair"] = listed(repair)
+    if objectives is not None:
+        given["objectives"] = listed(objectives)
     more_cases, more_solvers = listed(cases), listed(solvers)
     whole = (Study() if study is None else read_study(Path(study))).extended(more_cases, more_solvers, given)
     plan = make_plan(whole, settings or {})

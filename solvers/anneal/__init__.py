@@ -22,7 +22,7 @@ _DUAL_GAP = 2e-4
 _DUAL_SHARE = 0.15  # of the budget, at most
 
 
-@ucbench.solver(stops_itself=True, supports=RELAXED_PARTS)
+@ucbench.solver(stops_itself=True, supports=RELAXED_PARTS, objectives=1)
 @in_standard_units
 def anneal(
     run: ucbench.Run,

@@ -18,7 +18,7 @@ from .swarm import Weights, draw, fly, new_swarm
 from .system import system_of
 
 
-@ucbench.solver(stops_itself=True)
+@ucbench.solver(stops_itself=True, supports=["emissions"], objectives=1)
 @in_standard_units
 def hpso(
     run: ucbench.Run,

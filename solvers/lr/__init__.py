@@ -16,7 +16,7 @@ from ..shared.standard_units import in_standard_units
 from .ascent import Ascent
 
 
-@ucbench.solver(deterministic=True, stops_itself=True, supports=RELAXED_PARTS)
+@ucbench.solver(deterministic=True, stops_itself=True, supports=RELAXED_PARTS, objectives=1)
 @in_standard_units
 def lr(
     run: ucbench.Run,

@@ -11,6 +11,7 @@ from pydantic import NonNegativeFloat
 
 import ucbench
 
+from ..shared.diving.cap import dive_under_a_cap
 from ..shared.diving.search import Search as Diving
 from ..shared.effort import Effort
 from ..shared.mixed.model import build_model, commitment_of
@@ -18,7 +19,7 @@ from ..shared.parts import LINEAR_PARTS
 from ..shared.standard_units import in_standard_units
 from .fixing import Fixing
 from .scenarios.search import ScenarioSearch
-from .search import Search
+from .search import Search, Start
 
 __all__ = ["build_model", "commitment_of", "milp"]
 
@@ -29,7 +30,9 @@ _DIVING_GAP = 2e-6
 _OVERTIME = 0.05  # seconds in which HiGHS may notice its own limit
 
 
-@ucbench.solver(deterministic=True, stops_itself=True, own_repair=True, supports=(*LINEAR_PARTS, "scenarios"))
+@ucbench.solver(
+    deterministic=True, stops_itself=True, own_repair=True, supports=(*LINEAR_PARTS, "scenarios"), objectives=1
+)
 @in_standard_units
 def milp(
     run: ucbench.Run,
@@ -50,11 +53,18 @@ def _solve(run: ucbench.Run, gap: float, merge: bool) -> None:
     if run.problem.scenarios:
         _until_the_limit(run, lambda: run.note(ScenarioSearch(run, gap, merge, seconds).solve()))
         return
-    # A fixed generator, since `milp` is the same for every seed.
-    start = Diving(run, Effort(run, _DIVING_SHARE, _DIVING_ROUNDS * run.problem.shape[0]), np.random.default_rng(0))
-    start.improve(max(gap, _DIVING_GAP))
-    fixing = Fixing(run, start.relaxation, start.root.prices)
-    _until_the_limit(run, lambda: run.note(Search(run, gap, merge, seconds, start, fixing).solve()))
+    start = _start(run, gap)
+    _until_the_limit(run, lambda: run.note(Search(run, gap, merge, seconds, start).solve()))
+
+
+def _start(run: ucbench.Run, gap: float) -> Start:
+    """The generator is fixed, since `milp` is the same for every seed."""
+    effort, rng = Effort(run, _DIVING_SHARE, _DIVING_ROUNDS * run.problem.shape[0]), np.random.default_rng(0)
+    if run.problem.emission_cap is not None:
+        return Start(ucbench.LinearParts(run.problem), dive_under_a_cap(run, effort, rng, gap), None)
+    dived = Diving(run, effort, rng)
+    dived.improve(max(gap, _DIVING_GAP))
+    return Start(dived.relaxation.parts, dived.bound, Fixing(run, dived.relaxation, dived.root.prices))
 
 
 def _until_the_limit(run: ucbench.Run, search: Callable[[], None]) -> None:

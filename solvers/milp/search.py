@@ -2,10 +2,10 @@
 
 import math
 import time
+from typing import NamedTuple
 
 import ucbench
 
-from ..shared.diving.search import Search as Diving
 from ..shared.highs import Status
 from ..shared.mixed.program import Program
 from .fixing import Fixing
@@ -13,12 +13,18 @@ from .fixing import Fixing
 _FIRST_NODES = 1  # after which a search is begun again if it has shown that rows are missing
 
 
+class Start(NamedTuple):
+    """What a short dive has found out."""
+
+    parts: ucbench.LinearParts  # with the limits that it broke
+    bound: float
+    fixing: Fixing | None
+
+
 class Search:
-    def __init__(
-        self, run: ucbench.Run, gap: float, merge: bool, seconds: float, start: Diving, fixing: Fixing
-    ) -> None:
-        self._run, self._gap, self._deadline, self._fixing = run, gap, time.perf_counter() + seconds, fixing
-        self._program = Program(run, start.relaxation.parts, merge, gap)
+    def __init__(self, run: ucbench.Run, gap: float, merge: bool, seconds: float, start: Start) -> None:
+        self._run, self._gap, self._deadline, self._fixing = run, gap, time.perf_counter() + seconds, start.fixing
+        self._program = Program(run, start.parts, merge, gap)
         self._program.hold_known_limits()
         self._bound, self._nodes = start.bound, _FIRST_NODES
 
@@ -61,7 +67,9 @@ class Search:
 
     def _solve_once(self, gap: float, presolve: str) -> Status:
         best = self._run.best_commitment
-        running = None if best is None else self._fixing.limits(self._program.groups, self._run.best_cost)
+        running = None
+        if best is not None and self._fixing:
+            running = self._fixing.limits(self._program.groups, self._run.best_cost)
         seconds = max(self._time_left, 0.0)
         return self._program.solve(
             running, best, self._take_bound, mip_rel_gap=gap, presolve=presolve, time_limit=seconds

@@ -19,11 +19,13 @@ class Effort:
 
     @property
     def over(self) -> bool:
-        return (
-            min(self._rounds - self.spent, self.seconds_left, self._run.evaluations_left - self._evaluations_kept) <= 0
-        )
+        return min(self.rounds_left, self.seconds_left) <= 0
 
-    def spend(self) -> None:
-        self.spent += 1
+    @property
+    def rounds_left(self) -> float:
+        return min(self._rounds - self.spent, self._run.evaluations_left - self._evaluations_kept)
+
+    def spend(self, rounds: int = 1) -> None:
+        self.spent += rounds
         if not self._run.exhausted:
-            self._run.charge(1)
+            self._run.charge(int(min(rounds, self._run.evaluations_left)))

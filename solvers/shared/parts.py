@@ -2,8 +2,8 @@
 
 import ucbench
 
-# Those for which a bound from `ucbench.Relaxation` or `ucbench.LinearParts` is known to hold.
-LINEAR_PARTS = ("storage", "lost_load", "surplus", "network")
+# Those for which a bound from `ucbench.Relaxation` or `ucbench.LinearParts` on `problem.priced` is known to hold.
+LINEAR_PARTS = ("storage", "lost_load", "surplus", "network", "emissions")
 # `Relaxation` takes scenarios too, by their mean.
 RELAXED_PARTS = (*LINEAR_PARTS, "scenarios")
 

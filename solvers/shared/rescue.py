@@ -37,6 +37,8 @@ def _flip(run: ucbench.Run, rng: np.random.Generator, most: int, objective: ucbe
         count = int(np.clip(_BATCH_CELLS // np.prod(run.shape), 1, min(most - done, 16)))
         if objective:
             objective(rng.uniform(objective.lower, objective.upper, (count, objective.dimension)))
+        elif len(run.objectives) > 1:
+            run.evaluate_front(rng.integers(2, size=(count, *run.shape), dtype=bool), rng.random(count))
         else:
             run.evaluate(rng.integers(2, size=(count, *run.shape), dtype=bool))
         done += count

@@ -1,4 +1,7 @@
-"""The solvers that read a case have tolerances that suit MW and $, so they see every case in such units."""
+"""The solvers that read a case have tolerances that suit MW and $, so they see every case in such units.
+
+An emission price is worked into the costs, so that they need not know of it.
+"""
 
 import functools
 from collections.abc import Callable
@@ -19,7 +22,7 @@ def in_standard_units(function: Function[Settings]) -> Function[Settings]:
 
     @functools.wraps(function)
     def solve(run: ucbench.Run, /, *arguments: Settings.args, **settings: Settings.kwargs) -> None:
-        if run.problem.scale != (1, 1):
+        if run.problem.priced.standardised is not run.problem:
             run = cast(ucbench.Run, _StandardRun(run))
         function(run, *arguments, **settings)
 
@@ -27,12 +30,12 @@ def in_standard_units(function: Function[Settings]) -> Function[Settings]:
 
 
 class _StandardRun:
-    """A run on `problem.standardised`. Whatever holds no power and no money is the real run's."""
+    """A run on `problem.priced.standardised`. Whatever holds no power and no money is the real run's."""
 
     def __init__(self, run: ucbench.Run) -> None:
         self._run = run
-        self._scale = run.problem.scale
-        self.problem = run.problem.standardised
+        self._scale = run.problem.priced.scale
+        self.problem = run.problem.priced.standardised
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._run, name)

@@ -1,5 +1,6 @@
 """The commands that list and make cases, and show their records."""
 
+import json
 import re
 from pathlib import Path
 from typing import Annotated, Literal
@@ -7,7 +8,7 @@ from typing import Annotated, Literal
 import typer
 
 import ucbench
-from ucbench.cli.options import Case, Decimal, Delimiter, Encoding, Recipe, WriteRecipe, say, show
+from ucbench.cli.options import Case, Decimal, Delimiter, Encoding, Objectives, Recipe, WriteRecipe, say, show
 from ucbench.errors import InfeasibleCase, InputError
 from ucbench.report.blocks import Table
 from ucbench.report.numbers import counted, money, percent
@@ -46,6 +47,8 @@ def convert(
     outages: Annotated[bool, typer.Option("--outages", help="With --network: any one line may go out (N-1).")] = False,
     lost_load_cost: LostLoadCost = None,
     surplus_cost: SurplusCost = None,
+    emission_price: Annotated[float | None, typer.Option(metavar="$/t", help="Added to the cost.")] = None,
+    emission_cap: Annotated[float | None, typer.Option(metavar="TONNES", help="Over the whole horizon.")] = None,
     scenarios: Scenarios = None,
     test_scenarios: TestScenarios = None,
     error: Error = None,
@@ -80,6 +83,8 @@ def convert(
         outages=outages,
         lost_load_cost=lost_load_cost,
         surplus_cost=surplus_cost,
+        emission_price=emission_price,
+        emission_cap=emission_cap,
         scenarios=_count_or_file(scenarios),
         test_scenarios=_count_or_file(test_scenarios),
         error=error,
@@ -148,14 +153,19 @@ def cases() -> None:
 def record(
     case: Case,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the schedule: .json, .csv or .xlsx.")] = None,
+    objectives: Objectives = None,
 ) -> None:
     """Show the best known cost of a case, and the best proved bound."""
     from ucbench.formats.files import require_writable
+    from ucbench.harness.study import Study
     from ucbench.loading.schedules import save_schedule
     from ucbench.records.book import find_record, record_schedule, records
 
     if out is not None:
         require_writable(out, inputs=[case])
+    if objectives and Study().extended([], [], {"objectives": objectives}).objectives:
+        _front_record(ucbench.load_case(case), out)
+        return
     # Only writing the schedule takes the case itself, which need not be at hand.
     problem = None if out is None and case in records() else ucbench.load_case(case)
     if (known := find_record(problem) if problem else records()[case]) is None:
@@ -176,6 +186,27 @@ def record(
         say(f"Wrote {out}.", err=True)
 
 
+def _front_record(problem: "ucbench.Problem", out: Path | None) -> None:
+    from ucbench.formats.files import write_atomically
+    from ucbench.harness.fronts import front_file
+    from ucbench.records.fronts import find_front, record_front
+    from ucbench.report.fronts.yardstick import Yardstick
+
+    if out is not None and out.suffix.lower() != ".json":
+        raise InputError(f"{out}: a front is written as .json.")
+    if (known := find_front(problem)) is None:
+        say(f"There is no record of a front for {problem.name}. The solver frontier would give it one, and a bound.")
+        raise typer.Exit(1)
+    say(f"{known.name}: a front of {len(known.points):,} schedules ({known.found_by})")
+    for end, (cost, tonnes) in (("Cheapest", known.points[0]), ("Cleanest", known.points[-1])):
+        say(f"{end}: {money(cost)} $ and {money(tonnes)} t")
+    band = Yardstick(known.points, known.bounds).gap(known.points)
+    say(f"Its hypervolume is within {band:.3f}% of that of a proved outer bound on the true front.")
+    if out:
+        write_atomically(out, json.dumps(front_file(problem, record_front(problem, known), {"case": known.name})))
+        say(f"Wrote {out}.", err=True)
+
+
 def generate(
     units: Annotated[int, typer.Option(metavar="N")] = 20,
     periods: Annotated[int, typer.Option(metavar="T")] = 24,
@@ -183,6 +214,7 @@ def generate(
     ramps: Annotated[bool, typer.Option("--ramps", help="With ramp, start-up and shut-down limits.")] = False,
     piecewise: Annotated[bool, typer.Option("--piecewise", help="Piecewise linear costs, not quadratic.")] = False,
     renewables: Annotated[bool, typer.Option("--renewables", help="With wind, solar and hydro.")] = False,
+    emissions: Annotated[bool, typer.Option("--emissions", help="With emission curves.")] = False,
     storage: Annotated[int, typer.Option(metavar="N", help="With this many stores.")] = 0,
     lost_load_cost: LostLoadCost = None,
     surplus_cost: SurplusCost = None,
@@ -204,6 +236,7 @@ def generate(
         ramps=ramps,
         piecewise=piecewise,
         renewables=renewables,
+        emissions=emissions,
         storage=storage,
         lost_load_cost=lost_load_cost,
         surplus_cost=surplus_cost,

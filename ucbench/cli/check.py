@@ -35,7 +35,7 @@ def check(
     from ucbench.evaluation.claims import tolerance_for_rounding
     from ucbench.evaluation.referee.verdict import costs_by_period, figures_of_the_test
     from ucbench.loading.schedules import load_schedule
-    from ucbench.report.schedule_table import COST_NAMES, energies_of, energy_summary, trial_summary
+    from ucbench.report.schedule_table import COST_NAMES, emission_summary, energies_of, energy_summary, trial_summary
     from ucbench.tables.sheets.sheet import Dialect
 
     problem = ucbench.load_case(case)
@@ -54,6 +54,8 @@ def check(
         }
         answer |= {f"{kind}_cost": dollars for kind, dollars in costs.items()}
         answer |= {f"{key}_energy": mwh for key, mwh in energies.items()}
+        if problem.emissions:
+            answer["emissions"] = verdict.emissions
         if problem.test_scenarios:
             answer |= figures_of_the_test(verdict) | {"test_lower_bound": test_bound}
         print(json.dumps(answer | ({"claim": asdict(claim)} if claim else {}), indent=1))
@@ -63,7 +65,8 @@ def check(
             say(f"  {violation}")
         shares = (f"{COST_NAMES[kind].lower()} {money(dollars, like=verdict.cost)}" for kind, dollars in costs.items())
         say(f"{'Expected cost' if problem.scenarios else 'Cost'}: {money(verdict.cost)} ({', '.join(shares)})")
-        for line in [*energy_summary(problem, loaded), *trial_summary(problem, verdict, test_bound)]:
+        tonnes = emission_summary(problem, verdict.emissions)
+        for line in [*tonnes, *energy_summary(problem, loaded), *trial_summary(problem, verdict, test_bound)]:
             say(line)
     if lenient:
         say(f"Every breach is as small as the table's rounding. --tolerance {lenient:g} accepts them.", err=as_json)

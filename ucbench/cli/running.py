@@ -11,6 +11,7 @@ from ucbench.cli.options import (
     SOLVER_FORMS,
     Jobs,
     MaxEvals,
+    Objectives,
     Scheduler,
     Settings,
     TimeLimit,
@@ -41,6 +42,7 @@ def compare(
         list[str] | None,
         typer.Option(metavar="LEVEL[,LEVEL...]", help=f"{REPAIR} Several levels make a sweep."),
     ] = None,
+    objectives: Objectives = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     study: Annotated[
@@ -69,6 +71,7 @@ def compare(
             time_limit=time_limit,
             max_evals=max_evals,
             repair=repair or None,
+            objectives=objectives,
             jobs=jobs,
             scheduler=scheduler,
             study=study,

@@ -10,8 +10,13 @@ from ucbench.evaluation.scoring.merit_order import MeritOrderScorer
 from ucbench.evaluation.scoring.ramps import RampScorer
 from ucbench.evaluation.scoring.scenarios import ScenarioScorer
 from ucbench.evaluation.scoring.scorer import Evaluation, Scorer
+from ucbench.evaluation.weighing.capping import capped_schedule
+from ucbench.evaluation.weighing.compiled import CompiledWeigher
+from ucbench.evaluation.weighing.general import GeneralWeigher
+from ucbench.evaluation.weighing.weigher import Weigher
 from ucbench.problem.arrays import Bools
 from ucbench.problem.problem import Problem
+from ucbench.problem.scale import Scale
 from ucbench.problem.schedule import Schedule, in_other_units
 
 if TYPE_CHECKING:
@@ -22,25 +27,38 @@ class Evaluator:
     """It answers in the case's own units, and computes in standard ones."""
 
     def __init__(self, problem: Problem) -> None:
-        self._case, self._scale, self._problem = problem, problem.scale, problem.standardised
+        self._case = problem = problem.priced
+        self._is_capped = problem.emission_cap is not None
+        self._scale, self._problem = (Scale(), problem) if self._is_capped else (problem.scale, problem.standardised)
+        self._is_plain = "ramps" not in problem.features and set(problem.dispatch_parts) <= {"emissions"}
         # Whether `optimal_schedule` can improve on `schedule`.
-        self.needs_an_lp = not problem.scenarios and (bool(problem.dispatch_parts) or "ramps" in problem.features)
+        self.needs_an_lp = not (self._is_plain or problem.scenarios)
 
     @cached_property
     def scorer(self) -> Scorer:
-        if self._problem.scenarios and "ramps" in self._problem.features:
+        problem = self._problem
+        if self._is_capped:
+            from ucbench.evaluation.scoring.cap import CapScorer
+
+            return CapScorer(problem, self.weigher, self._exact_weigher)
+        if problem.scenarios and "ramps" in problem.features:
             from ucbench.evaluation.scoring.scenarios_with_ramps import ScenarioRampScorer
 
-            return ScenarioRampScorer(self._problem)
-        if self._problem.scenarios:
-            return ScenarioScorer(self._problem)
-        if self._problem.dispatch_parts:
+            return ScenarioRampScorer(problem)
+        if problem.scenarios:
+            return ScenarioScorer(problem)
+        if problem.dispatch_parts:
             from ucbench.evaluation.scoring.general import GeneralScorer
 
-            return GeneralScorer(self._problem, self._exact)
-        if "ramps" in self._problem.features:
-            return RampScorer(self._problem, lambda on: self._exact.schedule(on))
-        return MeritOrderScorer(self._problem)
+            return GeneralScorer(problem, self._exact)
+        if "ramps" in problem.features:
+            return RampScorer(problem, lambda on: self._exact.schedule(on))
+        return MeritOrderScorer(problem)
+
+    @cached_property
+    def weigher(self) -> Weigher:
+        """For weights between cost and emissions."""
+        return CompiledWeigher(self._case) if self._is_plain else GeneralWeigher(self._case, Evaluator)
 
     def evaluate(self, commitments: Bools, repair: bool, trim: bool = True) -> Evaluation:
         """Score a (batch, units, periods) array, which is left as it was.
@@ -60,12 +78,18 @@ class Evaluator:
         """The cheapest outputs, or ones that come near if none are feasible. It can raise `DispatchFailed`."""
         if self._case.scenarios:
             return expected_schedule(self._case, _plain(commitment))
+        if self._is_capped:
+            return capped_schedule(self._case, self._exact_weigher, _plain(commitment))
         exact = self._exact.schedule(_plain(commitment), seconds) if self.needs_an_lp else None
         return in_other_units(exact, self._scale.power) if exact else self.schedule(commitment)
 
     def least_cost(self, commitment: Bools) -> float:
         """A quick lower bound on the cost of `optimal_schedule`."""
         return self.scorer.least_cost(_plain(commitment)) * self._scale.money
+
+    @cached_property
+    def _exact_weigher(self) -> Weigher:
+        return self.weigher if self._is_plain else GeneralWeigher(self._case, Evaluator, exact=True)
 
     @cached_property
     def _exact(self) -> "ExactDispatch":

@@ -42,6 +42,12 @@ def settle(problem: Problem, schedule: Schedule) -> tuple[Schedule, Verdict]:
     nearest = nearest_schedule(problem, schedule)
     if nearest is not None and (verdict := judge(problem, nearest, solved)).feasible:
         return nearest, verdict
+    if problem.emission_cap is not None:  # the nearest outputs know nothing of it
+        from ucbench.evaluation.evaluator import Evaluator
+
+        cheapest = Evaluator(problem).optimal_schedule(schedule.commitment)
+        if (verdict := judge(problem, cheapest, solved)).feasible:
+            return cheapest, verdict
     return schedule, strict
 
 

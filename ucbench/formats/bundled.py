@@ -45,16 +45,20 @@ class Classic:
     hot_start: HotStart = "standard"
     daily_percent: list[int] | None = None
     published: str | None = None
+    emissions: dict[str, list[float]] | None = None  # by column, as `units`
+    emits: bool = False  # whether the case has them
 
     @property
     def rows(self) -> list[dict[str, float]]:
-        return [dict(zip(self.units, values, strict=True)) for values in zip(*self.units.values(), strict=True)]
+        columns = self.units | (self.emissions if self.emissions and self.emits else {})
+        return [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
 
     def as_json(self) -> dict[str, Any]:
         demand = [load * self.copies * day / 100 for day in self.daily_percent or [100] for load in self.demand]
         rule = f"{self.hot_start} hot-start rule ({HOT_START_RULES[self.hot_start]})"
+        title = f"{self.title} with emissions" if self.emits else self.title
         return {
-            "description": f"{self.title}, {self.reserve_percent}% reserve, {rule}",
+            "description": f"{title}, {self.reserve_percent}% reserve, {rule}",
             "time_periods": len(demand),
             "demand": demand,
             "reserves": [load * self.reserve_percent / 100 for load in demand],

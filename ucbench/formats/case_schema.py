@@ -4,7 +4,7 @@ from itertools import pairwise
 from math import isclose
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, create_model, model_validator
+from pydantic import Field, create_model, field_validator, model_validator
 
 from ucbench.formats.limits import MAX_ENTRIES
 from ucbench.problem.parts import PARTS
@@ -56,6 +56,15 @@ class Thermal(Schema):
     shutdown_cost: NonNegative = 0.0
     quadratic_production: Quadratic | None = None
     piecewise_production: Annotated[list[Point], Field(min_length=1, max_length=MAX_ENTRIES)] | None = None
+    quadratic_emission: Quadratic | None = None
+    piecewise_emission: Annotated[list[Point], Field(min_length=1, max_length=MAX_ENTRIES)] | None = None
+    startup_emission: NonNegative = 0.0
+
+    @field_validator("piecewise_emission", mode="before")
+    @classmethod
+    def _tonnes(cls, points: Any) -> Any:
+        """A point's `cost` is in tonnes there, and may be called so."""
+        return list(map(_with_tonnes_as_cost, points)) if isinstance(points, list) else points
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -65,13 +74,27 @@ class Thermal(Schema):
         if (self.quadratic_production is None) == (self.piecewise_production is None):
             raise ValueError("give exactly one of piecewise_production and quadratic_production")
         if self.piecewise_production:
-            self.piecewise_production = _checked_curve(self.piecewise_production, low, high)
+            self.piecewise_production = _checked_curve("piecewise_production", self.piecewise_production, low, high)
         for first, second in pairwise(self.startup):
             if first.lag >= second.lag and first != second:
                 raise ValueError(f"startup: lag must rise from entry to entry, not go {first.lag}, {second.lag}")
         self.startup = list({entry.lag: entry for entry in self.startup}.values())
         self._check_initial_state()
+        self._check_emissions()
         return self
+
+    def _check_emissions(self) -> None:
+        if self.quadratic_emission and self.piecewise_emission:
+            raise ValueError("give at most one of piecewise_emission and quadratic_emission")
+        if self.piecewise_emission:
+            limits = self.power_output_minimum, self.power_output_maximum
+            self.piecewise_emission = _checked_curve("piecewise_emission", self.piecewise_emission, *limits)
+        kinked = any(len(curve or ()) > 2 for curve in (self.piecewise_production, self.piecewise_emission))
+        if kinked and any(terms and terms.quadratic for terms in (self.quadratic_production, self.quadratic_emission)):
+            raise ValueError(
+                "its emissions must have the form of its fuel curve: both quadratic, or both piecewise. "
+                "A straight line goes with either"
+            )
 
     def _check_initial_state(self) -> None:
         other = "time_down_t0" if self.unit_on_t0 else "time_up_t0"
@@ -91,14 +114,20 @@ def _same_mw(capacity: float) -> float:
     return min(max(1e-6, 1e-9 * capacity), 1e-4 * capacity or 1e-6)
 
 
-def _checked_curve(points: list[Point], low: float, high: float) -> list[Point]:
+def _with_tonnes_as_cost(point: Any) -> Any:
+    if not isinstance(point, dict) or "cost" in point:
+        return point
+    return {"cost" if key == "tonnes" else key: value for key, value in point.items()}
+
+
+def _checked_curve(key: str, points: list[Point], low: float, high: float) -> list[Point]:
     """The points, without repeats."""
     first, last = points[0].mw, points[-1].mw
     if any(left.mw >= right.mw and left != right for left, right in pairwise(points)):
-        raise ValueError("piecewise_production: mw must rise from each point to the next")
+        raise ValueError(f"{key}: mw must rise from each point to the next")
     if not (isclose(first, low, abs_tol=_same_mw(high)) and isclose(last, high, abs_tol=_same_mw(high))):
         raise ValueError(
-            f"piecewise_production runs from {first:g} to {last:g} MW, but must run from "
+            f"{key} runs from {first:g} to {last:g} MW, but must run from "
             f"power_output_minimum to power_output_maximum, {low:g} to {high:g}"
         )
     distinct = list({point.mw: point for point in points}.values())
@@ -106,7 +135,7 @@ def _checked_curve(points: list[Point], low: float, high: float) -> list[Point]:
         chord = left.cost + (right.cost - left.cost) * (middle.mw - left.mw) / (right.mw - left.mw)
         size = max(abs(left.cost), abs(right.cost))
         if middle.cost > chord + 1e-9 * max(size, min(100 * size, 1)):
-            raise ValueError(f"piecewise_production is not convex: the slope falls at {middle.mw:g} MW")
+            raise ValueError(f"{key} is not convex: the slope falls at {middle.mw:g} MW")
     return distinct
 
 

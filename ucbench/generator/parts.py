@@ -23,3 +23,19 @@ def random_stores(rng: np.random.Generator, count: int, peak: float) -> dict[str
             "discharge_efficiency": round(rng.uniform(*efficiency), 3),
         }
     return stores
+
+
+def random_emissions(rng: np.random.Generator, unit: dict[str, Any], per_mw: float) -> dict[str, Any]:
+    """In the form of the unit's fuel curve. `per_mw` is what it emits in a period at full load, in tonnes."""
+    p_max = unit["power_output_maximum"]
+    idle, rise = rng.uniform(0.05, 0.15), rng.uniform(0.1, 0.3)  # shares of that
+    terms = {
+        "constant": idle * per_mw * p_max,
+        "linear": (1 - idle - rise) * per_mw,
+        "quadratic": rise * per_mw / p_max,
+    }
+    curve: dict[str, Any] = {"quadratic_emission": {term: float(f"{value:.4g}") for term, value in terms.items()}}
+    if points := unit.get("piecewise_production"):
+        tonnes = np.polynomial.Polynomial([*terms.values()])
+        curve = {"piecewise_emission": [{"mw": p["mw"], "cost": float(f"{tonnes(p['mw']):.7g}")} for p in points]}
+    return curve | {"startup_emission": round(rng.uniform(0.2, 0.6) * p_max, 1)}

@@ -10,7 +10,7 @@ from ucbench.evaluation.evaluator import Evaluator
 from ucbench.evaluation.referee.judge import judge
 from ucbench.formats.case_json import case_from_json
 from ucbench.formats.limits import require_size
-from ucbench.generator.parts import random_stores
+from ucbench.generator.parts import random_emissions, random_stores
 from ucbench.problem.classic import classic_unit
 from ucbench.problem.parts.network import MAX_BUS_PERIODS, MAX_BUSES
 from ucbench.problem.parts.period_hours import Keys as PeriodKeys
@@ -32,14 +32,19 @@ class Technology(NamedTuple):
     min_time: tuple[int, int]  # h
     hot_start: Range  # $ per MW of capacity
     ramp: Range  # share of p_max per hour
+    emission: Range  # t/MWh at full load
     starts_on: bool = False
     cooling: int = 5  # h beyond its minimum down time, at most, in which a start is hot
 
 
-_BASE = Technology((350, 520), (0.28, 0.36), (1.9, 2.5), (15, 18), (0.25, 0.5), (6, 9), (8, 12), (0.2, 0.35), True)
-_MIDDLE = Technology((110, 180), (0.14, 0.25), (2.8, 5.6), (15.5, 21), (0.4, 1.4), (4, 6), (3.8, 6), (0.3, 0.6))
-_CYCLING = Technology((70, 95), (0.22, 0.32), (4.2, 6), (21, 29), (0.1, 1.2), (2, 4), (2, 3.3), (0.6, 1))
-_PEAK = Technology((45, 65), (0.15, 0.22), (10.5, 13), (24, 30), (0.15, 0.5), (1, 1), (0.4, 0.7), (1, 1))
+_BASE = Technology(
+    (350, 520), (0.28, 0.36), (1.9, 2.5), (15, 18), (0.25, 0.5), (6, 9), (8, 12), (0.2, 0.35), (0.85, 1.1), True
+)
+_MIDDLE = Technology(
+    (110, 180), (0.14, 0.25), (2.8, 5.6), (15.5, 21), (0.4, 1.4), (4, 6), (3.8, 6), (0.3, 0.6), (0.45, 0.8)
+)
+_CYCLING = Technology((70, 95), (0.22, 0.32), (4.2, 6), (21, 29), (0.1, 1.2), (2, 4), (2, 3.3), (0.6, 1), (0.35, 0.5))
+_PEAK = Technology((45, 65), (0.15, 0.22), (10.5, 13), (24, 30), (0.15, 0.5), (1, 1), (0.4, 0.7), (1, 1), (0.5, 0.7))
 _MIX = [_BASE, _MIDDLE, _PEAK, _CYCLING, _MIDDLE, _BASE, _PEAK, _MIDDLE, _CYCLING, _PEAK]
 _RESERVE = 0.1
 
@@ -52,6 +57,7 @@ def synthetic_case(
     ramps: bool = False,
     piecewise: bool = False,
     renewables: bool = False,
+    emissions: bool = False,
     storage: int = 0,
     lost_load_cost: float | None = None,
     surplus_cost: float | None = None,
@@ -80,9 +86,16 @@ def synthetic_case(
         for i, unit in enumerate(fleet.values()):
             unit |= _ramps(rng, mix[i % len(mix)], unit)
 
+    if emissions:
+        own_rng = np.random.default_rng([seed, 2])  # so that the rest of the case is as without them
+        for i, unit in enumerate(fleet.values()):
+            unit |= random_emissions(own_rng, unit, period_hours * own_rng.uniform(*mix[i % len(mix)].emission))
+
     options = [
         name for name, wanted in (("ramps", ramps), ("piecewise", piecewise), ("renewables", renewables)) if wanted
     ]
+    if emissions:
+        options.append("emissions")
     if period_hours == 1:
         del numbers["period_hours"]
     numbers = {key: value for key, value in numbers.items() if value is not None}

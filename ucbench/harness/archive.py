@@ -70,6 +70,8 @@ def _command(plan: Plan) -> str | None:
     for option in ("suite", "runs", "seed", "time_limit", "max_evals"):
         if (value := getattr(study, option)) is not None:
             words += [f"--{option.replace('_', '-')}", str(value)]
+    if study.objectives:
+        words += ["--objectives", ",".join(study.objectives)]
     return _for_any_shell([*words, "--repair", ",".join(study.repair)])
 
 
@@ -84,7 +86,8 @@ _HEADER = "# Written by ucbench. To run it again: ucbench compare --study THIS_F
 
 
 def _study_file(plan: Plan, to_root: str) -> str:
-    study = plan.study.model_dump(exclude={"cases", "solvers"}, exclude_none=True) | {"format": STUDY_FORMAT}
+    study = plan.study.model_dump(exclude={"cases", "solvers"}, exclude_none=True)
+    study["format"] = STUDY_FORMAT if plan.study.objectives else 2
     study["cases"] = list({row.row.case: _case_entry(row, to_root) for row in plan.rows}.values())
     study["solvers"] = [
         {"solver": _solver_entry(plugin, to_root), "label": contender.label}

@@ -63,16 +63,11 @@ class _Examination:
         self._plugin, self._settings, self._supervisor = plugin, settings, supervisor
         self._bounded: list[Result] = []
         self._asked_for_rng = False
+        self._objectives = plugin.solver.objectives or 1
 
     def findings(self) -> Iterator[Finding]:
-        cases = {
-            "kazarlis10": load_bundled("kazarlis10"),
-            "kazarlis10-short": load_bundled("kazarlis10-short"),
-            "a case with piecewise costs": generate(6, 12, seed=1, piecewise=True),
-            "a case with renewables": generate(6, 12, seed=2, renewables=True),
-            "a case with ramps": generate(6, 12, seed=3, ramps=True, piecewise=True, renewables=True),
-        }
-        taken = [problem for problem in cases.values() if not self._plugin.solver.objection(problem)]
+        cases = _test_cases(emissions=self._objectives > 1)
+        taken = [problem for problem in cases.values() if not self._objection(problem)]
         if not taken:
             yield Finding("fail", "takes a test case", "it declares all of them unsupported")
             return
@@ -87,15 +82,19 @@ class _Examination:
             yield Finding("skip", "all other checks", "mend that first")
             return
         for name, problem in cases.items():
-            if objection := self._plugin.solver.objection(problem):
+            if objection := self._objection(problem):
                 yield Finding("skip", f"feasible on {name}", f"it declares that it {objection}")
             else:
                 yield _feasibility(f"feasible on {name}", first if problem is taken[0] else self._run(problem))
         yield from self._repeatability(first)
         yield self._bounds()
 
+    def _objection(self, problem: Problem) -> str | None:
+        return self._plugin.solver.objection(problem, self._objectives)
+
     def _run(self, problem: Problem, seed: int = 1, seconds: float | None = None) -> Result:
-        task = make_task(problem, self._plugin, self._settings, seed, seconds, None if seconds else _EVALUATIONS)
+        evaluations = None if seconds else _EVALUATIONS
+        task = make_task(problem, self._plugin, self._settings, seed, seconds, evaluations, objectives=self._objectives)
         result = result_of(task, outcome := self._supervisor.run(task))
         self._asked_for_rng |= outcome.asked_for_rng
         if result.lower_bound is not None or result.refuted_bound is not None:
@@ -129,6 +128,15 @@ class _Examination:
         return Finding("pass", "bounds are valid", f"{len(self._bounded)} held against proved optima")
 
 
+def _test_cases(emissions: bool) -> dict[str, Problem]:
+    names = ["kazarlis10-emissions"] if emissions else ["kazarlis10", "kazarlis10-short"]
+    return {name: load_bundled(name) for name in names} | {
+        "a case with piecewise costs": generate(6, 12, seed=1, piecewise=True, emissions=emissions),
+        "a case with renewables": generate(6, 12, seed=2, renewables=True, emissions=emissions),
+        "a case with ramps": generate(6, 12, seed=3, ramps=True, piecewise=True, renewables=True, emissions=emissions),
+    }
+
+
 def _time_limit(result: Result) -> Finding:
     if result.status == "crashed":
         return _failure("runs without crashing", result)
@@ -159,7 +167,8 @@ def _failure(check: str, result: Result) -> Finding:
 
 
 def _course(result: Result) -> object:
-    return result.status, result.evaluations, [point[1:] for point in result.trace]
+    front = result.front and result.front.points.tolist()
+    return result.status, result.evaluations, [point[1:] for point in result.trace], front
 
 
 def _optimum(problem: Problem, prover: Supervisor) -> float | None:

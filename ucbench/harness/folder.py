@@ -11,16 +11,18 @@ import numpy as np
 
 from ucbench.errors import InputError
 from ucbench.evaluation.referee.judge import judge
-from ucbench.evaluation.referee.verdict import Verdict, figures_of_the_test
+from ucbench.evaluation.referee.verdict import Verdict, further_figures
 from ucbench.evaluation.settlement import settle
 from ucbench.formats.case_json import case_from_json, case_to_json
 from ucbench.formats.files import read_json, write_atomically
 from ucbench.formats.schedule_json import SCHEDULE_FORMAT, schedule_from_json
+from ucbench.harness.fronts import bounds_from_json, bounds_to_json, unpacked
 from ucbench.harness.manifest import MANIFEST_FORMAT, Manifest, Row
 from ucbench.harness.result import checked_trace, ended_by_the_clock, refutes
 from ucbench.plugin.budget import Budget
 from ucbench.plugin.facts import Facts, facts_of
 from ucbench.problem.arrays import Floats
+from ucbench.problem.front import Front, FrontBound
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule
 from ucbench.validation import Number, require_format, validate
@@ -36,6 +38,8 @@ class _RunFile(Facts):
     hardware: str
     budget: Budget = field(default_factory=Budget)
     revision: int | None = None
+    front: list[tuple[float, float]] | None = None
+    front_bounds: list[Any] = field(default_factory=list)
 
 
 @dataclass(kw_only=True, eq=False)
@@ -48,10 +52,16 @@ class StoredRun(Facts):
     environment: str
     version: str = ""  # of ucbench
     revision: int | None = None  # of the scoring
+    front: Floats | None = None  # with two objectives: rows of cost and tonnes
+    front_bounds: tuple[FrontBound, ...] = ()
 
     def schedule(self, problem: Problem) -> Schedule:
         file = self.folder / self.path
         return settle(problem, schedule_from_json(problem, read_json(file), file))[0]
+
+    def whole_front(self, problem: Problem) -> Front:
+        file = self.folder / self.path
+        return unpacked(problem, read_json(file), file)
 
 
 class Folder:
@@ -109,15 +119,16 @@ class Folder:
         except OSError:
             return None
         if path not in self._runs or self._runs[path][0] != modified:
-            self._runs[path] = modified, self._read_run(path, self.case(row), seed)
+            self._runs[path] = modified, self._read_run(path, self.case(row), seed, row.objectives)
         return self._runs[path][1]
 
-    def _read_run(self, path: str, problem: Problem, seed: int) -> StoredRun | None:
+    def _read_run(self, path: str, problem: Problem, seed: int, objectives: int) -> StoredRun | None:
         file = self.path / path
         try:
             data = read_json(file)
             require_format(data, SCHEDULE_FORMAT, file)
             told = validate(_RunFile, data, file)
+            bounds_from_json(told.front_bounds, file)
             if (told.case_digest, told.seed) != (problem.identity, seed):
                 raise InputError(f"{file}: belongs to another case or seed.")
             if told.cost is not None or told.status == "ok":
@@ -130,7 +141,10 @@ class Folder:
                     raise InputError(f"{file}: its cost is not the referee's.")
                 if counted is not schedule or not verdict.feasible:
                     told = _corrected(told, verdict, problem.scale.money)
-                told = replace(told, **figures_of_the_test(verdict))
+                told = replace(told, **further_figures(verdict if verdict.feasible else None))
+                if objectives > 1:
+                    front = unpacked(problem, data, file)
+                    told = replace(told, front=front.points.tolist(), front_bounds=bounds_to_json(front.bounds))
         except InputError as error:
             log.warning("Passed over a damaged run. %s", error)
             return None
@@ -147,6 +161,8 @@ class Folder:
             environment=self._environments.setdefault(environment, environment),  # one copy for all runs
             version=told.versions.get("ucbench", ""),
             revision=told.revision,
+            front=np.array(told.front) if told.front and told.cost is not None else None,
+            front_bounds=bounds_from_json(told.front_bounds, path),
             **facts_of(told),
         )
 

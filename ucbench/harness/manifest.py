@@ -35,9 +35,10 @@ class Row(BaseModel):
     # Format 1 lacks these two.
     repair: Handling = "full"  # "own" only if the solver declares it; otherwise its runs tell
     runs_if_clock_ended: Annotated[int, Field(ge=1, le=MAX_RUNS)] | None = None  # of a deterministic solver
-    # And format 2 these two.
+    # And format 2 these three.
     beside: bool = False  # a control or baseline, which a suite ran beside the user's solvers
     by_time: bool = False  # it is in a suite's contest by time
+    objectives: Literal[1, 2] = 1
 
     def seeds(self, clock_ended: bool = False) -> list[int]:
         runs = self.runs_if_clock_ended if clock_ended else None

@@ -29,6 +29,8 @@ from ucbench.problem.capacity import require_capacity
 from ucbench.problem.problem import Problem
 
 DEFAULT_CASES = ["kazarlis10"]
+_FRONT_CASES = ["kazarlis10-emissions"]
+_FRONT_SOLVERS = [Contender(solver=name) for name in ("nsga2", "pymoo-nsga2", "random")]
 _REPAIRED_HPSO = Contender(solver="hpso", label="hpso + shared repair", settings={"shared_repair": True})
 _TABLE_TWO = [Contender(solver="hpso"), _REPAIRED_HPSO, *(Contender(solver=s) for s in ("ga", "random", "lr", "milp"))]
 
@@ -42,7 +44,9 @@ class PlannedRow:
     def task(self, seed: int) -> Task:
         row = self.row
         repair = "full" if row.repair == "own" else row.repair
-        return Task(self.problem, row.solver, self.plugin.origin, row.settings, row.budget, seed, repair)
+        return Task(
+            self.problem, row.solver, self.plugin.origin, row.settings, row.budget, seed, repair, row.objectives
+        )
 
 
 @dataclass(frozen=True)
@@ -60,8 +64,8 @@ class Plan:
 def make_plan(study: Study, settings: Mapping[str, Any]) -> Plan:
     """`settings` maps "solver.setting" to a value, or to a list of values to sweep."""
     asked, study = study, with_suite(study)
-    problems = _load_cases(study.cases or DEFAULT_CASES)
-    contenders = _label(study.solvers or _default_solvers(settings))
+    problems = _load_cases(study.cases or (_FRONT_CASES if study.objectives else DEFAULT_CASES), study.objective_count)
+    contenders = _label(study.solvers or (_FRONT_SOLVERS if study.objectives else _default_solvers(settings)))
     for key, value in settings.items():
         contenders = _apply_setting(contenders, key, value)
     rows = plan_rows(study, problems, contenders)
@@ -101,11 +105,21 @@ def budget_for(solver: Solver, time_limit: float | None, max_evals: int | None) 
     return budget if budget or solver.stops_itself else Budget(max_evals=DEFAULT_EVALUATIONS)
 
 
-def _load_cases(cases: list[Any]) -> list[Problem]:
+def require_solvable(problem: Problem, objectives: int) -> None:
+    require_capacity(problem)
+    if objectives > 1 and not problem.emissions:
+        raise InputError(f"Case {problem.name!r} has no emission curves, so it has no front. Try {_FRONT_CASES[0]}.")
+    if objectives > 1 and "emissions" in problem.dispatch_parts:
+        raise InputError(
+            f"Case {problem.name!r} has an emission price or cap, which makes it one of a single objective."
+        )
+
+
+def _load_cases(cases: list[Any], objectives: int) -> list[Problem]:
     problems: dict[str, Problem] = {}
     for number, case in enumerate((case for entry in cases for case in expand(entry)), start=1):
         problem = load_case(case)
-        require_capacity(problem)
+        require_solvable(problem, objectives)
         if problems.setdefault(problem.name, problem).identity != problem.identity:
             name = f"{problem.name} ({case if isinstance(case, str) else number})"
             problems[name] = replace(problem, name=name)
@@ -171,10 +185,13 @@ def _rows(study: Study, problem: Problem, contender: Contender, plugin: Plugin) 
             budget=budget,
             deterministic=solver.deterministic,
             built_in=plugin.built_in,
-            method=hash_of(solver.name, plugin.origin.digest, settings, __version__, asdict(budget)),
+            method=hash_of(
+                solver.name, plugin.origin.digest, settings, __version__, asdict(budget), *study.objectives or ()
+            ),
             seed=study.seed,
-            runs=1 if solver.deterministic or solver.objection(problem) else study.runs,
+            runs=1 if solver.deterministic or solver.objection(problem, study.objective_count) else study.runs,
             repair=repair,
+            objectives=study.objective_count,
             runs_if_clock_ended=study.runs if solver.deterministic and study.time_limit else None,
         )
 

@@ -3,16 +3,18 @@
 from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from ucbench.evaluation.referee.verdict import figures_of_the_test
+from ucbench.evaluation.referee.verdict import further_figures
 from ucbench.evaluation.revision import REVISION
 from ucbench.evaluation.settlement import settle
 from ucbench.formats.schedule_json import schedule_format, schedule_to_json
+from ucbench.harness.fronts import packed, refereed
 from ucbench.harness.task import Task
 from ucbench.plugin.facts import Status, facts_of
 from ucbench.plugin.outcome import Outcome, TracePoint
 from ucbench.plugin.repair import Handling
 from ucbench.plugin.tracks import Track
 from ucbench.problem.capacity import dearest
+from ucbench.problem.front import Front
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule, checked
 
@@ -61,6 +63,8 @@ class Result:
     test_cost: float | None = None  # these three are on the case's test scenarios, as in `Verdict.test`
     expected_unserved_energy: float | None = None
     lost_load_probability: float | None = None
+    emissions: float | None = None  # tonnes, if the case has emission curves
+    front: Front | None = field(repr=False, default=None)  # with two objectives; `schedule` is then its cheapest
 
     def to_frame(self) -> "pd.DataFrame":
         """The outputs in MW, with a row per period and a column per generator."""
@@ -71,6 +75,9 @@ class Result:
 
 def result_of(task: Task, outcome: Outcome) -> Result:
     """Judge a run by our own copy of the problem, which the solver never saw."""
+    front = None
+    if task.objectives > 1:
+        front, outcome = _with_its_front(task, outcome)
     schedule, cost, trace = outcome.best or outcome.rejected, None, []
     conduct, verdict = outcome.conduct, None
     notes = [conduct.note, outcome.inexact, outcome.void_bound]
@@ -109,9 +116,26 @@ def result_of(task: Task, outcome: Outcome) -> Result:
         traceback=outcome.traceback,
         output=outcome.output,
         clock_ended=ended_by_the_clock(conduct.seconds, task.budget.time_limit, conduct.note),
-        **figures_of_the_test(None if cost is None else verdict),
+        front=front,
+        **further_figures(None if cost is None else verdict),
         **vars(replace(conduct, note="; ".join(filter(None, [reason, *notes])))),
     )
+
+
+def _with_its_front(task: Task, outcome: Outcome) -> tuple[Front | None, Outcome]:
+    """The outcome gets the cheapest of the front for its best."""
+    if outcome.error and outcome.conduct.encoding and outcome.conduct.evaluations:
+        outcome = replace(outcome, error=f"{outcome.error} (here the objective gives two values a point)")
+    try:
+        front = refereed(task.problem, outcome.front, outcome.front_bounds)
+    except ValueError as error:
+        return None, replace(outcome, inexact=str(error))
+    if front is None:
+        return None, outcome
+    if len(front.bounds) < len(outcome.front_bounds):
+        outcome = replace(outcome, void_bound="its own schedules refute its bounds, which are not used")
+    end = outcome.conduct.seconds, outcome.conduct.evaluations, float(front.costs[0])
+    return front, replace(outcome, best=front.schedules[0], trace=[end])
 
 
 def ended_by_the_clock(seconds: float, limit: float | None, note: str) -> bool:
@@ -144,6 +168,11 @@ def checked_trace(trace: list[TracePoint], cost: float, money: float) -> list[Tr
 
 def run_file(task: Task, result: Result, environment: dict[str, Any]) -> dict[str, Any]:
     """A schedule file, with the story of its run."""
+    schedule = schedule_to_json(task.problem, result.schedule) if result.schedule else {}
+    return story_of(task, result, environment) | schedule | (packed(result.front) if result.front else {})
+
+
+def story_of(task: Task, result: Result, environment: dict[str, Any]) -> dict[str, Any]:
     return {
         "format": schedule_format(task.problem),
         "case": task.problem.name,
@@ -156,5 +185,4 @@ def run_file(task: Task, result: Result, environment: dict[str, Any]) -> dict[st
         **facts_of(result),
         **{key: getattr(result, key) for key in ("trace", "traceback", "output")},
         **environment,
-        **(schedule_to_json(task.problem, result.schedule) if result.schedule else {}),
     }

@@ -45,7 +45,7 @@ def run_plan(
         folder.write_run(planned.row, run_file(task, result_of(task, outcome), outcome.environment))
 
     for planned in rows:
-        if objection := planned.plugin.solver.objection(planned.problem):
+        if objection := planned.plugin.solver.objection(planned.problem, planned.row.objectives):
             [seed] = planned.row.seeds()
             if is_due(planned, seed):
                 store(planned, planned.task(seed), Outcome(unsupported=objection, environment=environment()))

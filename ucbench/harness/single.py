@@ -7,7 +7,7 @@ from copy import copy
 from typing import Any
 
 from ucbench.harness.environment import environment
-from ucbench.harness.plan import budget_for
+from ucbench.harness.plan import budget_for, require_solvable
 from ucbench.harness.study import Study
 from ucbench.harness.supervisor import Supervisor
 from ucbench.harness.task import Task
@@ -15,7 +15,6 @@ from ucbench.plugin.discovery import Plugin
 from ucbench.plugin.outcome import Outcome
 from ucbench.plugin.repair import Repair
 from ucbench.plugin.settings import changed_settings, parse_settings
-from ucbench.problem.capacity import require_capacity
 from ucbench.problem.problem import Problem
 from ucbench.validation import validate
 
@@ -28,18 +27,20 @@ def make_task(
     time_limit: float | None,
     max_evals: int | None,
     repair: Repair = "full",
+    objectives: int = 1,
 ) -> Task:
     solver = plugin.solver
     validate(Study, {"seed": seed, "time_limit": time_limit, "max_evals": max_evals}, "")
     given = {name.removeprefix(f"{solver.name}."): value for name, value in settings.items()}
     changed = changed_settings(solver.name, solver.settings, given)
-    require_capacity(problem)
-    return Task(problem, solver.name, plugin.origin, changed, budget_for(solver, time_limit, max_evals), seed, repair)
+    require_solvable(problem, objectives)
+    budget = budget_for(solver, time_limit, max_evals)
+    return Task(problem, solver.name, plugin.origin, changed, budget, seed, repair, objectives)
 
 
 def run_once(task: Task, plugin: Plugin, isolated: bool) -> Outcome:
     outcome = Outcome(environment=environment())
-    if objection := plugin.solver.objection(task.problem):
+    if objection := plugin.solver.objection(task.problem, task.objectives):
         outcome.unsupported = objection
     elif isolated:
         with closing(Supervisor()) as supervisor:
@@ -49,7 +50,9 @@ def run_once(task: Task, plugin: Plugin, isolated: bool) -> Outcome:
 
         settings = parse_settings(task.solver, plugin.solver.settings, task.settings)
         problem = copy(task.for_the_solver.problem)
-        execute(plugin.solver, settings, problem, task.seed, task.budget, task.repair, outcome.apply)
+        execute(
+            plugin.solver, settings, problem, task.seed, task.budget, task.repair, outcome.apply, (), task.objectives
+        )
         # A worker is killed with whatever is left in it. This process goes on, so it waits.
         for thread in threading.enumerate():
             if thread.name.startswith("ucbench-overtime"):

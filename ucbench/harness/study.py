@@ -16,9 +16,10 @@ from ucbench.loading.names import is_name
 from ucbench.plugin.budget import Budget
 from ucbench.plugin.discovery import seen_from
 from ucbench.plugin.repair import LEVELS, Repair
+from ucbench.problem.front import OBJECTIVES
 from ucbench.validation import Count, Schema, require_format, validate
 
-STUDY_FORMAT = 2
+STUDY_FORMAT = 3  # one without objectives is written as format 2
 
 Values = Annotated[list[Any], Field(min_length=1)]
 
@@ -62,7 +63,7 @@ class Contender(Schema):
 
 
 class Study(Schema):
-    format: Literal[1, 2] = 1
+    format: Literal[1, 2, 3] = 1
     title: str | None = None
     suite: str | None = None
     cases: list[Any] = []
@@ -72,6 +73,16 @@ class Study(Schema):
     time_limit: Annotated[float, Field(strict=True, gt=0, allow_inf_nan=False)] | None = None
     max_evals: Annotated[int, Field(strict=True, ge=1, lt=2**63)] | None = None
     repair: list[Repair] = ["full"]  # several levels make a sweep
+    objectives: list[str] | None = None  # None for the cost alone
+
+    @field_validator("objectives", mode="before")
+    @classmethod
+    def _objectives(cls, given: Any) -> list[str] | None:
+        texts = given if isinstance(given, list | tuple) else [given or "cost"]
+        names = sorted(name.strip() for text in texts for name in str(text).split(","))
+        if names not in (["cost"], [*OBJECTIVES]):
+            raise ValueError(f"should be cost, or cost,emissions; not {','.join(map(str, texts))!r}")
+        return names if len(names) > 1 else None
 
     @field_validator("repair", mode="before")
     @classmethod
@@ -91,6 +102,10 @@ class Study(Schema):
         if not isinstance(solvers, list):
             return solvers
         return [entry if isinstance(entry, Mapping | Contender) else {"solver": entry} for entry in solvers]
+
+    @property
+    def objective_count(self) -> Literal[1, 2]:
+        return 2 if self.objectives else 1
 
     @property
     def budget(self) -> Budget:

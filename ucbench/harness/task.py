@@ -23,6 +23,7 @@ class Task:
     budget: Budget
     seed: int
     repair: Repair = "full"
+    objectives: int = 1
 
     @property
     def for_the_solver(self) -> "Task":

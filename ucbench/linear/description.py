@@ -31,6 +31,7 @@ class LinearParts:
         limits.output @ power.ravel() + limits.columns @ values <= limits.bound
 
     They cost `columns.cost @ values`. `limits` holds only those that `broken_limits` has found so far.
+    Emissions are not in it: `problem.priced` has their price in its units' costs, and their cap is not linear.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -38,7 +39,7 @@ class LinearParts:
             raise Unsupported("a linear description has one demand, so it takes problem.on_average, not scenarios")
         draft = Draft(problem)
         for part in problem.parts:
-            if part.changes_dispatch:
+            if part.name in DESCRIPTIONS:
                 DESCRIPTIONS[part.name](part, draft)
         self._problem, self._series, self._finders = problem, draft.series, draft.finders
         self._green = draft.green

@@ -17,6 +17,7 @@ def generate(
     ramps: bool = False,
     piecewise: bool = False,
     renewables: bool = False,
+    emissions: bool = False,
     storage: int = 0,
     lost_load_cost: float | None = None,
     surplus_cost: float | None = None,
@@ -30,6 +31,7 @@ def generate(
     """A random case with a daily load curve and 10% reserve. The referee has accepted a schedule for it.
 
     Args:
+        emissions: with emission curves. The units that are cheap to run emit most.
         storage: how many stores it has.
         lost_load_cost, surplus_cost: in $/MWh. Without them the balance is hard; with scenarios they are 10,000 and 0.
         period_hours: the length of a period. The units' times, ramps and fuel costs are converted to it.
@@ -47,6 +49,7 @@ def generate(
         ramps=ramps,
         piecewise=piecewise,
         renewables=renewables,
+        emissions=emissions,
         storage=storage,
         lost_load_cost=lost_load_cost,
         surplus_cost=surplus_cost,

@@ -17,6 +17,7 @@ from numba.core import event
 from ucbench.compiling.compiler import jit
 from ucbench.errors import ProgramFailed, StaysHere, Unsupported
 from ucbench.plugin.budget import Budget, Clock, Reading, RunOver
+from ucbench.plugin.front_run import FrontRun
 from ucbench.plugin.outcome import Update
 from ucbench.plugin.pause import Pause
 from ucbench.plugin.repair import Repair
@@ -39,6 +40,7 @@ def execute(
     repair: Repair,
     send: Send,
     its_cases: Iterable[Problem] = (),
+    objectives: int = 1,
 ) -> None:
     """Run the solver to its end, sending updates on the way. Its exceptions are the caller's to handle.
 
@@ -48,7 +50,8 @@ def execute(
     np.random.seed(seed % 2**32)
     _seed_compiled_code(seed % 2**32)
     clock = Clock()
-    run = Run(problem, seed, budget, "own" if solver.own_repair else repair, clock, send)
+    kind = Run if objectives == 1 else FrontRun
+    run = kind(problem, seed, budget, "own" if solver.own_repair else repair, clock, send)
     run._declare(solver.supports)
     pause, began = run._pause, time.time()
     send({"paused": False})
@@ -59,15 +62,14 @@ def execute(
             clock.rewind(Reading(0, 0))
             with contextlib.suppress(RunOver):
                 returned = solver.function(run, **settings)  # type: ignore[func-returns-value]
-                if returned is not None and run._best is None:
+                if returned is not None and run.best_cost == np.inf:
                     run.note("its return value is ignored; offer schedules with run.evaluate or run.submit")
             with pause:
                 run._polish()
     except Unsupported as reason:
         send({"unsupported": str(reason) or "cannot handle this case"})
     finally:
-        run._tell()
-        run._usage.end()
+        run._end()
         if clock.seconds > _WORTH_A_CENSUS:
             send({"cpu_seconds": clock.read().cpu_seconds + _time_of_living_children(began)})
 

@@ -40,6 +40,7 @@ class Facts(Conduct):
     test_cost: float | None = None
     expected_unserved_energy: float | None = None
     lost_load_probability: float | None = None
+    emissions: float | None = None
 
 
 def at_the_start() -> Conduct:

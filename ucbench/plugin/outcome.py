@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ucbench.plugin.facts import Conduct, at_the_start
+from ucbench.problem.front import FrontBound
 from ucbench.problem.schedule import Schedule
 
 Update = dict[str, Any]
@@ -17,6 +18,8 @@ class Outcome:
     best: Schedule | None = None
     trace: list[TracePoint] = field(default_factory=list)
     lower_bound: float | None = None
+    front: list[Schedule] = field(default_factory=list)  # with two objectives, in place of `best`
+    front_bounds: list[FrontBound] = field(default_factory=list)
     void_bound: str = ""  # why the one that it reported does not count
     offered: bool = False  # any schedule at all, feasible or not
     rejected: Schedule | None = None  # the last that the referee refused, while there was no better
@@ -32,7 +35,7 @@ class Outcome:
 
     def apply(self, update: Update) -> None:
         for key, value in update.items():
-            if key == "trace":
-                self.trace.extend(value)
+            if key in ("trace", "front_bounds"):
+                getattr(self, key).extend(value)
             else:
                 setattr(self.conduct if hasattr(self.conduct, key) else self, key, value)

@@ -12,20 +12,22 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ucbench.encodings.decoder import Encoding
+from ucbench.encodings.decoder import Decoder, Encoding
 from ucbench.errors import DispatchFailed, InputError, StaysHere, Unsupported
 from ucbench.evaluation.evaluator import Evaluator
 from ucbench.evaluation.referee.judge import judge
 from ucbench.evaluation.referee.verdict import Verdict
 from ucbench.evaluation.scoring.scorer import Evaluation
 from ucbench.evaluation.settlement import leeway, settle
+from ucbench.evaluation.weighing.weigher import FrontEvaluation
 from ucbench.plugin import tally
-from ucbench.plugin.budget import Budget, Clock, RunOver
+from ucbench.plugin.budget import Budget, Clock, Reading, RunOver
 from ucbench.plugin.facts import at_the_start
 from ucbench.plugin.objective import Objective, Scoring, decoder_for
 from ucbench.plugin.outcome import Update
 from ucbench.plugin.pause import Pause
 from ucbench.plugin.repair import Handling, Repair
+from ucbench.plugin.solver import TWO_OBJECTIVES
 from ucbench.plugin.usage import Usage
 from ucbench.problem.arrays import Bools
 from ucbench.problem.problem import Problem
@@ -33,13 +35,15 @@ from ucbench.problem.schedule import Schedule, as_bits, as_commitment, checked, 
 
 _SAME_COST = 1e-9  # relative
 _HEARTBEAT = 0.25  # seconds
-_POLISH_SECONDS = 300.0  # for the last exact dispatch, which takes about a second on a thousand units
+POLISH_SECONDS = 300.0  # for the last exact dispatch, which takes about a second on a thousand units
 
 OVERCHARGED = "ended by a charge past the budget; see run.evaluations_left"
 
 
 class Run:
     """One run of a solver. The harness makes it."""
+
+    objectives: tuple[str, ...] = ("cost",)  # or ("cost", "emissions"), where the run seeks a front
 
     def __init__(
         self,
@@ -146,14 +150,28 @@ class Run:
         self._usage.see("commitments")
         return self._evaluate(commitments, repair)
 
+    def evaluate_front(self, commitments: ArrayLike, weights: ArrayLike, repair: bool = True) -> FrontEvaluation:
+        """As `evaluate`, in a run with two objectives, and with the `emissions` too.
+
+        Each commitment has a weight from 0 to 1, which steers its repair and its dispatch from cheap to clean.
+        """
+        raise Unsupported(TWO_OBJECTIVES)
+
+    def report_front_bound(self, value: float, price: float, cap: float = math.inf) -> None:
+        """Claim that no schedule that emits at most `cap` has a cost + `price` × tonnes below `value`."""
+        raise Unsupported(TWO_OBJECTIVES)
+
     def objective(self, encoding: Encoding = "keys") -> Objective:
-        """The run as a function to minimise over a box. Each point is decoded, and goes through `evaluate`."""
+        """The run as a function to minimise over a box. Each point is decoded, and goes through `evaluate`.
+
+        In a run with two objectives it gives two values a point, and the last coordinate is the weight.
+        """
         decoder = decoder_for(encoding, self._problem, lambda: self.rng)
         self._usage.see(encoding)
         self._encodings.add(encoding)
         self._conduct.encoding = "+".join(sorted(self._encodings))
         self._tell()
-        return Objective(self._problem, decoder, Scoring(self._evaluate, self._pay_for_nan, lambda: self.exhausted))
+        return self._objective_on(decoder, Scoring(self._evaluate, self._pay_for_nan, lambda: self.exhausted))
 
     def submit(self, commitment: ArrayLike | Schedule, power: ArrayLike | None = None) -> Verdict:
         """Offer one schedule, unrepaired, and get the referee's verdict on it.
@@ -177,19 +195,7 @@ class Run:
         else:
             self._conduct.evaluations += 1
         tally.pay_for(schedule.commitment)
-        offered_at = self._clock.read()
-        verdict = judge(self._problem, schedule, leeway(self._problem))
-        if verdict.feasible and verdict.cost < self._best_cost:
-            schedule, verdict = settle(self._problem, schedule)
-        if verdict.feasible and verdict.cost < self._best_cost:
-            self._keep(schedule, [(offered_at.seconds, self._conduct.evaluations, verdict.cost)])
-            # Only a verdict that improves is free, or the referee would be a fitness function off the clock.
-            self._clock.rewind(offered_at)
-        elif self._best is None:
-            self._tell(offered=True, rejected=schedule)
-        else:
-            self._heartbeat()
-        return self._usage.watched_verdict(verdict)
+        return self._usage.watched_verdict(self._take_offer(schedule, self._clock.read()))
 
     def report_bound(self, value: float) -> None:
         """Claim that no feasible schedule costs less than `value`. The highest claim stands.
@@ -229,6 +235,28 @@ class Run:
         self._conduct.note = str(text)
         self._tell()
 
+    def _objective_on(self, decoder: Decoder, scoring: Scoring) -> Objective:
+        return Objective(self._problem, decoder, scoring)
+
+    def _take_offer(self, schedule: Schedule, offered_at: Reading) -> Verdict:
+        verdict = judge(self._problem, schedule, leeway(self._problem))
+        if verdict.feasible and verdict.cost < self._best_cost:
+            schedule, verdict = settle(self._problem, schedule)
+        if verdict.feasible and verdict.cost < self._best_cost:
+            self._keep(schedule, [(offered_at.seconds, self._conduct.evaluations, verdict.cost)])
+            # Only a verdict that improves is free, or the referee would be a fitness function off the clock.
+            self._clock.rewind(offered_at)
+        elif self._best is None:
+            self._tell(offered=True, rejected=schedule)
+        else:
+            self._heartbeat()
+        return verdict
+
+    def _end(self) -> None:
+        """However the solver ended."""
+        self._tell()
+        self._usage.end()
+
     def _declare(self, supported: Collection[str]) -> None:
         self._undeclared = [part for part in self._undeclared if part not in supported]
 
@@ -254,7 +282,7 @@ class Run:
         """When the solver is done, and its clock stopped: dispatch the best commitment from `evaluate` exactly."""
         if self._rough is not None and self._evaluator.least_cost(self._rough) < self._best_cost:
             ended = self._clock.read()
-            schedule, verdict = settle(self._problem, self._dispatch(self._rough, _POLISH_SECONDS))
+            schedule, verdict = settle(self._problem, self._dispatch(self._rough, POLISH_SECONDS))
             self._clock.rewind(ended)
             gain = self._best_cost - verdict.cost if verdict.feasible else -math.inf
             if self._problem.dispatch_parts and abs(gain) <= _SAME_COST * abs(self._best_cost):
@@ -275,13 +303,17 @@ class Run:
         return Evaluator(self._problem)
 
     def _evaluate(self, commitments: ArrayLike, repair: bool = True) -> Evaluation:
+        batch = self._batch_of(commitments)
+        self._require_own_process()
+        with self._scoring:
+            return self._evaluate_batch(batch, repair)
+
+    def _batch_of(self, commitments: ArrayLike) -> Bools:
         batch = as_bits(commitments)
         if batch.shape[-2:] != self._problem.shape or batch.ndim > 3:
             units, periods = self._problem.shape
             raise InputError(f"evaluate takes an array of shape (batch, {units}, {periods}), not {batch.shape}.")
-        self._require_own_process()
-        with self._scoring:
-            return self._evaluate_batch(batch.reshape(-1, *self._problem.shape), repair)
+        return batch.reshape(-1, *self._problem.shape)
 
     def _evaluate_batch(self, batch: Bools, repair: bool) -> Evaluation:
         if self.exhausted:

@@ -14,6 +14,9 @@ if TYPE_CHECKING:
 
 SolverFunction = Callable[..., None]
 
+ONE_OBJECTIVE = "it has one objective, and this run has two"
+TWO_OBJECTIVES = "it seeks a front, so it needs --objectives cost,emissions"
+
 
 @dataclass(frozen=True, eq=False)
 class Solver:
@@ -27,6 +30,7 @@ class Solver:
     settings: tuple[Setting, ...] = field(repr=False)
     own_repair: bool = False
     supports: frozenset[str] = frozenset()
+    objectives: int | None = None
 
     def __call__(self, run: "Run", /, **settings: Any) -> None:
         self.function(run, **settings)
@@ -36,8 +40,10 @@ class Solver:
         """The first line of the function's docstring."""
         return (inspect.getdoc(self.function) or "").partition("\n")[0]
 
-    def objection(self, problem: Problem) -> str | None:
+    def objection(self, problem: Problem, objectives: int = 1) -> str | None:
         """Why the solver cannot take this problem, if it cannot."""
+        if self.objectives not in (None, objectives):
+            return ONE_OBJECTIVE if self.objectives == 1 else TWO_OBJECTIVES
         if features := self.unsupported & problem.features:
             return f"cannot handle {', '.join(sorted(features)).replace('_', ' ')}"
         return None
@@ -54,6 +60,7 @@ def solver(
     unsupported: Iterable[str] = (),
     own_repair: bool = False,
     supports: Iterable[str] = (),
+    objectives: int | None = None,
 ) -> Callable[[SolverFunction], Solver]: ...
 def solver(
     function: SolverFunction | None = None,
@@ -65,6 +72,7 @@ def solver(
     unsupported: Iterable[str] = (),
     own_repair: bool = False,
     supports: Iterable[str] = (),
+    objectives: int | None = None,
 ) -> Solver | Callable[[SolverFunction], Solver]:
     """Make a solver of a function `f(run, setting=default, ...)`.
 
@@ -76,7 +84,10 @@ def solver(
         own_repair: it is no search to be held to a repair level. `run.evaluate` repairs in full, and tables say "own".
         supports: the parts of the model, such as "storage", that its own bounds and outputs take into account.
             Evaluating and submitting commitments needs none.
+        objectives: 1 or 2, if it works with only that many. With the other number it is unsupported.
     """
+    if objectives not in (None, 1, 2):
+        raise ValueError(f"objectives is 1 or 2, not {objectives!r}.")
     features, parts = _known(unsupported, FEATURES, "feature"), _known(supports, PART_NAMES, "part")
     if both := features & parts:
         raise ValueError(f"{min(both)!r} is in both `supports` and `unsupported`.")
@@ -86,7 +97,9 @@ def solver(
             raise TypeError("A solver is a plain function: it offers schedules through `run`, not by yielding.")
         label = name or getattr(function, "__name__", type(function).__name__)
         settings = settings_of(function)
-        return Solver(str(label), function, deterministic, stops_itself, features, settings, own_repair, parts)
+        return Solver(
+            str(label), function, deterministic, stops_itself, features, settings, own_repair, parts, objectives
+        )
 
     return decorate if function is None else decorate(function)
 

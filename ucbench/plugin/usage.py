@@ -17,8 +17,6 @@ class Usage:
 
     def __init__(self, problem: Problem, on_change: Callable[[], None]) -> None:
         self._problem = problem
-        # Made now, or they would be taken for cases that the solver loaded.
-        _ = problem.standardised.on_average, problem.on_average.standardised
         self._on_change = on_change
         self._over = False
         self._views: list[Track] = []
@@ -73,7 +71,7 @@ class Usage:
         """Its cost is what `evaluate` tells too. Costs by period and violations by name are more."""
         if self._beyond:
             return verdict
-        free = {"cost": verdict.cost, "feasible": verdict.feasible}
+        free = {"cost": verdict.cost, "feasible": verdict.feasible, "emissions": verdict.emissions}
         watch = _Watch(free, lambda name: self.see_beyond(_reading("verdict", name)))
         copy: Verdict = _watched_copy(verdict, _WatchedVerdict, watch)
         return copy

@@ -33,11 +33,13 @@ class Relaxation:
     """Prices are a (2, periods) array: $/MWh of output, and $/MW of reserve, which is never negative.
 
     Its bound holds on any case, since the case's parts respond to the prices too. Under scenarios it is that of their
-    mean, which leaves the cost of risk out.
+    mean, which leaves the cost of risk out. It counts an emission price, and leaves a cap out.
     """
 
     def __init__(self, problem: Problem) -> None:
         problem = problem.on_average
+        if problem.emissions and problem.emissions.changes_dispatch:
+            problem = problem.tradeoff.priced_at(problem.emissions.emission_price)
         self._case, self._scale = problem, problem.scale  # it answers in the case's own units
         self._problem = problem = problem.standardised  # and computes in standard ones
         units, periods = problem.shape

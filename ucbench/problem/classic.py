@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, Literal
 
+from ucbench.problem.parts.emissions import TERMS
+
 HotStart = Literal["standard", "short"]
 
 HOT_START_RULES: dict[HotStart, str] = {
@@ -34,5 +36,5 @@ def classic_unit(row: Mapping[str, float], hot_start: HotStart) -> dict[str, Any
         "time_down_minimum": min_down,
         **initial_state(row["status"]),
         "startup": startup_entries(min_down, row["cold_hours"], row["hot_cost"], row["cold_cost"], hot_start),
-        "quadratic_production": {term: row[term] for term in ("constant", "linear", "quadratic")},
-    }
+        "quadratic_production": {term: row[term] for term in TERMS},
+    } | ({"quadratic_emission": {term: row[f"emission_{term}"] for term in TERMS}} if "emission_linear" in row else {})

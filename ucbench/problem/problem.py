@@ -2,15 +2,17 @@
 
 import hashlib
 import json
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ucbench.errors import InputError
 from ucbench.problem.arrays import Bools, Floats, Ints, frozen
 from ucbench.problem.parts import PARTS
+from ucbench.problem.parts.emissions import Emissions
 from ucbench.problem.parts.lost_load import LostLoad
 from ucbench.problem.parts.network import Network
 from ucbench.problem.parts.part import Part, Series
@@ -20,7 +22,8 @@ from ucbench.problem.parts.storage import Storage
 from ucbench.problem.parts.surplus import Surplus
 from ucbench.problem.rules import Load, RampRule, Ramps, Segments, Timing
 from ucbench.problem.scale import Scale, divided, scale_of
-from ucbench.problem.witness import announce
+from ucbench.problem.tradeoff import Tradeoff, tradeoff_of
+from ucbench.problem.witness import announce, derived
 
 PART_NAMES = tuple(part.name for part in PARTS)
 FEATURES = ("ramps", "piecewise_costs", "quadratic_costs", "renewables", "must_run", "shutdown_costs", *PART_NAMES)
@@ -131,7 +134,30 @@ class Problem:
         if not self.scenarios:
             return self
         others = tuple(part for part in self.parts if not isinstance(part, ScenarioSet))
-        return replace(self, demand=self.scenarios.probabilities @ self.scenarios.demand, parts=others)
+        return derived(self, demand=self.scenarios.probabilities @ self.scenarios.demand, parts=others)
+
+    @property
+    def emissions(self) -> Emissions | None:
+        """The units' curves, the `emission_price` and the `emission_cap`."""
+        return self._part(Emissions)
+
+    @cached_property
+    def tradeoff(self) -> Tradeoff:
+        """Its `priced_at(price)` is a plain case whose costs include the emissions at so many $/t."""
+        if not self.emissions:
+            raise InputError(f"Case {self.name!r} has no emission curves.")
+        return tradeoff_of(self, self.emissions)
+
+    @cached_property
+    def priced(self) -> "Problem":
+        """The same case, with its emission price worked into the costs of fuel and of starts."""
+        if not (self.emissions and self.emissions.changes_dispatch):
+            return self
+        return self.tradeoff.priced_at(self.emissions.emission_price, self.emissions.emission_cap)
+
+    @property
+    def emission_cap(self) -> float | None:
+        return self.emissions.emission_cap if self.emissions and self.emissions.is_capped else None
 
     @cached_property
     def dispatch_parts(self) -> tuple[str, ...]:

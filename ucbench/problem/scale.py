@@ -4,10 +4,11 @@ So all computation is on `Problem.standardised`, and only the referee works in t
 """
 
 import math
-from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+
+from ucbench.problem.witness import derived
 
 if TYPE_CHECKING:
     from ucbench.problem.problem import Problem
@@ -54,7 +55,7 @@ def divided(problem: "Problem", scale: Scale) -> "Problem":
     changes |= {name: getattr(problem, name) / scale.money for name in _COSTS}
     changes["fuel_linear"] = problem.fuel_linear / scale.price
     changes["fuel_quadratic"] = problem.fuel_quadratic * scale.power / scale.price
-    return replace(problem, **changes, parts=tuple(part.divided(scale) for part in problem.parts))
+    return derived(problem, **changes, parts=tuple(part.divided(scale) for part in problem.parts))
 
 
 def _typical_price(problem: "Problem", size: float) -> float:

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from contextvars import ContextVar
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ucbench.problem.problem import Problem
@@ -10,6 +12,7 @@ if TYPE_CHECKING:
 Witness = Callable[["Problem"], None]
 
 _witnesses: list[Witness] = []
+_deriving = ContextVar("deriving", default=False)
 
 
 @contextmanager
@@ -22,5 +25,15 @@ def witnessing(witness: Witness) -> Iterator[None]:
 
 
 def announce(problem: "Problem") -> None:
-    for witness in _witnesses:
-        witness(problem)
+    if not _deriving.get():
+        for witness in _witnesses:
+            witness(problem)
+
+
+def derived(problem: "Problem", **changes: Any) -> "Problem":
+    """A changed copy, which is not announced. The evaluator makes such copies while a solver runs."""
+    token = _deriving.set(True)
+    try:
+        return replace(problem, **changes)
+    finally:
+        _deriving.reset(token)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,7 +21,7 @@ from ucbench.report.numbers import counted, money, significant
 
 @dataclass(frozen=True)
 class Reference:
-    kind: Literal["proved optimum", "lower bound", "claimed optimum", "claimed bound", "best known cost"]
+    kind: str  # such as "proved optimum", "lower bound" or "best known cost"
     value: float
     source: str
 

@@ -23,6 +23,11 @@ class Comparison:
         return self._folder
 
     @cached_property
+    def fronts(self) -> pd.DataFrame:
+        """With two objectives: a row per schedule that a run kept, as in fronts.csv."""
+        return self._results.fronts()
+
+    @cached_property
     def runs(self) -> pd.DataFrame:
         """A row per run, as in runs.csv."""
         return self._results.runs(self._folder)

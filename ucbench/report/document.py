@@ -3,7 +3,7 @@
 from collections import Counter
 
 from ucbench.harness.folder import StoredRun
-from ucbench.report.blocks import Block, Bullets, Code, Section, Text
+from ucbench.report.blocks import Block, Bullets, Code, Section, Text, notes_section
 from ucbench.report.cast import slug
 from ucbench.report.entries import among
 from ucbench.report.fairness import used_many_cores
@@ -12,6 +12,7 @@ from ucbench.report.results import Results
 from ucbench.report.sections.across import across_blocks
 from ucbench.report.sections.case import case_blocks
 from ucbench.report.sections.contest import contest_blocks
+from ucbench.report.sections.fronts import front_blocks, front_standings
 
 _MOST_CASES_IN_FULL = 10
 _MOST_CASES_WITH_FIGURES = 24
@@ -32,6 +33,10 @@ def document(results: Results) -> Section:
         blocks = [*_alone_or_titled(contests), *_folded("Other work in this folder", cases)]
     else:
         blocks = [*cases, *_folded("Other work in this folder", [*contests])]
+    if (fronts := _fronts(results)) and results.manifests[-1].rows[0].objectives == 2:
+        blocks = [*fronts, *_folded("Other work in this folder", blocks)]
+    elif fronts:
+        blocks += _folded("Fronts of cost against emissions", fronts)
     return Section(_title(results), [*blocks, _reproduction(results)])
 
 
@@ -39,7 +44,8 @@ def _title(results: Results) -> str:
     if latest := results.manifests[-1].title:
         return latest
     cases = results.cases if results.opens_with_contests else results.plain_cases
-    return f"Unit-commitment solvers on {listed([case.name for case in cases], 3)}"
+    names = dict.fromkeys(case.name for case in [*cases, *results.front_cases])
+    return f"Unit-commitment solvers on {listed([*names], 3)}"
 
 
 def _cases(results: Results) -> list[Block]:
@@ -61,6 +67,14 @@ def _cases(results: Results) -> list[Block]:
     return [*_alone_or_titled(standings), *(Section(part.title, part.blocks, folded=True) for part in each)]
 
 
+def _fronts(results: Results) -> list[Block]:
+    folded = results.opens_with_front_standings
+    each = [Section(case.name, front_blocks(case, results.front_cast), folded) for case in results.front_cases]
+    tables = map(front_standings, results.front_rankings)
+    across: list[Block] = [block for table in tables for block in (table, notes_section(table))]
+    return [*across, *each] if folded else [*_alone_or_titled(each), *_folded("Across the cases", across)]
+
+
 def _alone_or_titled(sections: list[Section]) -> list[Block]:
     """A single section needs no heading under the report's own."""
     return sections[0].blocks if len(sections) == 1 else [*sections]
@@ -76,7 +90,7 @@ def _reproduction(results: Results) -> Section:
     for command, manifest in commands.items():
         seeds = listed(sorted({str(row.seed) for row in manifest.rows}))
         blocks += [Text(f"Begun on {manifest.started[:10]}, from the study seed {seeds}:"), Code(command)]
-    runs = {(run.folder, run.path): run for case in results.cases for entry in case.entries for run in entry.made}
+    runs = {(run.folder, run.path): run for case in results.all_cases for e in case.entries for run in e.made}
     places = Counter(run.environment for run in runs.values())
     stored = Counter(run.environment for case in results.cases for e in case.entries if e.stored for run in e.runs)
     blocks += [

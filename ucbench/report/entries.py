@@ -1,9 +1,10 @@
 """A row of a table, and the groups in which rows are compared."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 
@@ -31,6 +32,9 @@ class Entry:
     disputed: int = 0  # runs whose copies in several folders ended differently
     at_several_levels: bool = False
     stored: bool = False  # its runs ship with a suite
+    score: Callable[[StoredRun], float | None] = field(
+        default_factory=lambda: attrgetter("cost")
+    )  # of a run that succeeded; lower is better
 
     @property
     def made(self) -> list[StoredRun]:
@@ -72,13 +76,13 @@ class Entry:
 
     @cached_property
     def costs(self) -> Floats:
-        """Of the runs that succeeded."""
-        return np.array([run.cost for run in self.runs if run.status == "ok"], float)
+        """The scores of the runs that succeeded."""
+        return np.array([self.score(run) for run in self.runs if run.status == "ok"], float)
 
     @cached_property
     def scores(self) -> Floats:
         """Of all finished runs. A failed one counts as infinitely dear."""
-        return np.array([run.cost if run.status == "ok" else np.inf for run in self.runs], float)
+        return np.array([self.score(run) if run.status == "ok" else np.inf for run in self.runs], float)
 
     @cached_property
     def failures(self) -> Counter[str]:

@@ -21,7 +21,7 @@ _MOST_CASES_IN_FULL = 10  # beyond that, only the best schedule of each is writt
 
 def exports(results: Results) -> dict[str, pd.DataFrame]:
     entries = [entry for case in results.cases for entry in case.entries]
-    rankings = [*results.rankings, *(ranked.ranking for ranked in results.contests)]
+    rankings = [*results.rankings, *results.front_rankings, *(ranked.ranking for ranked in results.contests)]
     tables = [*map(standings, results.rankings), *(ranked.standings for ranked in results.contests)]
     rows = {
         "intervals": list(map(_interval, entries)),
@@ -59,6 +59,8 @@ def _sweep_point(entry: Entry) -> Row:
 def _pairs(results: Results) -> Iterator[Pair]:
     for case in results.plain_cases:
         yield from results.cast.pairs(case)
+    for front_case in results.front_cases:
+        yield from results.front_cast.pairs(front_case)
     for ranked in results.contests:
         rivals = list(ranked.standings)
         for yours in [row for row in ranked.standings if row.name in ranked.contest.entrants]:

@@ -25,17 +25,22 @@ def gather(sources: Sequence[Source], superseded: bool = False) -> tuple[list[En
     every = [(folder, row) for folder, manifests in ordered for manifest in manifests for row in manifest.rows]
     current = every if superseded else [(folder, row) for folder, listed in ordered for row in _current(listed)]
     entries = _entries(current)
-    _tell_apart(entries)
+    for objectives in (1, 2):
+        _tell_apart([entry for entry in entries if entry.row.objectives == objectives])
     return entries, len(_entries(every)) - len(entries) if len(current) < len(every) else 0
 
 
 def _current(manifests: Sequence[Manifest]) -> Iterator[Row]:
     rows = [row for manifest in manifests for row in manifest.rows]
     newest_case = {row.case: row.case_digest for row in rows}
-    newest_method = {(row.case, row.label, row.repair): row.method for row in rows}
+    newest_method = {_place(row): row.method for row in rows}
     for row in rows:
-        if (row.case_digest, row.method) == (newest_case[row.case], newest_method[row.case, row.label, row.repair]):
+        if (row.case_digest, row.method) == (newest_case[row.case], newest_method[_place(row)]):
             yield row
+
+
+def _place(row: Row) -> tuple[object, ...]:
+    return row.case, row.label, row.repair, row.objectives
 
 
 def _entries(rows: list[tuple[Folder, Row]]) -> list[Entry]:

@@ -10,9 +10,11 @@ import numpy as np
 import pandas as pd
 
 from ucbench.harness.suites import Suite, find_suite, suite_names
+from ucbench.plugin.facts import facts_of
 from ucbench.report.case_results import CaseResults
 from ucbench.report.cast import Cast
 from ucbench.report.entries import Entry
+from ucbench.report.fronts.case import COLUMNS, FrontCase
 from ucbench.report.gather import Source, gather
 from ucbench.report.ranking import Ranking, rankings
 from ucbench.report.standing import Standing, standings
@@ -28,6 +30,7 @@ _SUMMARY_COLUMNS = [
     *("gap_average_percent", "hits", "evaluations", "seconds", "lower_bound", "reference", "reference_kind"),
     *("planned_runs", "self_counted", "budget", "encoding", "stored", "cpu_seconds", "repair", "track"),
 ]
+_FRONT_COLUMNS = ["case", "solver", "run", "seed", "cost", "emissions", "repair"]
 _TEST_COLUMNS = ["test_cost", "expected_unserved_energy", "lost_load_probability"]
 _FEW_CASES = 3
 
@@ -43,7 +46,10 @@ class Results:
     """The entries of some folders, by case. Everything that is reported comes from here."""
 
     def __init__(self, sources: Sequence[Source], superseded: bool = False) -> None:
-        entries, self.left_out = gather(sources, superseded)
+        every, self.left_out = gather(sources, superseded)
+        entries = [entry for entry in every if entry.row.objectives == 1]
+        with_fronts = _by_case([entry for entry in every if entry.row.objectives == 2])
+        self.front_cases = [FrontCase(name, group[0].problem, group) for name, group in with_fronts.items()]
         distinct = {(m.started, m.study): m for _, manifests in sources for m in manifests}
         self.manifests = [distinct[key] for key in sorted(distinct)]
         self._contests: list[TrackContest] = []
@@ -53,9 +59,7 @@ class Results:
                 self._contests += contests
                 plain = [entry for entry in plain if entry not in on_suite]
         stored = dict.fromkeys(entry for contest in self._contests for entry in contest.entries if entry.stored)
-        by_case: dict[str, list[Entry]] = {}
-        for entry in [*entries, *stored]:
-            by_case.setdefault(entry.case, []).append(entry)
+        by_case = _by_case([*entries, *stored])
         self.cases = [CaseResults(name, group[0].problem, group) for name, group in by_case.items()]
         self.plain_cases = self._with_only(plain) if self._contests else self.cases  # outside any suite's tracks
 
@@ -73,6 +77,18 @@ class Results:
     @cached_property
     def cast(self) -> Cast:
         return Cast(self.plain_cases)
+
+    @cached_property
+    def front_cast(self) -> Cast:
+        return Cast([*self.front_cases])
+
+    @cached_property
+    def front_rankings(self) -> list[Ranking]:
+        return [ranking for ranking in rankings([*self.front_cases], self.front_cast) if ranking]
+
+    @property
+    def all_cases(self) -> list[CaseResults]:
+        return [*self.cases, *self.front_cases]
 
     @cached_property
     def rankings(self) -> list[Ranking]:
@@ -100,6 +116,10 @@ class Results:
         return len(self.plain_cases) > _FEW_CASES and bool(self.rankings)
 
     @property
+    def opens_with_front_standings(self) -> bool:
+        return len(self.front_cases) > _FEW_CASES and bool(self.front_rankings)
+
+    @property
     def _latest_suite(self) -> Suite | None:
         name = self.manifests[-1].suite
         return find_suite(name) if name in suite_names() else None
@@ -117,38 +137,60 @@ class Results:
 
     def runs(self, home: Path) -> pd.DataFrame:
         """Run files are named by their paths from `home`."""
-        rows = [row for case in self.cases for row in _run_rows(case, home)]
-        frame = pd.DataFrame(rows, columns=[*_RUN_COLUMNS, *_TEST_COLUMNS])
-        frame = frame.astype(
-            dict.fromkeys(["cost", "lower_bound", "refuted_bound", "cpu_seconds", *_TEST_COLUMNS], float)
-        )
-        return frame if self._has_tests else frame[_RUN_COLUMNS]
+        rows = [row for case in self.all_cases for row in _run_rows(case, home)]
+        further = self._further_columns(_TEST_COLUMNS)
+        numbers = ["cost", "lower_bound", "refuted_bound", "cpu_seconds", *further]
+        return pd.DataFrame(rows, columns=[*_RUN_COLUMNS, *further]).astype(dict.fromkeys(numbers, float))
 
     def summary(self) -> pd.DataFrame:
-        rows = [summarise(case, entry) for case in self.cases for entry in case.entries]
-        of_tests = Tested._fields if self._has_tests else ()
-        frame = pd.DataFrame(rows, columns=[*_SUMMARY_COLUMNS, *of_tests])
-        return frame.astype(dict.fromkeys(["lower_bound", "cpu_seconds", *of_tests], float))
+        rows = [summarise(case, entry) for case in self.all_cases for entry in case.entries]
+        further = self._further_columns(Tested._fields)
+        numbers = ["lower_bound", "cpu_seconds", *further]
+        return pd.DataFrame(rows, columns=[*_SUMMARY_COLUMNS, *further]).astype(dict.fromkeys(numbers, float))
 
-    @property
-    def _has_tests(self) -> bool:
-        return any(case.problem.test_scenarios for case in self.cases)
+    def fronts(self) -> pd.DataFrame:
+        """A row for each schedule that a run kept."""
+        rows = [
+            (entry.case, entry.name, entry.planned[run.seed], run.seed, cost, tonnes, entry.repair)
+            for case in self.front_cases
+            for entry in case.entries
+            for run in entry.runs
+            for cost, tonnes in ([] if run.front is None else run.front.tolist())
+        ]
+        return pd.DataFrame(rows, columns=_FRONT_COLUMNS)
+
+    def _further_columns(self, of_tests: Sequence[str]) -> list[str]:
+        """Those that only some cases have."""
+        columns = [*of_tests] if any(case.problem.test_scenarios for case in self.cases) else []
+        if any(case.problem.emissions for case in self.all_cases):
+            columns.append("emissions")
+        return [*columns, *COLUMNS] if self.front_cases else columns
 
 
-def _run_rows(case: CaseResults, home: Path) -> Iterator[tuple[Any, ...]]:
+def _by_case(entries: list[Entry]) -> dict[str, list[Entry]]:
+    groups: dict[str, list[Entry]] = {}
+    for entry in entries:
+        groups.setdefault(entry.case, []).append(entry)
+    return groups
+
+
+def _run_rows(case: CaseResults, home: Path) -> Iterator[dict[str, Any]]:
     for entry in case.entries:
         for run in entry.made:
-            path = run.path if run.folder == home else os.path.relpath(run.folder / run.path, home)
             false = case.false_bound(run)
             flag = None if false is None else "its bound lies above an accepted cost, and is not used"
-            yield (
-                *(entry.case, entry.name, entry.planned[run.seed], run.seed, run.status, run.cost),
-                *(run.lower_bound if false is None else None, run.evaluations, run.seconds, path),
-                *(run.self_counted, false, "; ".join(filter(None, [run.note, flag]))),
-                *(run.encoding, run.cpu_seconds, entry.repair),
-                entry.track if run.track == "none" else run.track,
-                *(getattr(run, column) for column in _TEST_COLUMNS),
-            )
+            yield facts_of(run) | {
+                "case": entry.case,
+                "solver": entry.name,
+                "run": entry.planned[run.seed],
+                "lower_bound": run.lower_bound if false is None else None,
+                "schedule": run.path if run.folder == home else os.path.relpath(run.folder / run.path, home),
+                "refuted_bound": false,
+                "note": "; ".join(filter(None, [run.note, flag])),
+                "repair": entry.repair,
+                "track": entry.track if run.track == "none" else run.track,
+                **(case.figures_of([run]) if isinstance(case, FrontCase) else {"objectives": 1}),
+            }
 
 
 def summarise(case: CaseResults, entry: Entry) -> dict[str, Any]:
@@ -168,6 +210,7 @@ def summarise(case: CaseResults, entry: Entry) -> dict[str, Any]:
         "stored": entry.stored,
         "repair": entry.repair,
         "track": entry.track,
+        "objectives": 1,
     }
     if entry.runs:
         figures["evaluations"] = np.mean([run.evaluations for run in entry.runs])
@@ -175,6 +218,11 @@ def summarise(case: CaseResults, entry: Entry) -> dict[str, Any]:
         figures["seconds"] = np.mean([run.seconds for run in entry.made])
     if measured := [run.cpu_seconds for run in entry.runs if run.cpu_seconds is not None]:
         figures["cpu_seconds"] = np.mean(measured)
+    succeeded = [run for run in entry.runs if run.status == "ok"]
+    if isinstance(case, FrontCase):
+        return figures | case.figures_of(succeeded) | {"hits": None, "reference_kind": reference and reference.kind}
+    if tonnes := [run.emissions for run in succeeded if run.emissions is not None]:
+        figures["emissions"] = np.mean(tonnes)
     if reference:
         figures |= {"reference": reference.value, "reference_kind": reference.kind}
     if costs.size and reference:

@@ -6,6 +6,7 @@ from ucbench.evaluation.referee.judge import judge
 from ucbench.evaluation.referee.verdict import Verdict, costs_by_period
 from ucbench.problem.arrays import Floats
 from ucbench.problem.capacity import period_word
+from ucbench.problem.front import Front
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule, series_of
 from ucbench.records.book import percent_above
@@ -19,6 +20,7 @@ COST_NAMES = {
     "lost_load": "Lost load",
     "surplus": "Surplus",
     "overload": "Overload",
+    "emission": "Emission",
 }
 
 
@@ -38,10 +40,14 @@ def schedule_table(problem: Problem, schedule: Schedule, title: str, most_units:
 
     def row(name: str, periods: int | slice, hours: float) -> Cells:
         outputs = [megawatts(hours * np.sum(mw[periods]), problem.scale.power) for _, mw in columns]
-        return [name, *outputs, *(money(np.sum(dollars[periods]), like=verdict.cost) for _, dollars in costs)]
+        tonnes = (
+            [] if verdict.tonnes is None else [money(float(np.sum(verdict.tonnes[periods])), like=verdict.emissions)]
+        )
+        return [name, *outputs, *(money(np.sum(dollars[periods]), like=verdict.cost) for _, dollars in costs), *tonnes]
 
     rows = [*(row(str(t + 1), t, 1) for t in range(problem.shape[1])), row("Total", slice(None), problem.period_hours)]
     header = [period_word(problem).capitalize(), *(name for name, _ in [*columns, *costs])]
+    header += ["Tonnes"] if problem.emissions else []
     notes = ["Outputs are in MW, costs in $."]
     if problem.scenarios:
         notes.append("All are means over the scenarios.")
@@ -78,6 +84,20 @@ def energies_of(problem: Problem, schedule: Schedule) -> dict[str, float]:
 def energy_summary(problem: Problem, schedule: Schedule) -> list[str]:
     amounts = [f"{key} {megawatts(mwh, problem.scale.power)}" for key, mwh in energies_of(problem, schedule).items()]
     return [f"{'Expected' if problem.scenarios else 'In'} MWh: {', '.join(amounts)}."] if amounts else []
+
+
+def emission_summary(problem: Problem, tonnes: float | None) -> list[str]:
+    cap = "" if problem.emission_cap is None else f", of a cap of {money(problem.emission_cap)}"
+    return [] if tonnes is None else [f"Emissions: {money(tonnes)} t{cap}"]
+
+
+def front_summary(front: Front, title: str, most_rows: int | None) -> Table:
+    """Evenly spaced points, with both ends."""
+    count = len(front.costs)
+    shown = np.unique(np.linspace(0, count - 1, min(most_rows or count, count)).round().astype(int))
+    rows = [[str(k + 1), money(front.costs[k]), money(front.emissions[k])] for k in shown]
+    notes = [f"These are {len(shown)} of its {count} schedules. --verbose prints all."] if len(shown) < count else []
+    return Table(title, ["Schedule", "Cost $", "Emissions t"], {"": rows}, notes, text_columns=(), for_paper=False)
 
 
 def trial_summary(problem: Problem, verdict: Verdict, bound: float | None) -> list[str]:

@@ -5,6 +5,7 @@ from ucbench.report.control import gains
 from ucbench.report.results import Results
 from ucbench.report.sections.across import across_table, gaps_table
 from ucbench.report.sections.contest import standings_table
+from ucbench.report.sections.fronts import front_standings, front_table, front_tests
 from ucbench.report.sections.repair import repair_grid
 from ucbench.report.sections.significance import significance_tables
 from ucbench.report.sections.uncertainty import tested_standings, tested_tables
@@ -36,6 +37,11 @@ def screen(results: Results, verbose: bool) -> list[Table]:
         if verbose and ranked.ranking.names:
             tables.append(gaps_table(ranked.standings, ranked.ranking))
         tables.append(standings_table(ranked))
+    for front_case in results.front_cases if verbose or not results.opens_with_front_standings else ():
+        tables.append(front_table(front_case, results.front_cast))
+        tables += front_tests(front_case, results.front_cast) if verbose else []
+    if verbose or results.opens_with_front_standings:
+        tables += map(front_standings, results.front_rankings)
     return _each_note_once(tables)
 
 

@@ -16,7 +16,7 @@ from ucbench.report.results import summarise
 from ucbench.report.track_words import track_legend
 from ucbench.report.verdict import findings
 
-_HEADER = ["Solver", "Track", "Repair", "Best", "Average", "Worst", "Gap %", "Runs", "Time s"]
+_HEADER = ["Solver", "Track", "Repair", "Best", "Average", "Worst", "Gap %", "Tonnes", "Runs", "Time s"]
 _ROLES = {
     "hpso": "hpso is the paper's method as published.",
     "random": "random is the control: coin flips through the repair.",
@@ -33,8 +33,9 @@ def results_table(case: CaseResults, cast: Cast) -> Table:
         groups[f"Published, not rerun ({FOUNDING_PAPER}, Table II)"] = [_quoted(row, reference) for row in quoted]
         if any(figure.below(reference.value) for figure in quoted):
             notes.append(_BELOW)
-    cells = {name: [[row.get(column, "") for column in _HEADER] for row in rows] for name, rows in groups.items()}
-    table = Table(_title(case), _HEADER, cells, notes, text_columns=(0, 1, 2))
+    header = [column for column in _HEADER if column != "Tonnes" or case.problem.emissions]
+    cells = {name: [[row.get(column, "") for column in header] for row in rows] for name, rows in groups.items()}
+    table = Table(_title(case), header, cells, notes, text_columns=(0, 1, 2))
     table.verdict = [*findings(case, cast), *whole_methods([case])]
     table.caveats = list(caveats([case], cast))
     table.details = list(_details(case))
@@ -68,20 +69,23 @@ def _title(case: CaseResults) -> str:
     return title
 
 
+def runs_in_words(entry: Entry) -> str:
+    if entry.failures.keys() == {"unsupported"} and not entry.costs.size:
+        return "unsupported"
+    runs = f"{len(entry.costs)}/{len(entry.runs)}" if entry.failures else str(len(entry.runs))
+    return f"{runs} of {len(entry.planned)}" if len(entry.runs) < len(entry.planned) else runs
+
+
 def _measured(case: CaseResults, entry: Entry) -> dict[str, str]:
     figures = summarise(case, entry)
-    runs = f"{len(entry.costs)}/{len(entry.runs)}" if entry.failures else str(len(entry.runs))
-    if len(entry.runs) < len(entry.planned):
-        runs += f" of {len(entry.planned)}"
-    if entry.failures.keys() == {"unsupported"} and not entry.costs.size:
-        runs = "unsupported"
     return {
         "Solver": entry.name,
         "Track": entry.track,
         "Repair": entry.repair,
         **{name: money(figures.get(name.lower())) for name in ("Best", "Average", "Worst")},
         "Gap %": percent(figures.get("gap_average_percent")),
-        "Runs": runs,
+        "Tonnes": money(figures.get("emissions")),
+        "Runs": runs_in_words(entry),
         "Time s": seconds(figures.get("seconds")),
     }
 
@@ -103,6 +107,9 @@ def _legend(case: CaseResults) -> Iterator[str]:
         yield " ".join(roles)
     if case.reference:
         yield f"Gap: how far the average lies above the {case.reference.kind}."
+    if case.problem.emissions:
+        cap = "" if case.problem.emission_cap is None else f" The cap is {money(case.problem.emission_cap)}."
+        yield f"Tonnes: the average emissions.{cap}"
     if any(entry.failures for entry in entries):
         yield "Runs: those that succeeded, of all. The others rank last."
     yield track_legend(entry.track for entry in entries)
@@ -116,7 +123,7 @@ def _details(case: CaseResults) -> Iterator[str]:
         yield f"Gaps are to {reference}. Time is the average per run."
     if (record := case.record) and not record.is_optimal:
         yield f"The record is {money(record.cost)} ({record.found_by}), within {percent(record.gap)}% of the optimum."
-    yield _budgets(case.entries)
+    yield budgets_in_words(case.entries)
     if any(run.cpu_seconds is None for entry in case.entries for run in entry.made):
         yield "Runs of ucbench 0.1.0 count as repair full, also where the solver did not use the shared repair."
     alike = defaultdict(list)
@@ -126,7 +133,7 @@ def _details(case: CaseResults) -> Iterator[str]:
     yield from (f"{listed(labels)}: {remarks}." for remarks, labels in alike.items())
 
 
-def _budgets(entries: list[Entry]) -> str:
+def budgets_in_words(entries: list[Entry]) -> str:
     users = defaultdict(list)
     for entry in entries:
         users[str(entry.row.budget)].append(entry.label)

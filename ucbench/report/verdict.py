@@ -35,7 +35,7 @@ def _finding(where: str, rows: list[Entry], case: CaseResults, cast: Cast) -> st
         return f"{words}; {listed(cheaper)} had a lower average, but more failed runs."
     leader, rival = (next(filter(cast.shows, side), None) for side in (leaders, others))
     if leader and rival:
-        words += _lead(cast.pair(case, leader, rival), rival)
+        words += lead(cast.pair(case, leader, rival), rival)
     return f"{words}."
 
 
@@ -56,7 +56,7 @@ def _distance(entry: Entry, reference: Reference) -> str:
     return words
 
 
-def _lead(pair: Pair, rival: Entry) -> str:
+def lead(pair: Pair, rival: Entry) -> str:
     """How the sentence goes on, about the best of the others."""
     if pair.certain:
         return f", and ahead of {rival.name}"

@@ -17,16 +17,18 @@ log = logging.getLogger("ucbench")
 
 
 def write_report(*folders: Folder, out: Path, superseded: bool = False, pages: bool = True) -> Results:
-    """Report on everything in the folders. Without `pages`, write only runs.csv and summary.csv."""
+    """Report on everything in the folders. Without `pages`, write only the main CSV files."""
     try:
         out.mkdir(parents=True, exist_ok=True)
         # Of two commands that finish together, the second must see all that the first saw.
         with FileLock(out / ".lock"):
             results = Results([(folder, folder.manifests()) for folder in folders], superseded)
-            for dispute in disputes(results.cases):
+            for dispute in disputes(results.all_cases):
                 log.warning("%s", dispute)
             _replace(out / "runs.csv", as_csv(results.runs(out)))
             _replace(out / "summary.csv", as_csv(results.summary()))
+            if results.front_cases:
+                _replace(out / "fronts.csv", as_csv(results.fronts()))
             _replace_pages(out, _pages(results) if pages else {})
     except OSError as error:
         raise InputError(f"{out}: cannot be written: {error.strerror}.") from None

@@ -26,8 +26,8 @@ UNIT_FIELDS = (
     *("ramp", "ramp_up", "ramp_down", "ramp_startup", "ramp_shutdown"),
 )
 HOURLY_FIELDS = ("hour", "demand", "reserve", "reserve_percent", "lost_load_cost")
-PART_NUMBERS = ("period_hours", "lost_load_cost", "surplus_cost", "overload_cost")
-PART_TABLES = ("storage", "buses", "lines", "places")
+PART_NUMBERS = ("period_hours", "lost_load_cost", "surplus_cost", "overload_cost", "emission_price", "emission_cap")
+PART_TABLES = ("storage", "buses", "lines", "places", "emissions")
 _NUMBERED = re.compile(r"(curve_mw|curve_cost|start_lag|start_cost)_[1-9]\d?")
 RENEWABLE = re.compile(r"renewable_(min|max): (.+)", re.DOTALL)
 
@@ -104,6 +104,8 @@ class Recipe(Schema):
     lost_load_cost: NumberOrSeries | None = None
     surplus_cost: Number | None = None
     overload_cost: Number | None = None
+    emission_price: Number | None = None
+    emission_cap: Number | None = None
     defaults: dict[str, Number] = {}
     units: Annotated[list[UnitTable], _Listed] = []
     hours: Annotated[list[HourlyTable], _Listed] = []
@@ -111,6 +113,7 @@ class Recipe(Schema):
     buses: Annotated[list[Table], _Listed] = []
     lines: Annotated[list[Table], _Listed] = []
     places: Annotated[list[Table], _Listed] = []  # the bus of each unit, renewable and store
+    emissions: Annotated[list[Table], _Listed] = []
     schedule: Annotated[list[ScheduleTable], _Listed] = []
 
     @field_validator("defaults")

@@ -29,6 +29,7 @@ def schedule_table_bytes(problem: Problem, schedule: Schedule, path: Path) -> by
     columns += [(f"on: {name}", on) for name, on, idles in states if idles]
     columns += [("start-up cost", verdict.startup.tolist())]
     columns += [("total cost", np.sum(list(costs_by_period(verdict).values()), axis=0).tolist())]
+    columns += [] if verdict.tonnes is None else [("total emissions", verdict.tonnes.tolist())]
     if problem.scenarios:  # only the commitment counts
         columns[1:] = zip(problem.units, schedule.commitment.astype(int).tolist(), strict=True)
     header, rows = [name for name, _ in columns], list(zip(*(values for _, values in columns), strict=True))

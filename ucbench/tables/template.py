@@ -1,12 +1,13 @@
 """A case as an editable workbook, which converts back to the same case."""
 
-from itertools import zip_longest
+from itertools import chain, zip_longest
 from typing import Any
 
 import numpy as np
 
 from ucbench.errors import InputError
 from ucbench.formats.case_json import case_to_json
+from ucbench.problem.parts.emissions import TERMS
 from ucbench.problem.parts.network import AT_BUSES
 from ucbench.problem.parts.storage import NUMBERS
 from ucbench.problem.problem import Problem
@@ -39,9 +40,16 @@ _HELP = [
     "A renewable has two columns beside the demand, headed 'renewable_min: NAME' and 'renewable_max: NAME'.",
     "The sheets from 'parts' on may stay empty, and count in MW and MWh. lost_load_cost may be a series.",
     "A network needs 'buses', 'lines' (contingency is 1 if it may go out) and 'places': each unit's bus, by name.",
+    "The sheet 'emissions' has tonnes per period, by unit: three terms, or the points mw_1, tonnes_1 and so on.",
     "With another period_hours than 1, times are in periods, and fuel costs and ramps are per period.",
 ]
-_NUMBERS = ("period_hours (h)", "lost_load_cost ($/MWh)", "surplus_cost ($/MWh)", "overload_cost ($/MWh)")
+_NUMBERS: tuple[str, ...] = (
+    "period_hours (h)",
+    "lost_load_cost ($/MWh)",
+    "surplus_cost ($/MWh)",
+    "overload_cost ($/MWh)",
+)
+_NUMBERS += ("emission_price ($/t)", "emission_cap (t)")
 _LINES = ["from", "to", "reactance", "limit", "emergency_limit", "contingency"]
 
 
@@ -72,11 +80,13 @@ def case_workbook(problem: Problem) -> bytes:
         entry["bus"] != places[name]["bus"] for key in AT_BUSES for name, entry in case.get(key, {}).items() if buses
     ):
         raise InputError("A workbook cannot put a unit and its namesake at two buses. Rename one, or write JSON.")
+    curves = {name: _emissions(unit) for name, unit in case["thermal_generators"].items() if problem.emissions}
     tables = (
         (NUMBERS, case.get("storage", {})),
         (demands if buses else ["share"], buses),
         (_LINES, lines),
         (["bus"], places),
+        ([*dict.fromkeys([*TERMS, "startup_emission", *chain(*curves.values())])], curves),
     )
     return workbook_bytes(
         sheets | {kind: _table(kind, *table) for kind, table in zip(PART_TABLES, tables, strict=True)}
@@ -85,6 +95,13 @@ def case_workbook(problem: Problem) -> bytes:
 
 def _table(kind: str, keys: list[str], records: dict[str, Any]) -> Rows:
     return [[f"part: {kind}", *keys], *([name, *map(record.get, keys)] for name, record in records.items())]
+
+
+def _emissions(unit: dict[str, Any]) -> dict[str, Any]:
+    record = {**unit.get("quadratic_emission", {}), "startup_emission": unit.get("startup_emission")}
+    for k, point in enumerate(unit.get("piecewise_emission", []), start=1):
+        record |= {f"mw_{k}": point["mw"], f"tonnes_{k}": point["cost"]}
+    return record
 
 
 def _record(name: str, unit: dict[str, Any]) -> dict[str, Any]:

@@ -15,15 +15,28 @@ def add_fuel_cost(block: pyo.Block, group: Group, periods: pyo.RangeSet, tangent
     cost = [(base_cost, on) for on in block.on.values()]
     prices = [price for _, price in group.segments]
     cost += [(prices[k], piece) for (k, _), piece in block.piece.items()]
-    if group["fuel_quadratic"] and group.segments:
+    if group.curvature and group.segments:
         block.square = pyo.Var(periods, domain=pyo.NonNegativeReals)
         block.tangents = pyo.ConstraintList()
         block.first_tangents = np.linspace(0, group.segments[0][0], tangents + 1)[1:].tolist()
         for above in block.first_tangents:
             for t in periods:
                 add_tangent(block, group, t, above)
-        cost += [(1, square) for square in block.square.values()]
+        cost += [(group["fuel_quadratic"] / group.curvature, square) for square in block.square.values()]
     return cost
+
+
+def emissions_of(block: pyo.Block, group: Group) -> Terms:
+    """In tonnes. Both curves are convex, so neither gains if the pieces fill out of order."""
+    tonnes, unit = group.problem.tradeoff.tonnes, group.units[0]
+    at_minimum, width, slopes, _ = (values[unit] for values in tonnes.segments)
+    slopes = slopes[width > 0].tolist()
+    emitted = [(float(at_minimum), on) for on in block.on.values()]
+    emitted += [(float(tonnes.startup_costs[unit, 0]), start) for start in block.start.values()]
+    emitted += [(slopes[k], piece) for (k, _), piece in block.piece.items()]
+    if hasattr(block, "square"):
+        emitted += [(float(tonnes.fuel_quadratic[unit]) / group.curvature, square) for square in block.square.values()]
+    return emitted
 
 
 def add_tangent(block: pyo.Block, group: Group, t: int, above: float) -> Any:
@@ -31,7 +44,7 @@ def add_tangent(block: pyo.Block, group: Group, t: int, above: float) -> Any:
 
     A perspective cut (Frangioni and Gentile, 2006), which holds for any number of running units.
     """
-    curvature = group["fuel_quadratic"]
+    curvature = group.curvature
     terms = [(2 * curvature * above, block.piece[0, t]), (-curvature * above**2, block.on[t])]
     return block.tangents.add(at_most([*terms, (-1, block.square[t])], 0))
 

@@ -17,7 +17,7 @@ from ..arrays import Bools, Floats, Ints
 
 _ALIKE_IN = (
     *("p_min", "p_max", "min_up", "min_down", "initially_on", "held_on", "held_off", "shutdown_cost"),
-    *("ramp_startup", "ramp_shutdown", "startup_lags", "startup_costs"),
+    *("ramp_startup", "ramp_shutdown", "startup_lags"),
 )
 
 
@@ -47,6 +47,14 @@ class Group:
         """The width and price of each piece of the fuel curve."""
         _, width, price, _ = (part[self.units[0]].tolist() for part in self.problem.segments)
         return [piece for piece in zip(width, price, strict=True) if piece[0] > 0]
+
+    @cached_property
+    def curvature(self) -> float:
+        """Of its variable `square`, which under a cap stands for the emissions' quadratic term too."""
+        if self.problem.emission_cap is None:
+            return float(self["fuel_quadratic"])
+        _, tonnes, rate = self.problem.tradeoff
+        return float(self["fuel_quadratic"] + rate * tonnes.fuel_quadratic[self.units[0]])
 
     def start_cost(self, periods_off: Ints) -> Floats:
         entry = np.searchsorted(self["startup_lags"], periods_off, side="right") - 1
@@ -88,11 +96,11 @@ def groups_of(problem: ucbench.Problem, merge: bool, places: Ints) -> list[Group
     """`places` are those of `LinearParts`."""
     slow = np.minimum(problem.ramps.up, problem.ramps.down) < problem.ramps.span
     # Counts are exact unless a unit's output depends on its own past, or unequal loads meet a curved cost.
-    mergeable = merge & ~slow & ~(problem.ramp_limited & (problem.fuel_quadratic > 0))
+    curves = [problem] if problem.emission_cap is None else [problem, problem.tradeoff.tonnes]
+    mergeable = merge & ~slow & ~(problem.ramp_limited & np.any([one.fuel_quadratic for one in curves], axis=0))
+    of_curves = [values for one in curves for values in (*one.segments, one.startup_costs)]
     periods_off = np.where(problem.initially_on, 0, problem.initial_periods)
-    traits = np.column_stack(
-        [*(getattr(problem, field) for field in _ALIKE_IN), *problem.segments, periods_off, places]
-    )
+    traits = np.column_stack([*(getattr(problem, field) for field in _ALIKE_IN), *of_curves, periods_off, places])
     members = defaultdict(list)
     for unit, row in enumerate(traits):
         members[row.tobytes() if mergeable[unit] else unit].append(unit)

@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 import ucbench
 
 from ..arrays import Bools
-from .costs import add_fuel_cost, add_switching_cost
+from .costs import add_fuel_cost, add_switching_cost, emissions_of
 from .groups import Group, groups_of
 from .linear import Terms, at_most, between, linear, scaled
 from .output import add_output_limits
@@ -23,6 +23,7 @@ def build_model(problem: ucbench.Problem, merge: bool = False, tangents: int = 5
     With `merge`, identical units share one block, in which `on`, `start` and `stop` count units.
     Each quadratic curve enters as this many `tangents`.
     """
+    problem = problem.priced
     parts = ucbench.LinearParts(problem)
     if parts.has_limits:
         raise ucbench.Unsupported("build_model cannot hold line limits, which `milp` adds only as they are broken")
@@ -60,6 +61,10 @@ def model_of(problem: ucbench.Problem, parts: ucbench.LinearParts, merge: bool, 
         model.demand[t] = between(demand[t], [*supply[t], *others], demand[t])
         # As available capacity (Carrión and Arroyo, 2006): a knapsack, from which HiGHS derives cuts.
         model.reserve[t] = at_most(scaled(-1, [*headroom[t], *others]), -demand[t] - reserve[t])
+    if problem.emission_cap is not None:
+        emitted = [term for group in model.groups for term in emissions_of(model.unit[group.name], group)]
+        rate = problem.tradeoff.exchange_rate  # so that the row has the size of the costs
+        model.emission_cap = pyo.Constraint(expr=at_most(scaled(rate, emitted), rate * problem.emission_cap))
     model.cost = pyo.Objective(expr=linear(cost + cost_of_parts))
     return model
 

@@ -39,7 +39,7 @@ class Tangents:
         for (group, block), (running, output) in zip(self._curved, totals, strict=True):
             for t in np.flatnonzero(running > 1e-6).tolist():
                 above, points = float(output[t] / running[t]), self._touching[group.name, t]
-                error = running[t] * group["fuel_quadratic"] * min((above - point) ** 2 for point in points)
+                error = running[t] * group.curvature * min((above - point) ** 2 for point in points)
                 if error > allowed_error:
                     points.append(above)
                     added.append(add_tangent(block, group, t, above))

@@ -19,7 +19,7 @@ def score_batch(fleet: Fleet, merit: MeritOrder, batch: Bits, repair: bool, trim
     for k in range(len(batch)):
         copy_bits(batch[k], draft.on)
         if repair:
-            costs[k], violations[k] = _repair(fleet, merit, draft, ledger, trim, batch[k])
+            costs[k], violations[k] = repair_by_merit(fleet, merit, draft, ledger, trim, batch[k])
         else:
             costs[k], violations[k] = _score(fleet, merit, draft, ledger)
     return costs, violations
@@ -32,7 +32,7 @@ def _score(fleet: Fleet, merit: MeritOrder, draft: Draft, ledger: Ledger) -> tup
     return cost, violation_of(fleet, draft) + (0 if legal else max(mistimed_periods(fleet, draft), 1))
 
 
-_repair = repair_with(_score)
+repair_by_merit = repair_with(_score)
 
 
 @jit

@@ -24,7 +24,7 @@ def new_ledger(periods: int) -> Ledger:
 
 
 @inlined
-def _set_unserved(fleet: Fleet, draft: Draft, unserved: Floats) -> None:
+def set_unserved(fleet: Fleet, draft: Draft, unserved: Floats) -> None:
     """The MW to place above the running units' p_min."""
     unserved[:] = 0.0
     for unit in range(len(draft.on)):
@@ -39,7 +39,7 @@ def _set_unserved(fleet: Fleet, draft: Draft, unserved: Floats) -> None:
 def fuel_cost(fleet: Fleet, merit: MeritOrder, draft: Draft, ledger: Ledger) -> float:
     """The least cost of the output above p_min, as the area under the supply curve."""
     on, (unserved, slope, cost) = draft.on, ledger
-    _set_unserved(fleet, draft, unserved)
+    set_unserved(fleet, draft, unserved)
     slope[:] = 0.0
     cost[:] = 0.0
     for point in range(len(merit.unit)):
@@ -73,7 +73,7 @@ def outputs(fleet: Fleet, merit: MeritOrder, on: Bits) -> Floats:
     draft, unserved = new_draft(on.shape[0], on.shape[1]), np.zeros(on.shape[1])
     copy_bits(on, draft.on)
     recount(fleet, draft)
-    _set_unserved(fleet, draft, unserved)
+    set_unserved(fleet, draft, unserved)
     power = np.zeros(on.shape)
     for t in range(on.shape[1]):
         last_point, beyond = _marginal_point(merit, on, t, unserved[t], power)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ucbench.evaluation.referee import lost_load, network, scenarios, storage, surplus, units
+from ucbench.evaluation.referee import emissions, lost_load, network, scenarios, storage, surplus, units
 from ucbench.evaluation.referee.verdict import TOLERANCE, Findings, Verdict, Violation, breaches
 from ucbench.problem.arrays import Bools, Floats
 from ucbench.problem.parts.scenarios import ScenarioSet
@@ -17,6 +17,7 @@ RULES_OF_PARTS: dict[str, Callable[[Any, Problem, Schedule, float], Findings]] =
     "lost_load": lost_load.examine,
     "surplus": surplus.examine,
     "network": network.examine,
+    "emissions": emissions.examine,
 }
 
 
@@ -49,7 +50,8 @@ def judge(problem: Problem, schedule: Schedule, tolerance: float = TOLERANCE) ->
     test = None
     if problem.test_scenarios and not violations:
         test = scenarios.trial_of(problem, problem.test_scenarios, on, float(startup.sum() + shutdown.sum()))
-    return Verdict(tuple(violations), fuel, startup, shutdown, cost, not violations, penalties, test)
+    tonnes = emissions.tonnes_by_period(problem.emissions, problem, schedule) if problem.emissions else None
+    return Verdict(tuple(violations), fuel, startup, shutdown, cost, not violations, penalties, test, tonnes)
 
 
 def _as_given(problem: Problem, schedule: Schedule, tolerance: float) -> _OfOutputs:
@@ -70,7 +72,7 @@ def _as_given(problem: Problem, schedule: Schedule, tolerance: float) -> _OfOutp
             supply += findings.supply
             penalties |= findings.penalties
     system_excess = {"demand": np.abs(supply - problem.demand)[None], "reserve": (problem.reserve - headroom)[None]}
-    fuel = np.where(on, units.fuel_cost(problem, on, schedule.power), 0).sum(axis=0)
+    fuel = np.where(on, units.fuel_cost(problem, schedule.power), 0).sum(axis=0)
     return _OfOutputs([*breaches(system_excess, [None], tolerance)], others, fuel, penalties)
 
 

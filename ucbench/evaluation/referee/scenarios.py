@@ -126,4 +126,4 @@ def _breaks_ramps(problem: Problem, on: Bools, power: Floats) -> bool:
 def _fuel_by_scenario(problem: Problem, on: Bools, power: Floats) -> Floats:
     """The scenarios are costed as one long horizon."""
     running, in_a_row = np.tile(on, len(power)), np.hstack(list(power))
-    return np.asarray((fuel_cost(problem, running, in_a_row) * running).sum(axis=0).reshape(len(power), -1))
+    return np.asarray((fuel_cost(problem, in_a_row) * running).sum(axis=0).reshape(len(power), -1))

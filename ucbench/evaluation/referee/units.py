@@ -21,7 +21,7 @@ def periods_in_previous_state(problem: Problem, switches: Bools) -> Ints:
     return lasted
 
 
-def fuel_cost(problem: Problem, on: Bools, power: Floats) -> Floats:
+def fuel_cost(problem: Problem, power: Floats) -> Floats:
     cost: Floats = (
         problem.fuel_constant[:, None]
         + problem.fuel_linear[:, None] * power
@@ -29,12 +29,20 @@ def fuel_cost(problem: Problem, on: Bools, power: Floats) -> Floats:
     )
     for unit in np.flatnonzero(problem.curve_points):
         mw, dollars = (curve[unit, : problem.curve_points[unit]] for curve in (problem.curve_mw, problem.curve_cost))
-        cost[unit] = np.interp(power[unit], mw, dollars)
-        beyond = power[unit] - power[unit].clip(mw[0], mw[-1])
-        if len(mw) > 1 and beyond[on[unit]].any():  # the end pieces go on, so that output past a limit is not free
-            slope = np.diff(dollars) / np.diff(mw)
-            cost[unit] += beyond * np.where(beyond < 0, slope[0], slope[-1])
+        cost[unit] = along_curve(mw, dollars, power[unit])
     return cost
+
+
+def along_curve(mw: Floats, values: Floats, power: Floats) -> Floats:
+    """The end pieces go on, so that output past a limit is not free."""
+    found, beyond = np.interp(power, mw, values), power - power.clip(mw[0], mw[-1])
+    if len(mw) > 1:
+        found += beyond * np.where(beyond < 0, _slope(mw[:2], values[:2]), _slope(mw[-2:], values[-2:]))
+    return found
+
+
+def _slope(mw: Floats, values: Floats) -> float:
+    return float((values[1] - values[0]) / (mw[1] - mw[0]))
 
 
 def startup_cost(problem: Problem, periods_off: Ints) -> Floats:

@@ -60,6 +60,14 @@ class ScenarioViolation(Violation):
         return f"{self.constraint} in period {self.period} of scenario {self.scenario}, by {self.amount:.6g} MW"
 
 
+@dataclass(frozen=True)
+class CapViolation(Violation):
+    """It is of the whole horizon, so its `period` is the last. Its `amount` is in tonnes."""
+
+    def __str__(self) -> str:
+        return f"{self.constraint}, by {self.amount:.6g} t"
+
+
 @dataclass(frozen=True, eq=False)
 class Trial:
     """How a commitment fares on the test scenarios."""
@@ -84,6 +92,12 @@ class Verdict:
     feasible: bool
     penalties: Mapping[str, Floats] = field(repr=False, default_factory=dict)  # as "lost_load", by period
     test: Trial | None = field(repr=False, default=None)  # of a feasible schedule, if the case has test scenarios
+    tonnes: Floats | None = field(repr=False, default=None)  # by period, if the case has emission curves
+
+    @property
+    def emissions(self) -> float | None:
+        """Tonnes over the horizon."""
+        return None if self.tonnes is None else float(self.tonnes.sum())
 
     @property
     def test_cost(self) -> float | None:
@@ -113,6 +127,11 @@ def figures_of_the_test(verdict: Verdict | None) -> dict[str, Any]:
         "expected_unserved_energy": test.expected_unserved_energy if test else None,
         "lost_load_probability": test.lost_load_probability if test else None,
     }
+
+
+def further_figures(verdict: Verdict | None) -> dict[str, Any]:
+    """What a run records beside its cost."""
+    return figures_of_the_test(verdict) | {"emissions": verdict.emissions if verdict else None}
 
 
 def costs_by_period(verdict: Verdict) -> dict[str, Floats]:

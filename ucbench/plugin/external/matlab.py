@@ -71,7 +71,7 @@ class MatlabFile:
             self._run(run, encoding, interpreter, settings)
 
         solve.__doc__ = f"The MATLAB file {next(iter(self.sources))}"
-        return Solver(self.name, solve, False, False, frozenset(), self._settings)
+        return Solver(self.name, solve, False, False, frozenset(), self._settings, objectives=1)
 
     def entry(self, folder: str) -> str:
         """How a study names it, if its files lie in `folder`."""

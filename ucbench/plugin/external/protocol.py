@@ -41,6 +41,7 @@ class Code(IntEnum):
     FAIL = 10
     NOTE = 11
     SUPPORTS = 12
+    EVALUATE_FRONT = 13
 
 
 _CODES = {float(code): code for code in Code}
@@ -124,6 +125,8 @@ class Service:
             return self._run.shape[_SHAPE.index(name)]
         if name == "seed":
             return self._seed
+        if name == "objectives":
+            return len(self._run.objectives)
         if name == "part_data":
             return list(listing_of_parts(self._run._problem).encode())
         arrays = named_arrays(self._run._problem)
@@ -141,6 +144,11 @@ class Service:
         batch = _rows(Code.EVALUATE, values[1:], self._cells).reshape(-1, *self._run.shape)
         costs, violations, commitments = self._run.evaluate(batch, repair=bool(values[0]))
         return np.concatenate([costs, violations, commitments.ravel()])
+
+    def _evaluate_front(self, values: Floats) -> ArrayLike:
+        rows = _rows(Code.EVALUATE_FRONT, values[1:], self._cells + 1)
+        scores = self._run.evaluate_front(rows[:, :-1].reshape(-1, *self._run.shape), rows[:, -1], bool(values[0]))
+        return np.concatenate([column.ravel() for column in scores])
 
     def _submit(self, values: Floats) -> ArrayLike:
         if whole := self._whole_schedule(values):

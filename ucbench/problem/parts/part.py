@@ -42,7 +42,6 @@ class Part(ABC):
 
     name: ClassVar[str]
     keys: ClassVar[type[Schema]]  # its keys in a case file
-    changes_dispatch: ClassVar[bool] = True
     by_unit: ClassVar[tuple[str, ...]] = ()  # its fields with a value for each unit
 
     def __post_init__(self) -> None:
@@ -53,6 +52,11 @@ class Part(ABC):
     def __reduce__(self) -> tuple[Any, ...]:
         # Through __init__, so that a copy is frozen too.
         return type(self), tuple(self.content.values())
+
+    @property
+    def changes_dispatch(self) -> bool:
+        """And so the optimum."""
+        return True
 
     @property
     def content(self) -> dict[str, Any]:

@@ -21,9 +21,12 @@ class Keys(Schema):
 class PeriodHours(Part):
     name = "period_hours"
     keys = Keys
-    changes_dispatch = False  # only through the parts that count in MWh
 
     period_hours: float
+
+    @property
+    def changes_dispatch(self) -> bool:
+        return False  # only through the parts that count in MWh
 
     @classmethod
     def read(cls, case: Keys) -> Self | None:

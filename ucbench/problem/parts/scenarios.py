@@ -87,10 +87,13 @@ class Scenarios(ScenarioSet):
 class TestScenarios(ScenarioSet):
     name = "test_scenarios"
     keys = TestKeys
-    changes_dispatch = False  # no solver sees them
 
     test_demand: Floats
     test_weights: Floats
+
+    @property
+    def changes_dispatch(self) -> bool:
+        return False  # no solver sees them
 
 
 def require_few_enough(name: str, scenarios: int, periods: int) -> None:

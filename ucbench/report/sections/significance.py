@@ -22,9 +22,14 @@ def significance_tables(case: CaseResults, cast: Cast) -> Iterator[Table]:
     entries = cast.on(case)
     if entries:
         yield _spread_and_effort(case, entries)
+    yield from pairwise_tables(case, cast)
+
+
+def pairwise_tables(case: CaseResults, cast: Cast, better: str = "is cheaper") -> Iterator[Table]:
+    entries = cast.on(case)
     if pairs := cast.pairs(case):
         notes = [
-            "Effect is Vargha and Delaney's A: the chance that a run of the first solver is cheaper than one of the "
+            f"Effect is Vargha and Delaney's A: the chance that a run of the first solver {better} than one of the "
             "second, ties counting half. Failed runs rank last.",
             "Tests are two-sided at the 5% level, with Holm's correction over this table. A deterministic solver is "
             "a constant, against which the other's runs get a sign test, unless the clock ended a run of it.",

@@ -53,4 +53,4 @@ def _take(sheet: Sheet, header: Line, rows: list[Line], guess: Guess) -> None:
 
 
 def _key(header: str) -> str:
-    return re.sub(r"\s*\((MWh?|h|\$/MWh)\)$", "", header.removeprefix(_MARK))
+    return re.sub(r"\s*\((MWh?|h|t|\$/MWh|\$/t)\)$", "", header.removeprefix(_MARK))

@@ -1,0 +1,88 @@
+"""What is known of the front: the least cost found at each level of emissions, and lines that lie under it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..shared.arrays import Bools, Floats
+
+_LEVELS = 601
+_SPACING = 1 / 250  # of the front's extent: points that lie further apart get others between them
+
+
+class Question(NamedTuple):
+    """What is the least cost + price × tonnes, under this cap?"""
+
+    price: float
+    cap: float = math.inf
+
+
+class Chart:
+    def __init__(self) -> None:
+        self._curves: dict[bytes, Floats] = {}  # by commitment: rows of cost and tonnes, the cleanest first
+        self._closed: list[tuple[Question, float]] = []  # each with the best answer that was found
+
+    def has(self, on: Bools) -> bool:
+        return on.tobytes() in self._curves
+
+    def add(self, on: Bools, points: Floats) -> list[float]:
+        """Returns the caps at which this commitment is the best known, and has no point nearby."""
+        if not points.size:
+            return []
+        is_new, points = not self.has(on), np.vstack([points, self._curves.get(on.tobytes(), points)])
+        points = points[np.lexsort((points[:, 0], points[:, 1]))]
+        self._curves[on.tobytes()] = curve = points[points[:, 0] <= np.minimum.accumulate(points[:, 0])]
+        levels, costs = self._attained()
+        extent = np.maximum([np.ptp(costs), np.ptp(levels)], 1e-100)
+        steps = np.ceil(np.hypot(*(np.diff(curve, axis=0) / extent).T) / _SPACING / 2).clip(1, 1 / _SPACING) * is_new
+        pairs = zip(curve[:-1, 1], curve[1:, 1], steps.astype(int), strict=True)
+        caps = np.concatenate([[], *(np.linspace(low, high, count + 1)[1:-1] for low, high, count in pairs)])
+        return list(caps[(_along(curve, caps) <= self._least_at(caps)) & (caps <= levels[-1])])
+
+    def close(self, question: Question) -> None:
+        """It is not asked again, whether or not its answer was proved."""
+        points = np.vstack([np.zeros((0, 2)), *self._curves.values()])
+        answers = (points @ (1, question.price))[points[:, 1] <= question.cap]
+        if question.cap < math.inf:
+            answers = np.append(answers, self._least_at(np.array([question.cap])) + question.price * question.cap)
+        self._closed.append((question, float(answers.min(initial=math.inf))))
+
+    def next_question(self, band: float) -> Question | None:
+        """That which, if nothing better than the known front answers it, settles the largest area."""
+        if not self._curves:
+            return None
+        levels, costs = self._attained()
+        if not (np.ptp(costs) > 1e-9 * abs(costs[0]) and np.ptp(levels) > 1e-9 * abs(levels[0])):
+            return None
+        lines = [np.where(levels <= cap, value - price * levels, -np.inf) for (price, cap), value in self._closed]
+        settled = np.minimum(np.max([np.full(_LEVELS, costs[-1]), *lines], axis=0), costs)
+        if (costs - settled).mean() <= band * np.ptp(costs):
+            return None
+        # At each level, the steepest line through the front that stays under it on the cleaner side.
+        cleaner = np.tri(_LEVELS, k=-1, dtype=bool)
+        saved = np.where(cleaner, levels[:, None] - levels, 1)
+        prices = np.where(cleaner, (costs - costs[:, None]) / saved, np.inf).min(axis=1)
+        prices[0] = 0
+        through = costs[:, None] + prices[:, None] * (levels[:, None] - levels)
+        needs_no_cap = (through <= costs + 1e-6 * np.ptp(costs)).all(axis=1)
+        gains = ((through - settled).clip(0) * (cleaner | needs_no_cap[:, None])).sum(axis=1)
+        if gains[best := int(gains.argmax())] <= 1e-6 * np.ptp(costs):
+            return None
+        return Question(float(prices[best]), math.inf if needs_no_cap[best] else float(levels[best]))
+
+    def _attained(self) -> tuple[Floats, Floats]:
+        """Levels from the cleanest point to the cheapest, and the least cost at each."""
+        points = np.vstack(list(self._curves.values()))
+        levels = np.linspace(points[:, 1].min(), points[np.lexsort((points[:, 1], points[:, 0]))[0], 1], _LEVELS)
+        return levels, self._least_at(levels)
+
+    def _least_at(self, levels: Floats) -> Floats:
+        return np.asarray(
+            np.min([np.full(len(levels), np.inf), *(_along(one, levels) for one in self._curves.values())], axis=0)
+        )
+
+
+def _along(curve: Floats, levels: Floats) -> Floats:
+    """Two dispatches of one commitment can be mixed."""
+    return np.interp(levels, curve[:, 1], curve[:, 0], left=np.inf)

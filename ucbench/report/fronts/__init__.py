@@ -1,0 +1,1 @@
+"""Runs with two objectives: how their fronts are measured and ranked."""
