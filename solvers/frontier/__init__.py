@@ -1,6 +1,7 @@
 """The exact front of cost against emissions, traced by prices and caps, with a proved outer bound on it."""
 
 import math
+from itertools import pairwise
 from typing import Annotated
 
 import numpy as np
@@ -15,9 +16,10 @@ from ..shared.parts import LINEAR_PARTS
 from .chart import Chart, Question
 
 _SOLVES_WITHOUT_A_BUDGET, _SECONDS_WITHOUT_A_LIMIT = 60, 20.0
-_SHARE = 0.08  # of the budget that is left, for one solve
+_SHARE = 0.08  # of the whole budget, for one solve
 _LAST_SECONDS = 0.3  # too few for another
 _SWEEP = 257  # weights at which each commitment is dispatched
+_BLENDED_CELLS = 500_000  # after each solve, to either side
 _CLEANEST = 1 - 1e-6  # a weight
 
 
@@ -26,20 +28,24 @@ def frontier(
     run: ucbench.Run,
     solves: Annotated[PositiveInt | None, "of milp; by default the whole budget, or 60 without one"] = None,
     band: Annotated[NonNegativeFloat, "stop once this share of the box between the two ends is in doubt"] = 1e-4,
-    gap: Annotated[NonNegativeFloat, "to which milp solves each"] = 1e-5,
+    gap: Annotated[NonNegativeFloat, "to which milp solves each"] = 3e-5,
 ) -> None:
     """Traces the exact front by milp, at emission prices and caps; bounds it from outside."""
     tradeoff, chart, effort = run.problem.tradeoff, Chart(), Effort(run)
     for weight in (0.0, 1.0):  # something to show, should the budget end first
         _sweep(run, chart, run.evaluate_front(np.zeros(run.shape, bool), weight).commitments[0])
+    optimal: dict[float, Bools] = {}  # by weight
+    rng = np.random.default_rng(0)  # `frontier` is the same for every seed
     questions = [Question(0.0), Question(float(tradeoff.price_of(_CLEANEST)))]
-    unlimited = run.time_left == run.evaluations_left == math.inf
-    limit = solves or (_SOLVES_WITHOUT_A_BUDGET if unlimited else math.inf)
-    while not run.exhausted and run.time_left > _LAST_SECONDS and (limit := limit - 1) >= 0:
+    for done, progress in enumerate(run.steps(None, solves or _SOLVES_WITHOUT_A_BUDGET)):
+        if done == solves or run.time_left < _LAST_SECONDS:
+            return
         if (question := questions.pop(0) if questions else chart.next_question(band)) is None:
             return
         case = tradeoff.priced_at(question.price, question.cap)
-        result = solve_within(effort, case, "milp", {"gap": gap}, _SHARE, seconds=_SECONDS_WITHOUT_A_LIMIT)
+        result = solve_within(
+            effort, case, "milp", {"gap": gap}, min(_SHARE / (1 - progress), 0.7), seconds=_SECONDS_WITHOUT_A_LIMIT
+        )
         if result.clock_ended:
             run.note("stopped at the time limit, in some solves")
         if result.lower_bound is not None:
@@ -47,6 +53,9 @@ def frontier(
         if result.schedule is not None and result.cost is not None and not run.exhausted:
             verdict = run.submit(result.schedule)
             _sweep(run, chart, result.schedule.commitment, verdict)
+            if question.cap == math.inf:
+                optimal[float(tradeoff.weight_of(question.price))] = result.schedule.commitment
+                _blend(run, optimal, rng)
         chart.close(question)
 
 
@@ -56,9 +65,21 @@ def _sweep(run: ucbench.Run, chart: Chart, on: Bools, known: ucbench.Verdict | N
         return
     points = [(known.cost, known.emissions or 0.0)] if known and known.feasible else []
     if not chart.has(on):
-        weights = np.linspace(0, 1, int(np.clip(run.evaluations_left // 20, 2, _SWEEP)))
+        weights = np.linspace(0, 1, int(np.clip(run.evaluations_left / 20, 2, _SWEEP)))
         costs, tonnes, violations, _ = run.evaluate_front(np.tile(on, (len(weights), 1, 1)), weights, repair=False)
         points += zip(costs[violations == 0], tonnes[violations == 0], strict=True)
     for cap in chart.add(on, np.array(points).reshape(-1, 2)):
         if not run.exhausted:
             run.submit(ucbench.dispatch(run.problem.tradeoff.priced_at(0.0, cap), on))
+
+
+def _blend(run: ucbench.Run, optimal: dict[float, Bools], rng: np.random.Generator) -> None:
+    """Between the latest weight and each neighbour, a good commitment takes some hours from each of the two."""
+    weights, (units, periods) = sorted(optimal), run.shape
+    latest = weights.index(next(reversed(optimal)))
+    for low, high in pairwise(weights[max(latest - 1, 0) : latest + 2]):
+        if not run.exhausted and (count := int(min(_BLENDED_CELLS / units / periods + 1, run.evaluations_left / 20))):
+            share = rng.random((count, 1, 1))
+            hours = (np.arange(periods) + rng.integers(periods, size=(count, 1, 1))) % periods < share * periods
+            cells = np.where(rng.random((count, 1, 1)) < 0.5, hours, rng.random((count, units, 1)) < share)
+            run.evaluate_front(np.where(cells, optimal[high], optimal[low]), low + (high - low) * rng.random(count))

@@ -4,10 +4,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import isotonic_regression
 
 from ..shared.arrays import Bools, Floats
 
 _LEVELS = 601
+_CAP_IS_DEARER = 30
 _SPACING = 1 / 250  # of the front's extent: points that lie further apart get others between them
 
 
@@ -59,22 +61,18 @@ class Chart:
         settled = np.minimum(np.max([np.full(_LEVELS, costs[-1]), *lines], axis=0), costs)
         if (costs - settled).mean() <= band * np.ptp(costs):
             return None
-        # At each level, the steepest line through the front that stays under it on the cleaner side.
-        cleaner = np.tri(_LEVELS, k=-1, dtype=bool)
-        saved = np.where(cleaner, levels[:, None] - levels, 1)
-        prices = np.where(cleaner, (costs - costs[:, None]) / saved, np.inf).min(axis=1)
-        prices[0] = 0
-        through = costs[:, None] + prices[:, None] * (levels[:, None] - levels)
-        needs_no_cap = (through <= costs + 1e-6 * np.ptp(costs)).all(axis=1)
-        gains = ((through - settled).clip(0) * (cleaner | needs_no_cap[:, None])).sum(axis=1)
-        if gains[best := int(gains.argmax())] <= 1e-6 * np.ptp(costs):
+        by_price, gain = _best_price(levels, costs, settled)
+        by_cap, gain_by_cap = _best_cap(levels, costs, settled)
+        if max(gain, gain_by_cap) <= 1e-6 * np.ptp(costs):
             return None
-        return Question(float(prices[best]), math.inf if needs_no_cap[best] else float(levels[best]))
+        # Until the prices have had their turn, most dents in the known front are not in the true one.
+        return by_cap if gain_by_cap > _CAP_IS_DEARER * gain else by_price
 
     def _attained(self) -> tuple[Floats, Floats]:
         """Levels from the cleanest point to the cheapest, and the least cost at each."""
         points = np.vstack(list(self._curves.values()))
-        levels = np.linspace(points[:, 1].min(), points[np.lexsort((points[:, 1], points[:, 0]))[0], 1], _LEVELS)
+        cleanest, of_the_cheapest = points[:, 1].min(), points[np.lexsort((points[:, 1], points[:, 0]))[0], 1]
+        levels = np.linspace(cleanest, of_the_cheapest, _LEVELS)
         return levels, self._least_at(levels)
 
     def _least_at(self, levels: Floats) -> Floats:
@@ -86,3 +84,20 @@ class Chart:
 def _along(curve: Floats, levels: Floats) -> Floats:
     """Two dispatches of one commitment can be mixed."""
     return np.interp(levels, curve[:, 1], curve[:, 0], left=np.inf)
+
+
+def _best_price(levels: Floats, costs: Floats, settled: Floats) -> tuple[Question, float]:
+    """Among the slopes of the known front's convex hull, with the area that it would settle."""
+    prices = np.unique(-isotonic_regression(np.diff(costs) / np.diff(levels)).x).clip(0)
+    lines = (costs + prices[:, None] * levels).min(axis=1, keepdims=True) - prices[:, None] * levels
+    gains = (lines - settled).clip(0).sum(axis=1)
+    return Question(float(prices[gains.argmax()])), float(gains.max())
+
+
+def _best_cap(levels: Floats, costs: Floats, settled: Floats) -> tuple[Question, float]:
+    """A cap gets the steepest line through the front there that stays under it on the cleaner side."""
+    cleaner, saved = np.tri(len(levels), k=-1, dtype=bool), levels[:, None] - levels
+    prices = np.where(cleaner, (costs - costs[:, None]) / np.where(cleaner, saved, 1), np.inf).min(axis=1)
+    prices[0] = 0
+    gains = ((costs[:, None] + prices[:, None] * saved - settled).clip(0) * cleaner).sum(axis=1)
+    return Question(float(prices[gains.argmax()]), float(levels[gains.argmax()])), float(gains.max())

@@ -14,6 +14,7 @@ import ucbench
 from ..shared.diving.cap import dive_under_a_cap
 from ..shared.diving.search import Search as Diving
 from ..shared.effort import Effort
+from ..shared.inner_runs import solve_within
 from ..shared.mixed.model import build_model, commitment_of
 from ..shared.parts import LINEAR_PARTS
 from ..shared.standard_units import in_standard_units
@@ -27,6 +28,7 @@ _SECONDS_WITHOUT_A_LIMIT = 240
 _DIVING_SHARE = 0.3  # of the budget, at most
 _DIVING_ROUNDS = 15  # per unit
 _DIVING_GAP = 2e-6
+_GENERATIONS, _GA_SHARE = 240, 0.15
 _OVERTIME = 0.05  # seconds in which HiGHS may notice its own limit
 
 
@@ -51,10 +53,21 @@ def milp(
 def _solve(run: ucbench.Run, gap: float, merge: bool) -> None:
     seconds = _SECONDS_WITHOUT_A_LIMIT if run.time_left == math.inf else math.inf
     if run.problem.scenarios:
+        _search_by_ga(run)
         _until_the_limit(run, lambda: run.note(ScenarioSearch(run, gap, merge, seconds).solve()))
         return
     start = _start(run, gap)
     _until_the_limit(run, lambda: run.note(Search(run, gap, merge, seconds, start).solve()))
+
+
+def _search_by_ga(run: ucbench.Run) -> None:
+    """With a good schedule, the first cuts are in the right place. Under ramps an evaluation is too dear for this."""
+    run.evaluate(np.zeros(run.shape, bool))  # something to show, should the budget end first
+    if "ramps" not in run.problem.features and not run.exhausted:
+        generations = min(math.prod(run.shape) // 2 + 1, _GENERATIONS)
+        found = solve_within(Effort(run), run.problem, "ga", {"generations": generations}, _GA_SHARE)
+        if found.schedule is not None and not run.exhausted:
+            run.evaluate(found.schedule.commitment)
 
 
 def _start(run: ucbench.Run, gap: float) -> Start:

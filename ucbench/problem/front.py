@@ -46,9 +46,9 @@ def best_points(points: Floats, most: int | None = None) -> Ints:
     while most is not None and (spare := len(order) - most) > 0:
         costs, tonnes = points[order].T
         shares = np.concatenate([[np.inf], np.diff(costs)[1:] * -np.diff(tonnes)[:-1], [np.inf]])
-        # No two of these are neighbours, so none changes what another adds, and they can go together.
-        least = 1 + np.flatnonzero((shares[1:-1] < shares[:-2]) & (shares[1:-1] <= shares[2:]))
-        order = np.delete(order, least[np.argsort(shares[least], kind="stable")[: (spare + 3) // 4]])
+        # Some of the least can go together, if no two are neighbours: then none changes what another adds.
+        small = np.argsort(shares, kind="stable")[: (spare + 3) // 4]
+        order = np.delete(order, small[(shares[small] < shares[small - 1]) & (shares[small] <= shares[small + 1])])
     return order
 
 

@@ -37,7 +37,9 @@ class Master:
         else:
             matrix.keep_rows(~matrix.rows_with(dispatched))
         matrix.cost[dispatched] = 0
-        self._require_capacity(problem)
+        self.capacity = factors, least = _capacity(problem, [group.units[0] for group in self.counts.groups])
+        for row, bounds in zip(factors, least, strict=True):
+            self._add_rows(bounds, self.counts.running.T, np.tile(row, (problem.shape[1], 1)))
 
     def add_period_cuts(self, cuts: list[tuple[int, Cut]]) -> None:
         """Each comes with its period."""
@@ -52,17 +54,6 @@ class Master:
         terms = (self.counts.columns.ravel(), -cut.slopes), (self.expected, float(cut.feasible))
         self._add_row(cut.value - float(cut.slopes @ at), *terms)
 
-    def _require_capacity(self, problem: ucbench.Problem) -> None:
-        assert problem.scenarios
-        first, columns = [group.units[0] for group in self.counts.groups], self.counts.running.T
-        p_min, p_max = (np.broadcast_to(mw[first], columns.shape) for mw in (problem.p_min, problem.p_max))
-        demand = problem.scenarios.demand
-        self._add_rows(problem.reserve, columns, p_max - p_min)
-        if problem.lost_load_cost is None:
-            self._add_rows(demand.max(axis=0) - problem.renewable_max.sum(axis=0) + problem.reserve, columns, p_max)
-        if problem.surplus_cost is None:
-            self._add_rows(problem.renewable_min.sum(axis=0) - demand.min(axis=0), columns, -p_min)
-
     def _add_row(self, least: float, *terms: tuple[Ints, Floats | float]) -> None:
         columns = np.concatenate([columns for columns, _ in terms])
         factors = np.concatenate([np.broadcast_to(factor, columns.shape) for columns, factor in terms])
@@ -73,3 +64,15 @@ class Master:
         rows = sparse.csr_array((factors.flatten(), columns.flatten(), starts), (len(least), len(self.matrix.cost)))
         rows.eliminate_zeros()
         self.matrix.add_rows(least, rows, np.full(len(least), np.inf))
+
+
+def _capacity(problem: ucbench.Problem, units: list[int]) -> tuple[Floats, Floats]:
+    """In each period, `factors @ running` must reach `least`, so that every scenario is feasible but for ramps."""
+    assert problem.scenarios
+    p_min, p_max, demand = problem.p_min[units], problem.p_max[units], problem.scenarios.demand
+    rows = [(p_max - p_min, problem.reserve)]
+    if problem.lost_load_cost is None:
+        rows.append((p_max, demand.max(axis=0) - problem.renewable_max.sum(axis=0) + problem.reserve))
+    if problem.surplus_cost is None:
+        rows.append((-p_min, problem.renewable_min.sum(axis=0) - demand.min(axis=0)))
+    return np.array([factors for factors, _ in rows]), np.array([least for _, least in rows])

@@ -2,7 +2,6 @@
 
 import math
 import time
-from itertools import permutations
 
 import numpy as np
 
@@ -11,31 +10,29 @@ import ucbench
 from ...shared.arrays import Bools, Floats
 from ...shared.dual.rounding import rounded
 from ...shared.highs import Status, run_highs
-from ...shared.mixed.groups import Group
 from ...shared.mixed.matrix import run_mip
+from .beliefs import Beliefs
 from .master import Master
-from .period_cuts import Cut, PeriodCuts
 
 _RELAXED_ROUNDS = 60
-_RELAXED_GAP = 1e-5
+_RELAXED_GAP = 1e-4
 _ROUNDINGS = 8
 _NEAR = 2e-3  # of the whole cost: a neighbour that adds more to its period gets no cut in advance
-_MOST_SWAPS = 100  # in a period
 _FIRST_NODES = 1  # after which a search is begun again if it has shown that cuts are missing
 _FEASIBLE = 2  # HiGHS's kSolutionStatusFeasible
 # The repaired roundings are good already, so HiGHS's searches for better ones would only delay the proof.
-_OPTIONS = {f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")}
+_OPTIONS: dict[str, float] = {
+    f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+}
+_OPTIONS["mip_pscost_minreliable"] = 0  # strong branching would take most of the time
 
 
 class ScenarioSearch:
     def __init__(self, run: ucbench.Run, gap: float, merge: bool, seconds: float) -> None:
         self._run, self._gap, self._deadline = run, gap, time.perf_counter() + seconds
-        run.evaluate(np.array([np.zeros(run.shape, bool), np.ones(run.shape, bool)]))  # should the budget end first
         self._master = Master(run.problem, merge)
         self._groups = self._master.counts.groups
-        self._cuts = PeriodCuts(run.problem, self._groups)
-        self._known: list[list[Cut]] = [[] for _ in range(run.shape[1])]  # those in the master, by period
-        self._seen: set[tuple[int, bytes]] = set()
+        self._beliefs = Beliefs(run.problem, self._master)
         self._bound, self._new_rows, self._nodes = -math.inf, 0, _FIRST_NODES
 
     @property
@@ -83,6 +80,8 @@ class ScenarioSearch:
         master, sizes = self._master, np.array([[group.size] for group in self._groups], float)
         running = np.tile(sizes, self._run.shape[1])
         self._cut_at(running)
+        if (best := self._run.best_commitment) is not None:
+            self._cut_around(master.counts.of(best)[:, 0])
         for _ in range(_RELAXED_ROUNDS):
             highs = master.matrix.highs(solve_relaxation=True, time_limit=max(self._time_left, 0.0))
             if (status := run_highs(highs)) != Status.kOptimal:
@@ -103,7 +102,6 @@ class ScenarioSearch:
         options = {
             "mip_rel_gap": self._gap / 2,
             "mip_abs_gap": 0.0,
-            "mip_pscost_minreliable": 1,
             "time_limit": max(self._time_left, 0.0),
         }
         highs = self._master.matrix.highs(**options, **_OPTIONS)
@@ -147,44 +145,18 @@ class ScenarioSearch:
 
     def _cut_at(self, running: Floats, allowed_error: float | None = None) -> int:
         """`running` is (groups, periods). Returns how many cuts were needed."""
-        return self._add([*enumerate(np.ascontiguousarray(running.T))], allowed_error or self._allowed_error)
+        for t, point in enumerate(np.ascontiguousarray(running.T)):
+            self._beliefs.correct(t, point, allowed_error or self._allowed_error)
+        return self._beliefs.tell_the_master()
 
     def _cut_around(self, running: Floats) -> None:
-        """Before HiGHS finds them one by one: with one unit more or fewer, or one in place of another."""
-        sizes, base_cost = (np.array(values) for values in zip(*map(_size_and_cost, self._groups), strict=True))
-        steps = np.eye(len(sizes))
-        swaps = [steps[more] - steps[fewer] for more, fewer in permutations(range(len(sizes)), 2)]
-        moves = np.array([np.zeros(len(sizes)), *steps, *-steps, *(swaps if len(swaps) <= _MOST_SWAPS else [])])
+        """Before HiGHS finds them one by one."""
+        beliefs = self._beliefs
+        self._cut_at(running)
         for t, here in enumerate(running.T):
-            if self._time_left <= 0:
-                return
-            points = here + moves
-            points = points[((points >= 0) & (points <= sizes)).all(axis=1)]
-            self._add([(t, here)], self._allowed_error)
-            believed = self._believed(t, points) + points @ base_cost
-            near = points[believed < believed[0] + _NEAR * abs(self._run.best_cost)]
-            self._add([(t, point) for point in near], self._allowed_error)
-
-    def _add(self, points: list[tuple[int, Floats]], allowed_error: float) -> int:
-        needed = []
-        for t, point in points:
-            if (t, point.tobytes()) not in self._seen:
-                cut = self._cuts.at(t, point)
-                if cut.constant + cut.slopes @ point > self._believed(t, point[None])[0] + allowed_error:
-                    needed.append((t, cut))
-                    self._known[t].append(cut)
-                if allowed_error <= self._allowed_error:
-                    self._seen.add((t, point.tobytes()))
-        self._master.add_period_cuts(needed)
-        return len(needed)
-
-    def _believed(self, t: int, points: Floats) -> Floats:
-        """The period's cost at each, by the cuts so far."""
-        if not self._known[t]:
-            return np.full(len(points), -np.inf)
-        constants, slopes = map(np.array, zip(*self._known[t], strict=True))
-        return np.asarray((constants + points @ slopes.T).max(axis=1))
-
-
-def _size_and_cost(group: Group) -> tuple[int, float]:
-    return group.size, float(group.problem.segments.base_cost[group.units[0]])
+            points = beliefs.around(t, here)
+            believed = beliefs.cost(t, points) + points @ beliefs.base_costs
+            for point in points[believed < believed[:1] + _NEAR * abs(self._run.best_cost)]:
+                if self._time_left > 0:
+                    beliefs.correct(t, point, self._allowed_error)
+        beliefs.tell_the_master()
