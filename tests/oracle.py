@@ -31,13 +31,13 @@ def switching_cost(unit, row):
     return cost
 
 
-def _lines(unit):
-    """The fuel curve as the highest of some lines: slope, intercept."""
-    if terms := unit.get("quadratic_production"):
+def _lines(unit, of="production"):
+    """The curve of its fuel or of its emission, as the highest of some lines: slope, intercept."""
+    if terms := unit.get(f"quadratic_{of}"):
         a, b, c = terms["constant"], terms["linear"], terms["quadratic"]
         points = np.linspace(unit["power_output_minimum"], unit["power_output_maximum"], TANGENTS if c else 1)
         return [(b + 2 * c * p, a - c * p * p) for p in points]
-    points = [(point["mw"], point["cost"]) for point in unit["piecewise_production"]]
+    points = [(point["mw"], point["cost"]) for point in unit.get(f"piecewise_{of}", [])] or [(0, 0)]
     slopes = [((y2 - y1) / (x2 - x1), x1, y1) for (x1, y1), (x2, y2) in pairwise(points)]
     return [(slope, y - slope * x) for slope, x, y in slopes] or [(0, points[0][1])]
 
@@ -87,6 +87,9 @@ def fuel_cost(case, rows, prices=None):
     costs = np.subtract(reserve_price, energy_price), np.negative(reserve_price), 1
     output, ceiling, dollars = (lp.variables((len(units), periods), cost=cost) for cost in costs)
     bounds, at_most = lp.bounds, lp.at_most
+    counts_tonnes = "emission_price" in case or "emission_cap" in case
+    tonnes = lp.variables((len(units) * counts_tonnes, periods), cost=case.get("emission_price", 0))
+    of_starts = 0
 
     for i, (unit, row) in enumerate(zip(units, rows, strict=True)):
         low = unit["power_output_minimum"]
@@ -109,11 +112,17 @@ def fuel_cost(case, rows, prices=None):
                 at_most(last if t + 1 < periods and not row[t + 1] else math.inf, (ceiling[i, t], 1))
                 for slope, intercept in _lines(unit):
                     at_most(-intercept, (output[i, t], slope), (dollars[i, t], -1))
+            if on and counts_tonnes:
+                bounds[tonnes[i, t]] = None, None
+                of_starts += 0 if was_on else unit.get("startup_emission", 0)
+                for slope, intercept in _lines(unit, "emission"):
+                    at_most(-intercept, (output[i, t], slope), (tonnes[i, t], -1))
+    at_most(case.get("emission_cap", math.inf) - of_starts, (tonnes, 1))
     if prices is None:
         for t in range(periods):
             at_most(-case["reserves"][t], (output[:, t], 1), (ceiling[:, t], -1))
         _balance(lp, case, [(unit.get("bus"), row, 1) for unit, row in zip(units, output, strict=True)])
-    return lp.least()
+    return lp.least() + of_starts * case.get("emission_price", 0)
 
 
 def _balance(lp, case, sources):
@@ -194,7 +203,7 @@ def optimum(case):
 
 
 def _hour_alone(case, t, on):
-    """Without ramps, and with stores that are never empty or full."""
+    """Without ramps, a cap or the emissions of starts, and with stores that are never empty or full."""
     plants = {
         name: plant | {key: plant[key][t : t + 1] for key in ("power_output_minimum", "power_output_maximum")}
         for name, plant in case["renewable_generators"].items()
@@ -207,12 +216,13 @@ def _hour_alone(case, t, on):
         "demand": case["demand"][t : t + 1],
         "reserves": case["reserves"][t : t + 1],
         "thermal_generators": {
-            name: {key: value for key, value in unit.items() if not key.startswith("ramp")}
+            name: {key: value for key, value in unit.items() if not key.startswith(("ramp", "startup_"))}
             for name, unit in case["thermal_generators"].items()
         },
         "renewable_generators": plants,
         "storage": {},
     }
+    hour.pop("emission_cap", None)
     if "scenarios" in case:
         hour["scenarios"] = case["scenarios"] | {"demand": [mw[t : t + 1] for mw in case["scenarios"]["demand"]]}
     if "buses" in case:

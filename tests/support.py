@@ -3,6 +3,7 @@
 import numpy as np
 
 import ucbench
+from ucbench.plugin.discovery import find_plugin, installed, is_built_in
 
 # Proved with a separate referee and MILP: standard rule, short rule.
 OPTIMA = {
@@ -197,6 +198,27 @@ def scenario_case(seed, units=3, periods=4, ramps=False, most=4):
     return data
 
 
+def emission_case(seed, units=3, periods=4, kind="plain"):
+    """A random case whose units emit, by curves that may fall before they rise, and have kinks of their own."""
+    make = {"plain": random_case, "ramps": corner_case, "parts": parts_case}[kind]
+    data, rng = make(seed, units, periods), np.random.default_rng([seed, 4])
+    for member in data["thermal_generators"].values():
+        low, high = member["power_output_minimum"], member["power_output_maximum"]
+        curved = member.get("quadratic_production", {}).get("quadratic")
+        kinked, slope = len(member.get("piecewise_production", ())) > 2, float(rng.choice([-0.3, 0.2, 0.5, 1]))
+        member["startup_emission"] = float(rng.choice([0, 6]))
+        if not curved and rng.random() < 0.6:
+            mw = np.unique([low, *rng.uniform(low, high, 2).round(1), high])
+            tonnes = 25 + np.append(0, np.cumsum((slope + 0.4 * np.arange(len(mw) - 1)) * np.diff(mw)))
+            member["piecewise_emission"] = [
+                {"mw": m, "cost": t} for m, t in zip(mw.tolist(), tonnes.tolist(), strict=True)
+            ]
+        elif rng.random() < 0.9:
+            member["quadratic_emission"] = quadratic(30, slope, 0 if kinked else float(rng.choice([0, 0.01])))
+    data["thermal_generators"]["U0"]["startup_emission"] = 2.0
+    return data
+
+
 def _on_a_network(rng, data):
     """A ring of three buses with a fourth on a spur, sometimes with a second line or a series capacitor."""
     shares, peak = rng.permutation([0.6, 0.35, 0.15, -0.1]), max(data["demand"])
@@ -235,6 +257,24 @@ RISKY = case([80], A=unit(), B=unit(unit_on_t0=0, quadratic_production=quadratic
     "test_scenarios": {"demand": [[50], [90], [104], [100]]},
 }
 A_ALONE, BOTH = [[1], [0]], [[1], [1]]
+
+
+CLEAN_AND_DIRTY = case(
+    [100],
+    Dirty=unit(quadratic_emission=quadratic(0, 1, 0)),
+    Clean=unit(
+        unit_on_t0=0,
+        quadratic_production=quadratic(5, 5, 0),
+        quadratic_emission=quadratic(0, 0.2, 0),
+        startup_emission=3,
+    ),
+)
+
+
+def built_in_solvers():
+    """The names of those that take runs with one objective."""
+    names = [name for name, [entry, *_] in installed().items() if is_built_in(entry.module)]
+    return [name for name in names if find_plugin(name).solver.objectives != 2]
 
 
 def solve_here(case, solver, **options):

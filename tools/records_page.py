@@ -8,8 +8,9 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from ucbench.formats.bundled import bundled_cases, bundled_text
+from ucbench.formats.bundled import bundled_cases, bundled_path, bundled_text
 from ucbench.records.book import Origin, Record, records
+from ucbench.records.fronts import read_fronts_index
 from ucbench.report.numbers import money, percent
 
 PAGE = Path(__file__).parents[1] / "docs" / "records.md"
@@ -30,6 +31,11 @@ The best schedule that we have found for each case, and the best bound that we h
 every schedule. "Within" is the gap between the two, in percent. Times are CPU seconds on an AMD EPYC, of the run that
 gave the figure. [suites.md](suites.md#records) says how to get a record and how to beat one. `make adopt` writes this
 page."""
+_FRONTS = """\
+## Fronts of cost against emissions
+
+The true front lies in a band between the record's refereed schedules and its proved outer bound. The band's size is
+given as a share of that bound's [hypervolume](emissions.md#how-fronts-are-measured)."""
 
 Reported = dict[str, tuple[float, str]]  # by case, the cost and the key of its source
 
@@ -42,7 +48,21 @@ def page() -> str:
     parts, ordered = [_OPENING], sorted(records().values(), key=_place)
     for family, members in groupby(ordered, _family):
         parts += [f"## {_FAMILIES[family]}", *_section(list(members), reported() if family == "pglib" else {})]
-    return "\n\n".join(parts) + "\n"
+    return "\n\n".join([*parts, _FRONTS, _fronts()]) + "\n"
+
+
+def _fronts() -> str:
+    index = read_fronts_index(bundled_path("fronts"))
+    rows = [["Case", "Schedules", "Band %", "Found and proved by"], ["---", "--:", "--:", "---"]]
+    for name in sorted(index, key=bundled_cases().index):
+        entry = index[name]
+        origin = Origin.model_validate(entry["found_by"])
+        rows.append([name, f"{entry['points']:,}", f"{entry['band_percent']:.3f}", _brief(origin)])
+    return _table(rows)
+
+
+def _table(rows: list[list[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
 def _sources() -> list[dict[str, Any]]:
@@ -61,11 +81,12 @@ def _place(record: Record) -> tuple[int, int, str]:
 
 def _section(members: list[Record], others: Reported) -> list[str]:
     header = ["Case", "Units", "Cost", "Bound", "Within %", "Found by", "Proved by"]
-    header += ["Bound on the tested cost"] * (members[0].test_bound is not None)
-    header += ["Reported, unverified", "Source", "Ours above it %"] * bool(others)
+    if members[0].test_bound is not None:
+        header.append("Bound on the tested cost")
+    if others:
+        header += ["Reported, unverified", "Source", "Ours above it %"]
     alignment = ["---" if name in ("Case", "Found by", "Proved by", "Source") else "--:" for name in header]
-    rows = [header, alignment, *(_row(record, others) for record in members)]
-    table = "\n".join(f"| {' | '.join(row)} |" for row in rows)
+    table = _table([header, alignment, *(_row(record, others) for record in members)])
     if not others:
         return [table]
     excess = [_excess(record, others[record.name][0]) for record in members]

@@ -20,6 +20,7 @@ _SHARE = 0.08  # of the whole budget, for one solve
 _LAST_SECONDS = 0.3  # too few for another
 _SWEEP = 257  # weights at which each commitment is dispatched
 _BLENDED_CELLS = 500_000  # after each solve, to either side
+_BLENDS_PER_CELL = 10  # a small case has few different ones
 _CLEANEST = 1 - 1e-6  # a weight
 
 
@@ -77,8 +78,10 @@ def _blend(run: ucbench.Run, optimal: dict[float, Bools], rng: np.random.Generat
     """Between the latest weight and each neighbour, a good commitment takes some hours from each of the two."""
     weights, (units, periods) = sorted(optimal), run.shape
     latest = weights.index(next(reversed(optimal)))
+    most = min(_BLENDED_CELLS / (units * periods) + 1, _BLENDS_PER_CELL * units * periods)
     for low, high in pairwise(weights[max(latest - 1, 0) : latest + 2]):
-        if not run.exhausted and (count := int(min(_BLENDED_CELLS / units / periods + 1, run.evaluations_left / 20))):
+        count = int(min(most, run.evaluations_left / 20))
+        if count and not run.exhausted and (optimal[low] != optimal[high]).any():
             share = rng.random((count, 1, 1))
             hours = (np.arange(periods) + rng.integers(periods, size=(count, 1, 1))) % periods < share * periods
             cells = np.where(rng.random((count, 1, 1)) < 0.5, hours, rng.random((count, units, 1)) < share)

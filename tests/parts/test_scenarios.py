@@ -9,11 +9,10 @@ import pytest
 
 import ucbench
 from tests import oracle
-from tests.support import A_ALONE, BOTH, RISKY, scenario_case, solve_here, store
+from tests.support import A_ALONE, BOTH, RISKY, built_in_solvers, scenario_case, solve_here, store
 from ucbench.evaluation.evaluator import Evaluator
 from ucbench.formats.case_json import case_to_json
 from ucbench.loading.names import expand
-from ucbench.plugin.discovery import installed, is_built_in
 from ucbench.problem.capacity import dearest
 from ucbench.problem.parts.scenarios import with_hindsight
 from ucbench.problem.scale import Scale, divided
@@ -145,7 +144,7 @@ def test_scenarios_count_in_the_cases_own_units(power, money, solver, ramps):
 UNCERTAIN = ucbench.generate(6, 8, 1, renewables=True, scenarios=30, test_scenarios=20, error="6%")
 
 
-@pytest.mark.parametrize("name", [name for name, [entry, *_] in installed().items() if is_built_in(entry.module)])
+@pytest.mark.parametrize("name", built_in_solvers())
 def test_every_built_in_solver_takes_scenarios_or_says_why_not(name):
     result = solve_here(UNCERTAIN, name, max_evals=120)
     if name in ("hpso", "dive"):

@@ -8,11 +8,10 @@ import numpy as np
 import pytest
 
 import ucbench
-from tests.support import KAZARLIS, case, quadratic, solve_here, store, unit
+from tests.support import KAZARLIS, built_in_solvers, case, quadratic, solve_here, store, unit
 from ucbench.evaluation.referee.judge import RULES_OF_PARTS
 from ucbench.formats.case_json import case_to_json
 from ucbench.linear.description import DESCRIPTIONS
-from ucbench.plugin.discovery import installed, is_built_in
 from ucbench.plugin.external.data import named_arrays
 from ucbench.plugin.facts import Facts
 from ucbench.problem.parts import PARTS
@@ -39,6 +38,15 @@ EXAMPLES = {
         },
         "contingencies": ["=b"],
         "overload_cost": 700,
+    },
+    "emissions": {
+        "thermal_generators": {
+            name: one | {"quadratic_emission": quadratic(9, -0.1 * k, 0.01), "startup_emission": k}
+            for k, (name, one) in enumerate(KAZARLIS10["thermal_generators"].items())
+        }
+        | {"=G": unit(piecewise_emission=[{"mw": 10, "cost": 5}, {"mw": 50, "cost": 1}, {"mw": 100, "cost": 9}])},
+        "emission_price": 3,
+        "emission_cap": 1e5,
     },
     "scenarios": {"scenarios": {"demand": [KAZARLIS10["demand"], [700] * 24], "weights": [1, 2]}},
     "test_scenarios": {"test_scenarios": {"demand": [[900] * 24], "weights": [2]}},
@@ -99,8 +107,10 @@ def test_a_part_cannot_be_written_to(kind):
 
 @EACH_PART
 def test_a_part_that_changes_the_dispatch_has_rules_rows_and_a_place_in_the_schedule(kind):
-    has_rows = kind.changes_dispatch and not issubclass(kind, ScenarioSet)  # those repeat the whole dispatch
-    assert (kind.name in RULES_OF_PARTS) == (kind.name in DESCRIPTIONS) == has_rows
+    [part] = with_part(kind).parts
+    has_rules = part.changes_dispatch and not issubclass(kind, ScenarioSet)  # those repeat the whole dispatch
+    assert (kind.name in RULES_OF_PARTS) == has_rules
+    assert (kind.name in DESCRIPTIONS) == (has_rules and kind.name != "emissions")  # those go into the units' costs
     assert {series.key for series in with_part(kind).series} <= {field.name for field in fields(ucbench.Schedule)}
 
 
@@ -205,7 +215,7 @@ WITH_ALL_PARTS = pytest.mark.parametrize(
 
 
 @WITH_ALL_PARTS
-@pytest.mark.parametrize("name", [name for name, [entry, *_] in installed().items() if is_built_in(entry.module)])
+@pytest.mark.parametrize("name", built_in_solvers())
 def test_every_built_in_solver_takes_all_parts_or_says_why_not(problem, name):
     result = solve_here(problem, name, max_evals=120)
     if name == "hpso":

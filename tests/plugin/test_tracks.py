@@ -9,8 +9,7 @@ import numpy as np
 import pytest
 
 import ucbench
-from tests.support import fig1_commitment, solve_here
-from ucbench.plugin.discovery import installed
+from tests.support import built_in_solvers, fig1_commitment, solve_here
 from ucbench.plugin.tracks import joint_track
 
 ON = fig1_commitment()
@@ -85,7 +84,7 @@ def test_the_watched_problem_and_verdict_are_the_real_ones():
 
 def test_the_built_in_solvers():
     problem = ucbench.generate(4, 6)
-    tracks = {name: solve_here(problem, name, max_evals=60, time_limit=5).track for name in installed()}
+    tracks = {name: solve_here(problem, name, max_evals=60, time_limit=5).track for name in built_in_solvers()}
     assert tracks == dict.fromkeys(tracks, "open") | {
         **dict.fromkeys(["ga", "ep", "random", "climb", "no-search"], "commitments"),
         **dict.fromkeys(["pymoo-ga", "pymoo-brkga", "pymoo-de", "pymoo-pso"], "keys"),

@@ -5,10 +5,9 @@ import pytest
 
 import ucbench
 from tests import oracle
-from tests.support import case, corner_case, quadratic, solve_here, unit
-from ucbench.plugin.discovery import installed, is_built_in
+from tests.support import built_in_solvers, case, corner_case, quadratic, solve_here, unit
 
-BUILT_IN = [name for name, [entry, *_] in installed().items() if is_built_in(entry.module)]
+BUILT_IN = built_in_solvers()
 # Prices cannot stand for every commitment. no-search has only its one try, and climb never starts afresh.
 SETTINGS = {"hpso": {"shared_repair": True}, "pymoo-cmaes": {"encoding": "keys"}}
 SHARING = [(name, SETTINGS.get(name, {})) for name in BUILT_IN if name not in ("no-search", "climb")]

@@ -8,13 +8,13 @@ from pymoo.algorithms.soo.nonconvex.isres import ISRES
 
 import ucbench
 from tests import oracle
-from tests.support import KAZARLIS, case, solve_here
+from tests.support import KAZARLIS, built_in_solvers, case, solve_here
 from ucbench.harness.conformance import examine
-from ucbench.plugin.discovery import find_plugin, installed, is_built_in
+from ucbench.plugin.discovery import find_plugin
 from ucbench_solvers.pymoo import minimize
 
-BUILT_IN = [name for name, [entry, *_] in installed().items() if is_built_in(entry.module)]
-ITERATIVE = [name for name in BUILT_IN if name not in ("milp", "dive", "priority-list", "dp", "no-search")]
+BUILT_IN = built_in_solvers()
+ITERATIVE = [name for name in BUILT_IN if name not in ("milp", "k-sigma", "dive", "priority-list", "dp", "no-search")]
 
 
 @pytest.mark.parametrize("name", BUILT_IN)

@@ -10,6 +10,7 @@ import numpy as np
 
 import ucbench
 
+from ..arrays import Bools
 from ..effort import Effort
 from ..inner_runs import solve_within
 from ..rescue import rescue
@@ -18,6 +19,7 @@ _FIRST_ROUNDS, _GROWTH = 100, 1.25  # of a dive; later ones are nearer the right
 _SHARE = 0.3  # of what is left, for any one dive
 _WIDENING = 1.5  # of the bracket once it is this narrow, since a dive's schedule may have misled it
 _NARROW = 1e-3
+_BLENDS = 20
 
 
 def dive_under_a_cap(run: ucbench.Run, effort: Effort, rng: np.random.Generator, gap: float) -> float:
@@ -26,6 +28,7 @@ def dive_under_a_cap(run: ucbench.Run, effort: Effort, rng: np.random.Generator,
     assert problem.emissions and cap is not None
     run.evaluate(np.zeros(run.shape, bool))  # something to show, should the budget end first
     bound, low, high, weight = -math.inf, 0.0, 1.0, 0.0
+    latest: dict[bool, Bools] = {}  # commitments, by whether they broke the cap
     for step in count():
         if effort.over or (run.best_cost < math.inf and run.best_cost - bound <= gap * abs(run.best_cost)):
             break
@@ -40,6 +43,9 @@ def dive_under_a_cap(run: ucbench.Run, effort: Effort, rng: np.random.Generator,
             continue
         if run.time_left > 0:
             run.submit(result.schedule.commitment)
+        latest[result.emissions > cap] = result.schedule.commitment
+        if len(latest) == 2 and not run.exhausted:
+            run.evaluate(_between(latest[True], latest[False], rng))
         low, high = (weight, high) if result.emissions > cap else (low, weight)
         if high == 0:
             continue  # the cap does not bind
@@ -49,3 +55,11 @@ def dive_under_a_cap(run: ucbench.Run, effort: Effort, rng: np.random.Generator,
     if not run.exhausted:
         rescue(run)
     return bound
+
+
+def _between(dirty: Bools, clean: Bools, rng: np.random.Generator) -> Bools:
+    """The best under a cap is often best at no price. It tends to run both sides' units, or each side's in turn."""
+    periods = dirty.shape[1]
+    first, length = rng.integers(periods, size=(2, _BLENDS, 1, 1))
+    hours = (np.arange(periods) - first) % periods <= length
+    return np.unique([dirty | clean, *np.where(hours, dirty, clean)], axis=0)

@@ -12,6 +12,7 @@ from ucbench.problem.tradeoff import TOP_WEIGHT
 
 _WEIGHED = ("priority", "base_cost", "no_load_cost", "eager", "shutdown_cost", "start_cost", "first_start_cost")
 _NO_BOUND = -1e300
+_LEAST_WEIGHT = 1e-9  # the emissions break ties, which keeps a unit's pieces of one price in their order
 
 
 class CompiledWeigher:
@@ -47,7 +48,7 @@ class CompiledWeigher:
         return in_other_units(make_schedule(self._problem, on, power), self._scale.power)
 
     def _shares(self, weights: Floats) -> Floats:
-        shares = np.minimum(weights, TOP_WEIGHT)[:, None] * (-1.0, self._rate)
+        shares = np.clip(weights, _LEAST_WEIGHT, TOP_WEIGHT)[:, None] * (-1.0, self._rate)
         shares[:, 0] += 1
         return np.asarray(shares)
 
