@@ -36,11 +36,17 @@ for line in sys.stdin:
 """
 
 
+def importable(checkout: Path, links: Path) -> Path:
+    """A folder for PYTHONPATH, with the checkout's packages under their installed names."""
+    links.mkdir()
+    for package, name in (("ucbench", "ucbench"), ("ucbench_solvers", "solvers"), ("ucbench_cases", "cases")):
+        (links / package).symlink_to(checkout.resolve() / name)
+    return links
+
+
 class Checkout:
     def __init__(self, folder: Path, links: Path) -> None:
-        links.mkdir()
-        for package, name in (("ucbench", "ucbench"), ("ucbench_solvers", "solvers"), ("ucbench_cases", "cases")):
-            (links / package).symlink_to(folder.resolve() / name)
+        importable(folder, links)
         command, environment = [sys.executable, "-P", "-c", _SERVER], os.environ | {"PYTHONPATH": str(links)}
         self.process = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, text=True

@@ -1,5 +1,6 @@
 """The `ucbench` program: its commands, and how it ends."""
 
+import gc
 import logging
 import sys
 
@@ -9,6 +10,8 @@ from ucbench import __version__
 from ucbench.cli import cases, check, plugins, running, solve, tuning
 from ucbench.errors import InfeasibleCase, InputError, OpenQuestions
 from ucbench.text import visible
+
+_YOUNG_OBJECTS = 50_000  # between collections. With Python's 700, they take a sixth of the time of the imports
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -44,6 +47,7 @@ class _Plain(logging.Formatter):
 
 def main() -> None:
     """Exit status: 0 done, 1 a negative answer, 2 bad input, 130 interrupted."""
+    gc.set_threshold(_YOUNG_OBJECTS)
     handler = logging.StreamHandler()
     handler.setFormatter(_Plain())
     logging.getLogger("ucbench").addHandler(handler)
@@ -55,3 +59,5 @@ def main() -> None:
     except InputError as error:
         print(f"Error: {error if isinstance(error, OpenQuestions) else visible(str(error))}", file=sys.stderr)
         sys.exit(1 if isinstance(error, InfeasibleCase) else 2)
+    finally:
+        gc.freeze()  # or Python spends tenths of a second on collecting, just before it exits

@@ -21,6 +21,7 @@ from ucbench.cli.options import (
     show,
 )
 from ucbench.errors import InputError
+from ucbench.harness.forking import prepare_to_fork
 from ucbench.report.blocks import Table
 from ucbench.report.numbers import counted, money, seconds
 
@@ -45,6 +46,7 @@ def solve(
     verbose: Annotated[bool, typer.Option("--verbose", "-v", help="Print the schedule, however large.")] = False,
 ) -> None:
     """Make one run, and print its schedule if that fits on the screen."""
+    prepare_to_fork()
     given = parse_settings(settings)
     for name, value in given.items():
         if isinstance(value, list):

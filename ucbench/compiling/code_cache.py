@@ -15,6 +15,7 @@ import numpy as np
 from numba.core import serialize, sigutils
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.core.types import containers
 from platformdirs import user_cache_path
 
@@ -24,11 +25,15 @@ _CHECKSUM_BYTES = hashlib.sha256().digest_size
 class CodeCache(NullCache):  # type: ignore[misc]
     """Takes the place of Numba's cache, which trusts a damaged file. Whatever fails here is compiled instead."""
 
-    def __init__(self, key: Callable[[], str]) -> None:
-        self._key = key
+    def __init__(self, key: Callable[[], str], self_contained: bool) -> None:
+        """A kernel that is `self_contained` needs nothing of Numba's when it runs, but for its memory."""
+        self._key, self._self_contained = key, self_contained
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
+        if self._self_contained:
+            rtsys.initialize(context)
+        else:
+            context.refresh()  # it imports all of Numba's implementations, which takes half a second
         arguments = tuple(sigutils.normalize_signature(signature)[0])
         with contextlib.suppress(Exception):  # unpickling can raise anything
             stored = self._file(signature, context).read_bytes()

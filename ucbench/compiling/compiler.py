@@ -9,12 +9,18 @@ import numba
 from numba.core import sigutils, types
 from numba.core.bytecode import FunctionIdentity
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.dispatcher import _FunctionCompiler
 from numba.core.registry import CPUDispatcher
 
 from ucbench.compiling.code_cache import CodeCache
+from ucbench.compiling.first_use import first_use
+from ucbench.compiling.fit import require_fit
 from ucbench.compiling.ingredients import Ingredients
+from ucbench.compiling.linking import KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+require_fit()
 
 # Numba tells functions of one name apart by a count. Were it to start at 1 in every process, a call could be
 # linked to a namesake that came from the disk.
@@ -35,11 +41,15 @@ def jit(function: Function | None = None, /, **options: Any) -> Function | Calla
     def compile_lazily(function: Function) -> Function:
         if numba.config.DISABLE_JIT:
             return function
-        kernel = numba.njit(**options)(function)
+        # Users' kernels may use anything of Numba's, so they take its usual way.
+        is_ours = (function.__module__ or "").partition(".")[0] in ("ucbench", "ucbench_solvers")
+        kernel = numba.njit(**({"pipeline_class": KernelCompiler} if is_ours else {}), **options)(function)
         in_file = function.__globals__.get("__file__") == function.__code__.co_filename
         kernel.__class__ = _Kernel if in_file else _NotebookKernel
         if in_file and not options.get("no_cpython_wrapper"):
-            kernel._cache = CodeCache(lambda: kernel.ingredients.key())
+            kernel._cache = CodeCache(lambda: kernel.ingredients.key(), self_contained=is_ours)
+        if is_ours:
+            kernel._compiler.__class__ = _OurCompiler
         return cast(Function, kernel)
 
     return compile_lazily if function is None else compile_lazily(function)
@@ -53,6 +63,13 @@ inlined = jit(_nrt=False, no_cpython_wrapper=True, forceinline=True)
 sweeping = jit(_nrt=False, no_cpython_wrapper=True, fastmath=True)
 
 
+class _OurCompiler(_FunctionCompiler):  # type: ignore[misc]
+    def _compile_core(self, arguments: Any, result: Any) -> Any:
+        """Numba comes here only for what is not in the cache."""
+        with first_use.compiling(self.py_func):
+            return super()._compile_core(arguments, result)
+
+
 class _Kernel(CPUDispatcher):  # type: ignore[misc]
     def compile(self, signature: Any) -> Any:
         with global_compiler_lock:
@@ -62,6 +79,11 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
                     _refresh(kind.dispatcher)
                     self.ingredients.add(kind.dispatcher)
             return super().compile(signature)
+
+    def get_call_template(self, arguments: Any, named: Any) -> Any:
+        if self.targetoptions.get("no_cpython_wrapper"):  # else it is compiled anew for each constant it is given
+            arguments = tuple(map(types.unliteral, arguments))
+        return super().get_call_template(arguments, named)
 
 
 class _NotebookKernel(_Kernel):

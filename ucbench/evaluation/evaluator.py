@@ -7,11 +7,8 @@ import numpy as np
 
 from ucbench.evaluation.referee.scenarios import expected_schedule
 from ucbench.evaluation.scoring.merit_order import MeritOrderScorer
-from ucbench.evaluation.scoring.ramps import RampScorer
-from ucbench.evaluation.scoring.scenarios import ScenarioScorer
 from ucbench.evaluation.scoring.scorer import Evaluation, Scorer
 from ucbench.evaluation.weighing.capping import capped_schedule
-from ucbench.evaluation.weighing.compiled import CompiledWeigher
 from ucbench.evaluation.weighing.general import GeneralWeigher
 from ucbench.evaluation.weighing.weigher import Weigher
 from ucbench.problem.arrays import Bools
@@ -36,6 +33,7 @@ class Evaluator:
 
     @cached_property
     def scorer(self) -> Scorer:
+        """Each is imported only for the cases that need it."""
         problem = self._problem
         if self._is_capped:
             from ucbench.evaluation.scoring.cap import CapScorer
@@ -46,18 +44,24 @@ class Evaluator:
 
             return ScenarioRampScorer(problem)
         if problem.scenarios:
+            from ucbench.evaluation.scoring.scenarios import ScenarioScorer
+
             return ScenarioScorer(problem)
         if problem.dispatch_parts:
             from ucbench.evaluation.scoring.general import GeneralScorer
 
             return GeneralScorer(problem, self._exact)
         if "ramps" in problem.features:
+            from ucbench.evaluation.scoring.ramps import RampScorer
+
             return RampScorer(problem, lambda on: self._exact.schedule(on))
         return MeritOrderScorer(problem)
 
     @cached_property
     def weigher(self) -> Weigher:
         """For weights between cost and emissions."""
+        from ucbench.evaluation.weighing.compiled import CompiledWeigher
+
         return CompiledWeigher(self._case) if self._is_plain else GeneralWeigher(self._case, Evaluator)
 
     def evaluate(self, commitments: Bools, repair: bool, trim: bool = True) -> Evaluation:

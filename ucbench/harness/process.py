@@ -15,21 +15,21 @@ from pathlib import Path
 
 from ucbench.errors import InputError
 from ucbench.formats.bundled import CLOSED
+from ucbench.harness.forking import ONE_THREAD, Fork
 from ucbench.harness.guard import FAMILY
 from ucbench.harness.task import Task
 from ucbench.plugin.exit_status import ending
 from ucbench.plugin.outcome import Update
 
-_THREAD_LIMITS = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "BLIS", "RAYON")
 _OUTPUT_KEPT = 20_000  # bytes of the beginning, and as many of the end
 
 
 class WorkerProcess:
-    def __init__(self) -> None:
+    def __init__(self, forked: bool = False) -> None:
         try:
             scratch = self._scratch = tempfile.mkdtemp(prefix="ucbench-")
             self._log = Path(scratch, "output").open("a+b", buffering=0)  # noqa: SIM115
-            self._process = self._start(scratch)
+            self._process = self._start(scratch, forked)
             self._guard = _python("guard", str(self._process.pid), scratch, stdout=subprocess.DEVNULL)
         except OSError as error:
             raise InputError(f"Cannot start a worker process: {error}.") from None
@@ -38,11 +38,13 @@ class WorkerProcess:
         self._ending = threading.Lock()
         threading.Thread(target=self._listen, daemon=True).start()
 
-    def _start(self, scratch: str) -> "subprocess.Popen[bytes]":
-        environment = os.environ | {f"{library}_NUM_THREADS": "1" for library in _THREAD_LIMITS}
+    def _start(self, scratch: str, forked: bool) -> "subprocess.Popen[bytes] | Fork":
+        environment = os.environ | ONE_THREAD
         environment |= dict.fromkeys([FAMILY, "TMPDIR", "TEMP", "TMP"], scratch)
         environment[CLOSED] = "1"
-        environment |= {"PYTHONHASHSEED": "0", "PYTHONIOENCODING": "utf-8:replace", "VECLIB_MAXIMUM_THREADS": "1"}
+        environment |= {"PYTHONHASHSEED": "0", "PYTHONIOENCODING": "utf-8:replace"}
+        if forked:
+            return Fork(self._log.fileno(), environment)
         return _python("worker", stdout=subprocess.PIPE, stderr=self._log.fileno(), env=environment)
 
     def send(self, task: Task) -> None:

@@ -7,6 +7,7 @@ from copy import copy
 from typing import Any
 
 from ucbench.harness.environment import environment
+from ucbench.harness.forking import can_fork
 from ucbench.harness.plan import budget_for, require_solvable
 from ucbench.harness.study import Study
 from ucbench.harness.supervisor import Supervisor
@@ -43,7 +44,9 @@ def run_once(task: Task, plugin: Plugin, isolated: bool) -> Outcome:
     if objection := plugin.solver.objection(task.problem, task.objectives):
         outcome.unsupported = objection
     elif isolated:
-        with closing(Supervisor()) as supervisor:
+        # A fork would hold the test scenarios, and a stranger's solver might depend on Python's hash seed.
+        forked = plugin.built_in and not task.problem.test_scenarios and can_fork()
+        with closing(Supervisor(forked=forked)) as supervisor:
             outcome = supervisor.run(task)
     else:
         from ucbench.plugin.execute import execute

@@ -18,7 +18,8 @@ _POLL = 0.05
 class Supervisor:
     """Runs tasks one at a time. The worker stays warm for as long as the solver stays the same."""
 
-    def __init__(self, patience: float = math.inf) -> None:
+    def __init__(self, patience: float = math.inf, forked: bool = False) -> None:
+        self._forked = forked
         self._patience = patience  # seconds after which any run is killed, without its knowing beforehand
         self._worker: WorkerProcess | None = None
         self._origin: Origin | None = None
@@ -31,7 +32,7 @@ class Supervisor:
         with self._starting:
             if self._stopped:
                 raise InterruptedError
-            worker = self._worker = self._worker or WorkerProcess()
+            worker = self._worker = self._worker or WorkerProcess(self._forked)
         self._origin = task.origin
         outcome, reusable = Outcome(environment=environment()), False
         try:

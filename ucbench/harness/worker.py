@@ -43,9 +43,8 @@ def main() -> None:
             with witnessing(its_cases.append):
                 solver = solver or task.origin.load()
             settings = parse_settings(task.solver, solver.settings, task.settings)
-            execute(
-                solver, settings, task.problem, task.seed, task.budget, task.repair, send, its_cases, task.objectives
-            )
+            terms = task.seed, task.budget, task.repair
+            execute(solver, settings, task.problem, *terms, send, its_cases, task.objectives, in_a_worker=True)
         except OutOfDate as error:
             send({"refused": str(error)})
         except BaseException as error:

@@ -15,7 +15,9 @@ import psutil
 from numba.core import event
 
 from ucbench.compiling.compiler import jit
-from ucbench.errors import ProgramFailed, StaysHere, Unsupported
+from ucbench.compiling.first_use import Errand, first_use
+from ucbench.errors import InputError, ProgramFailed, StaysHere, Unsupported
+from ucbench.evaluation.evaluator import Evaluator
 from ucbench.plugin.budget import Budget, Clock, Reading, RunOver
 from ucbench.plugin.front_run import FrontRun
 from ucbench.plugin.outcome import Update
@@ -41,6 +43,7 @@ def execute(
     send: Send,
     its_cases: Iterable[Problem] = (),
     objectives: int = 1,
+    in_a_worker: bool = False,
 ) -> None:
     """Run the solver to its end, sending updates on the way. Its exceptions are the caller's to handle.
 
@@ -58,7 +61,12 @@ def execute(
     for case in its_cases:
         run._usage.see_loaded(case)
     try:
-        with _free_imports_and_compilation(pause), witnessing(run._usage.see_loaded):
+        errands = _errands(problem) if in_a_worker and objectives == 1 else []
+        with (
+            first_use.planned(lambda: send({"compiling": True}), errands),
+            _free_imports_and_compilation(pause),
+            witnessing(run._usage.see_loaded),
+        ):
             clock.rewind(Reading(0, 0))
             with contextlib.suppress(RunOver):
                 returned = solver.function(run, **settings)  # type: ignore[func-returns-value]
@@ -72,6 +80,14 @@ def execute(
         run._end()
         if clock.seconds > _WORTH_A_CENSUS:
             send({"cpu_seconds": clock.read().cpu_seconds + _time_of_living_children(began)})
+
+
+def _errands(problem: Problem) -> list[Errand]:
+    """Nearly every run scores a commitment and dispatches one. With parts, even one of either may take long."""
+    off = np.zeros(problem.shape, bool)
+    if problem.dispatch_parts or problem.scenarios:
+        return []
+    return [lambda: Evaluator(problem).evaluate(off[None], True), lambda: Evaluator(problem).schedule(off)]
 
 
 def _time_of_living_children(since: float) -> float:
@@ -107,7 +123,8 @@ def crash_report(error: BaseException) -> Update:
 def _free_imports_and_compilation(pause: Pause) -> Iterator[None]:
     # Every import of a module that is not yet loaded passes through here. No public hook sees its end.
     machinery: Any = importlib._bootstrap
-    find_and_load = machinery._find_and_load
+    if (find_and_load := getattr(machinery, "_find_and_load", None)) is None:
+        raise InputError(f"ucbench cannot keep imports off the clock in Python {sys.version}. Use an earlier one.")
 
     def find_and_load_off_the_clock(name: str, *rest: Any, **options: Any) -> Any:
         if name in sys.modules:

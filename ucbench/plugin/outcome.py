@@ -1,6 +1,8 @@
 """What a run has achieved so far. It is built from updates, so it survives the death of the solver."""
 
+import logging
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 from ucbench.plugin.facts import Conduct, at_the_start
@@ -35,7 +37,15 @@ class Outcome:
 
     def apply(self, update: Update) -> None:
         for key, value in update.items():
-            if key in ("trace", "front_bounds"):
+            if key == "compiling":
+                _announce_compiling()
+            elif key in ("trace", "front_bounds"):
                 getattr(self, key).extend(value)
             else:
                 setattr(self.conduct if hasattr(self.conduct, key) else self, key, value)
+
+
+@cache
+def _announce_compiling() -> None:
+    """Once in a process, however many workers compile."""
+    logging.getLogger("ucbench").warning("Compiling for this machine. It happens once, and is off the solvers' clocks.")

@@ -13,17 +13,27 @@ from ucbench.problem.rules import Ramps, Timing
 
 @jit
 def respond(
-    market: Market, ramps: Ramps, timing: Timing, units: Ints, forced: Forced, paths: Paths, desk: Desk
+    market: Market,
+    ramps: Ramps,
+    timing: Timing,
+    units: Ints,
+    forced: Forced,
+    paths: Paths,
+    spent: Floats,
+    desk: Desk | None,
 ) -> tuple[Floats, Bools, Floats, Floats]:
-    """The losses, commitments, outputs and reserves. A loss is NaN if the desk was too small."""
+    """The losses, commitments, outputs and reserves. A loss is NaN if the desk was too small.
+
+    A case with no slow unit has no desk, and Numba then leaves their program out.
+    """
     shape = len(units), forced.shape[1]
     losses, on, power, reserve = np.empty(len(units)), np.zeros(shape, np.bool_), np.zeros(shape), np.zeros(shape)
     for k, unit in enumerate(units):
-        quick.sum_losses(market, ramps, unit, desk.spent)
-        losses[k], stop = _least_loss(market, ramps, timing, unit, forced[unit], paths, desk)
+        quick.sum_losses(market, ramps, unit, spent)
+        losses[k], stop = _least_loss(market, ramps, timing, unit, forced[unit], paths, spent, desk)
         while stop > 0:
             start = paths.last_start[stop]
-            if _is_slow(ramps, unit):
+            if desk is not None and _is_slow(ramps, unit):
                 slow.load_run(market, ramps, unit, start, stop, power[k], reserve[k], desk)
             else:
                 quick.load_run(market, ramps, unit, start, stop, power[k], reserve[k])
@@ -36,15 +46,15 @@ def respond(
 
 @jit
 def losses_if_switched(
-    market: Market, ramps: Ramps, timing: Timing, units: Ints, on: Bools, paths: Paths, desk: Desk
+    market: Market, ramps: Ramps, timing: Timing, units: Ints, on: Bools, paths: Paths, spent: Floats, desk: Desk | None
 ) -> Floats:
     """For each unit and period: its least loss if it must take the other state then."""
     losses, forced = np.empty(on.shape), np.zeros(on.shape[1], np.int8)
     for k, unit in enumerate(units):
-        quick.sum_losses(market, ramps, unit, desk.spent)
+        quick.sum_losses(market, ramps, unit, spent)
         for t in range(len(forced)):
             forced[t] = -1 if on[k, t] else 1
-            losses[k, t] = _least_loss(market, ramps, timing, unit, forced, paths, desk)[0]
+            losses[k, t] = _least_loss(market, ramps, timing, unit, forced, paths, spent, desk)[0]
             forced[t] = 0
     return losses
 
@@ -56,11 +66,19 @@ def _is_slow(ramps: Ramps, unit: int) -> bool:
 
 @inner
 def _least_loss(
-    market: Market, ramps: Ramps, timing: Timing, unit: int, forced: Forced, paths: Paths, desk: Desk
+    market: Market,
+    ramps: Ramps,
+    timing: Timing,
+    unit: int,
+    forced: Forced,
+    paths: Paths,
+    spent: Floats,
+    desk: Desk | None,
 ) -> tuple[float, int]:
     open_paths(timing, unit, forced, paths)
-    if not _is_slow(ramps, unit):
-        quick.price_runs(market, ramps, timing, unit, desk.spent, paths)
-    elif not slow.price_runs(market, ramps, timing, unit, paths, desk):
-        return np.nan, INITIAL
+    if desk is not None and _is_slow(ramps, unit):
+        if not slow.price_runs(market, ramps, timing, unit, paths, desk):
+            return np.nan, INITIAL
+    else:
+        quick.price_runs(market, ramps, timing, unit, spent, paths)
     return best_ending(timing, unit, paths)

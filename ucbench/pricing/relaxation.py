@@ -51,7 +51,9 @@ class Relaxation:
         self._everyone, self._free = np.arange(units), np.zeros(problem.shape, np.int8)
         self._one_place, self._own_places = np.zeros(units, np.uint32), np.arange(units, dtype=np.uint32)
         self._unpaid = np.zeros(problem.shape)
-        self._paths, self._desk = new_paths(periods), new_desk(periods, 256)
+        self._paths, self._spent = new_paths(periods), np.zeros(periods + 1)
+        has_slow_units = (np.minimum(problem.ramps.up, problem.ramps.down) < problem.ramps.span).any()
+        self._desk = new_desk(self._spent, 256) if has_slow_units else None
 
     @cached_property
     def parts(self) -> "LinearParts":
@@ -80,8 +82,8 @@ class Relaxation:
         system, of_limits = self._checked(prices), self._checked_limits(limit_prices)
         market, asked = self._market(system, of_limits, for_running), self._indices(units)
         fixed = self._table("forced", forced, self._free)
-        rules = self._problem.ramps, self._problem.timing
-        while np.isnan((answer := respond(market, *rules, asked, fixed, self._paths, self._desk))[0]).any():
+        given = market, self._problem.ramps, self._problem.timing, asked, fixed
+        while np.isnan((answer := respond(*given, self._paths, self._spent, self._desk))[0]).any():
             self._enlarge_desk()
         response = Response(
             *answer, float(answer[0].sum() + self._worth_of_load(system, of_limits) / self._scale.money)
@@ -93,7 +95,7 @@ class Relaxation:
         best = self.respond(prices, units=units, limit_prices=limit_prices)
         market = self._market(self._checked(prices), self._checked_limits(limit_prices))
         given = market, self._problem.ramps, self._problem.timing, self._indices(units), best.commitment
-        while np.isnan(losses := losses_if_switched(*given, self._paths, self._desk)).any():
+        while np.isnan(losses := losses_if_switched(*given, self._paths, self._spent, self._desk)).any():
             self._enlarge_desk()
         return np.maximum(losses * self._scale.money - best.losses[:, None], 0)
 
@@ -165,4 +167,5 @@ class Relaxation:
         return self._everyone if units is None else np.atleast_1d(self._everyone[np.asarray(units)])
 
     def _enlarge_desk(self) -> None:
-        self._desk = new_desk(self._problem.shape[1], 4 * self._desk.pieces.shape[1])
+        assert self._desk
+        self._desk = new_desk(self._spent, 4 * self._desk.pieces.shape[1])

@@ -25,8 +25,9 @@ class Desk(NamedTuple):
     ahead_if_off: Floats
 
 
-def new_desk(periods: int, room: int) -> Desk:
-    return Desk(np.zeros((3, periods + 2), CURVE), np.zeros((3, room), PIECE), *np.zeros((3, periods + 1)))
+def new_desk(spent: Floats, room: int) -> Desk:
+    periods = len(spent) - 1
+    return Desk(np.zeros((3, periods + 2), CURVE), np.zeros((3, room), PIECE), spent, *np.zeros((2, periods + 1)))
 
 
 @inlined

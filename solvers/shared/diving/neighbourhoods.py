@@ -1,7 +1,7 @@
 """Which cells of a commitment a dive may change."""
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..arrays import Bools
 
@@ -22,4 +22,5 @@ def window(rng: np.random.Generator, shape: tuple[int, int]) -> Bools:
 
 def differences(one: Bools, other: Bools) -> Bools:
     """Where two good commitments differ, and just around."""
-    return np.asarray(maximum_filter1d(one != other, 2 * _MARGIN + 1, axis=1))
+    padded = np.pad(one != other, ((0, 0), (_MARGIN, _MARGIN)))
+    return np.asarray(sliding_window_view(padded, 2 * _MARGIN + 1, axis=1).any(axis=2))
