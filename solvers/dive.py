@@ -9,11 +9,15 @@ import ucbench
 
 from .shared.diving.cap import dive_under_a_cap
 from .shared.diving.search import Search
+from .shared.diving.sweeps import Sweeps
+from .shared.dual.long import ascended, is_long
 from .shared.effort import Effort
+from .shared.inner_runs import solve_within
 from .shared.parts import LINEAR_PARTS
 from .shared.standard_units import in_standard_units
 
 _ROUNDS_WITHOUT_A_BUDGET = 3000
+_ANNEALING_SHARE, _MOVES_PER_CELL = 0.5, 400
 
 
 @ucbench.solver(stops_itself=True, own_repair=True, supports=LINEAR_PARTS, objectives=1)
@@ -31,7 +35,26 @@ def dive(
     if run.problem.emission_cap is not None:
         dive_under_a_cap(run, effort, run.rng, gap)
         return
-    search = Search(run, effort, run.rng)
+    prices = None
+    if is_long(run.problem):
+        ascent = ascended(run, effort)
+        prices, enough = ascent.prices, ascent.bound + gap * max(abs(ascent.bound), 1)
+        if run.best_cost < math.inf:
+            _anneal(run, effort)
+            Sweeps(run, effort, run.rng, prices).improve(enough)
+        if effort.over:
+            return
+    search = Search(run, effort, run.rng, prices)
     search.improve(gap)
     if search.gap <= gap:
         run.note(f"reached the gap of {gap:g}")
+
+
+def _anneal(run: ucbench.Run, effort: Effort) -> None:
+    """It can switch a unit for days, as no stretch does. But it is blind to ramps, and takes millions of moves."""
+    if "ramps" in run.problem.features or effort.rounds_left < math.inf or effort.over:
+        return
+    settings = {"moves": _MOVES_PER_CELL * math.prod(run.shape), "cooling": _MOVES_PER_CELL}
+    found = solve_within(effort, run.problem, "anneal", settings, _ANNEALING_SHARE, int(run.rng.integers(2**32)))
+    if found.schedule is not None and not run.exhausted:
+        run.submit(found.schedule.commitment)

@@ -10,6 +10,8 @@ from pydantic import PositiveFloat, PositiveInt
 
 import ucbench
 
+from ..shared.dual.columns import Prices
+from ..shared.dual.long import ascended, is_long
 from ..shared.dual.start import lagrangian_start
 from ..shared.effort import Effort
 from ..shared.parts import RELAXED_PARTS, note_blindness
@@ -34,8 +36,11 @@ def anneal(
     """Simulated annealing from a Lagrangian start, with incremental costing."""
     note_blindness(run)
     relaxation = ucbench.Relaxation(run.problem)
-    _, dual = lagrangian_start(run, relaxation, Effort(run, _DUAL_SHARE), _DUAL_GAP)
-    annealer = Annealer(run, relaxation, dual.prices)
+    if is_long(run.problem):
+        prices = Prices(ascended(run, Effort(run, _DUAL_SHARE)).prices, {})
+    else:
+        prices = lagrangian_start(run, relaxation, Effort(run, _DUAL_SHARE), _DUAL_GAP)[1].prices
+    annealer = Annealer(run, relaxation, prices)
     length = cooling * run.problem.shape[0] * run.problem.shape[1]
     moves_left = np.inf if moves is None else moves
     began, done = None, 0  # the run's progress when this cooling began, and its moves since

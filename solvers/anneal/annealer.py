@@ -6,6 +6,7 @@ import ucbench
 
 from ..shared.dual.columns import Prices
 from ..shared.dual.guess import typical_price
+from ..shared.dual.long import is_long
 from ..shared.dual.regrets import regrets_at
 from ..shared.effort import Effort
 from ..shared.supply import supply_of
@@ -22,6 +23,7 @@ class Annealer:
     def __init__(self, run: ucbench.Run, relaxation: ucbench.Relaxation, prices: Prices) -> None:
         problem, self._run = run.problem, run
         self._supply, self._timing = supply_of(problem), problem.timing
+        self._is_long = is_long(problem)
         self._price = typical_price(prices.system)
         self._typical_cost = self._price * max(float(np.median(problem.p_max)), 1e-6)
         self._hours = Hours(*problem.load, np.full(problem.shape[1], _PENALTY[0] * self._price))
@@ -40,9 +42,11 @@ class Annealer:
         model = self._supply, self._timing, self._hours, self._state, self._move, self._lots, self._dice
         record = walk(*model, temperature * self._typical_cost, moves, self._best, self._record)
         improved, self._record = record < self._record, record
-        self._run.charge(moves - improved)
-        if improved:
-            self._run.evaluate(self._best)
+        # Over a long horizon some hour nearly always violates its reserve, so the repair gets the state as it is.
+        offers = improved or self._is_long
+        self._run.charge(moves - offers)
+        if offers:
+            self._run.evaluate(self._best if improved else self._state.on)
         # An hour that keeps violating its reserve gets dearer, so the chain hovers at the edge of feasibility.
         penalty = self._hours.penalty
         penalty *= np.where(self._state.violation > 0, _PENALTY_RISE, _PENALTY_FALL)

@@ -6,10 +6,9 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast, overload
 
 import numba
-from numba.core import sigutils, types
+from numba.core import dispatcher, sigutils, types
 from numba.core.bytecode import FunctionIdentity
 from numba.core.compiler_lock import global_compiler_lock
-from numba.core.dispatcher import _FunctionCompiler
 from numba.core.registry import CPUDispatcher
 
 from ucbench.compiling.code_cache import CodeCache
@@ -63,7 +62,7 @@ inlined = jit(_nrt=False, no_cpython_wrapper=True, forceinline=True)
 sweeping = jit(_nrt=False, no_cpython_wrapper=True, fastmath=True)
 
 
-class _OurCompiler(_FunctionCompiler):  # type: ignore[misc]
+class _OurCompiler(dispatcher._FunctionCompiler):  # type: ignore[misc, name-defined]
     def _compile_core(self, arguments: Any, result: Any) -> Any:
         """Numba comes here only for what is not in the cache."""
         with first_use.compiling(self.py_func):
@@ -82,7 +81,7 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
 
     def get_call_template(self, arguments: Any, named: Any) -> Any:
         if self.targetoptions.get("no_cpython_wrapper"):  # else it is compiled anew for each constant it is given
-            arguments = tuple(map(types.unliteral, arguments))
+            arguments = tuple(map(types.unliteral, arguments))  # type: ignore[attr-defined]
         return super().get_call_template(arguments, named)
 
 

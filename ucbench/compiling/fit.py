@@ -10,7 +10,8 @@ _NEEDED = (
     (compiler.CompileResult, ["_reduce", "_rebuild"]),
     (codegen.JITCodeLibrary, ["_optimize_functions", "_optimize_final_module", "_finalize_final_module"]),
     (codegen.JITCPUCodegen, ["_pass_builder", "set_env"]),
-    (dispatcher._FunctionCompiler, ["_compile_core"]),
+    (dispatcher, ["_FunctionCompiler"]),
+    (getattr(dispatcher, "_FunctionCompiler", dispatcher), ["_compile_core"]),
     (registry.CPUDispatcher, ["_make_finalizer", "_reset_overloads", "get_call_template"]),
 )
 

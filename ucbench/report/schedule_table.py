@@ -95,7 +95,7 @@ def front_summary(front: Front, title: str, most_rows: int | None) -> Table:
     """Evenly spaced points, with both ends."""
     count = len(front.costs)
     shown = np.unique(np.linspace(0, count - 1, min(most_rows or count, count)).round().astype(int))
-    rows = [[str(k + 1), money(front.costs[k]), money(front.emissions[k])] for k in shown]
+    rows = [[str(k + 1), money(float(front.costs[k])), money(float(front.emissions[k]))] for k in shown]
     notes = [f"These are {len(shown)} of its {count} schedules. --verbose prints all."] if len(shown) < count else []
     return Table(title, ["Schedule", "Cost $", "Emissions t"], {"": rows}, notes, text_columns=(), for_paper=False)
 

@@ -15,7 +15,8 @@ from ..dual.master import Mixture
 from ..effort import Effort
 
 _WHOLE = 1e-6
-_BOX, _DISPATCH_BOX = 0.1, 0.01
+_MOST_GAMBLES = 4
+BOX, _DISPATCH_BOX = 0.1, 0.01  # how far the prices may move at first, as a share of the typical one
 _LEAN = 0.8  # rounding down counts as this much less sure than rounding up, since it can leave a period short
 _PEERS = 0.7  # of a unit's size: the others that could stand in for it
 _SECOND_LOOK, _THIRD_LOOK = 0.1, 0.3  # of the room, that a step may use up before another is tried
@@ -35,6 +36,7 @@ class Terms(NamedTuple):
     tolerance: float  # of the bounds on the way
     accuracy: float  # of the last dispatch
     patience: float = math.inf  # rounds for any one branch
+    box: float = BOX
 
 
 class Style(NamedTuple):
@@ -43,6 +45,15 @@ class Style(NamedTuple):
     free_visits: int = 3  # to a period, before large units are kept from taking over its fraction
     gambles: tuple[float, ...] = ()  # random numbers, by which the first steps round
     sure: float = 1.0  # a cell that runs more than this is fixed along with any step
+
+
+def sizes(problem: ucbench.Problem) -> Floats:
+    return np.asarray((problem.p_max + 1e-3) / (problem.p_max.mean() + 1e-3))
+
+
+def random_style(problem: ucbench.Problem, rng: np.random.Generator) -> Style:
+    urgency = sizes(problem) ** rng.uniform(0, 1.2) * rng.lognormal(0, 0.4, problem.shape[0])  # large first, mostly
+    return Style(urgency, 2, int(rng.choice([0, 3])), tuple(rng.random(rng.integers(_MOST_GAMBLES + 1))))
 
 
 class Descent:
@@ -88,8 +99,9 @@ class Descent:
         return Solution(on, dual.mixture, cost) if cost < cutoff or patience < math.inf else None
 
     def _solve(self, branch: Branch, prices: Prices) -> Dual:
+        terms = self._terms
         return self._generation.solve(
-            self._effort, branch, prices, _BOX, self._terms.tolerance, self._terms.cutoff, self._terms.patience
+            self._effort, branch, prices, terms.box, terms.tolerance, terms.cutoff, terms.patience
         )
 
     def _gamble(self, branch: Branch, usage: Floats, chance: float) -> Branch:

@@ -9,11 +9,11 @@ _WINDOW = 6, 32  # periods, but at most two thirds of the horizon
 _MARGIN = 3  # periods to either side of a difference
 
 
-def window(rng: np.random.Generator, shape: tuple[int, int]) -> Bools:
+def window(rng: np.random.Generator, shape: tuple[int, int], lengths: tuple[int, int] = _WINDOW) -> Bools:
     """All units, for some hours."""
     periods = shape[1]
-    longest = min(_WINDOW[1], -(-2 * periods // 3))
-    length = int(rng.integers(min(_WINDOW[0], -(-longest // 4)), longest + 1))
+    longest = min(lengths[1], -(-2 * periods // 3))
+    length = int(rng.integers(min(lengths[0], -(-longest // 4)), longest + 1))
     first = int(rng.integers(-(length // 2), periods - length // 2))
     free = np.zeros(shape, bool)
     free[:, max(first, 0) : first + length] = True

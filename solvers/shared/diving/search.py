@@ -2,7 +2,8 @@
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -13,19 +14,26 @@ from ..dual.columns import Branch, Prices
 from ..dual.generation import Dual, Generation
 from ..dual.start import lagrangian_start
 from ..effort import Effort
-from .descent import Descent, Solution, Style, Terms, fractional, signs
+from .descent import BOX, Descent, Solution, Style, Terms, fractional, random_style, signs, sizes
 from .neighbourhoods import differences, window
-from .tree import BOX, Tree
+from .tree import Tree
+
+if TYPE_CHECKING:
+    from .exact import ExactSearch
 
 _ACCURACY = 1e-6  # relative
 _TOLERANCE = 0.02  # of the room
-_TREE_SHARE = 0.25  # of the rounds
+
+_TREE_SHARES = 0.25, 0.7  # of the rounds: while the dives gain, and long after their last gain
 _PATIENCE = 12  # dives that fail in a row, before a line of search ends
 _ELITE = 6
 _CROSSING = 0.15  # the share of dives between two schedules, rather than in a window
-_MOST_GAMBLES = 4
 _ROUNDS_BETWEEN_ROUNDINGS = 100
 _ROUNDS_BEFORE_JUDGING = 500  # by then a dual that guides well has led to a good schedule
+_ROUNDS_BEFORE_WINDOWS, _ROUNDS_BETWEEN_WINDOWS = 12_000, 3000
+_STALLED = 0.5
+_EXACT_WINDOW = 10, 24  # periods
+_SECONDS_TO_BUILD = 1.5e-3  # per unit and period, with room to spare
 _WEAK_DUAL = 0.01  # a relative gap
 
 
@@ -36,30 +44,35 @@ class Manner(NamedTuple):
     rounds_at_the_root: float
     rounds_in_a_branch: float
     sure: float  # see `Style`
+    box: float  # see `Terms`
+    tree_tolerance: float  # times that of the dives
 
 
-_THOROUGH = Manner(False, _ACCURACY, 5e-4, math.inf, math.inf, 1.0)
+_THOROUGH = Manner(False, _ACCURACY, 5e-4, math.inf, math.inf, 1.0, 0.03, 1.4)
 # With line limits the dual has thousands of prices and a long tail. So each solve is cut short, and a step fixes more.
-_ROUGH = Manner(True, 1e-4, 1e-2, 240, 30, 0.9)
+_ROUGH = Manner(True, 1e-4, 1e-2, 240, 30, 0.9, BOX, 1 / 3)
 
 
 class Search:
-    def __init__(self, run: ucbench.Run, effort: Effort, rng: np.random.Generator) -> None:
+    def __init__(
+        self, run: ucbench.Run, effort: Effort, rng: np.random.Generator, prices: Floats | None = None
+    ) -> None:
         self._run, self._effort, self._rng = run, effort, rng
         self.relaxation = ucbench.Relaxation(run.problem)
         self._manner = manner = _ROUGH if self.relaxation.parts.has_limits else _THOROUGH
         self._generation, self.root = lagrangian_start(
-            run, self.relaxation, effort, manner.dual_gap, manner.rounds_at_the_root
+            run, self.relaxation, effort, manner.dual_gap, manner.rounds_at_the_root, prices
         )
         self._scale = max(abs(self.root.bound), 1)
         if manner.rough and self.root.solved and not fractional(self.root.usage).any():
             self.root = self._finished(self.root)
             run.report_bound(self.root.bound)
         self._tree = Tree(run.problem, self._generation, self.root)
-        self._size = (run.problem.p_max + 1e-3) / (run.problem.p_max.mean() + 1e-3)
         self._elite: list[Solution] = []  # where earlier lines of search ended, the best first
         self._current: Solution | None = None
         self._next_rounding = 0
+        self._next_window = _ROUNDS_BEFORE_WINDOWS
+        self._last_gain = 0  # the rounds spent by then
         self._failures = 0  # to improve on it, in a row
         self._has_judged_the_dual = not manner.rough
 
@@ -83,16 +96,47 @@ class Search:
             self._judge_the_dual()
             cutoff = self._run.best_cost - gap * self._scale / 2
             # Until there is a schedule, nothing but the tree is sure to find one.
-            if self._tree.can_grow(cutoff) and (in_tree < _TREE_SHARE * self._effort.spent or not self._current):
+            if self._tree.can_grow(cutoff) and (in_tree < self._tree_share * self._effort.spent or not self._current):
                 before = self._effort.spent
                 self._grow(cutoff)
                 in_tree += self._effort.spent - before
             elif not self._current or not self._tree.most_promising or self._tree.most_promising.bound >= cutoff:
                 return  # every branch is closed
+            elif self._is_time_for_a_window:
+                self._solve_a_window()
             elif self._failures < _PATIENCE:
                 self._dive_near(self._current)
             else:
                 self._start_over(self._current)
+
+    @property
+    def _staleness(self) -> float:
+        """The share of the rounds so far that came after the last gain."""
+        return 1 - self._last_gain / max(self._effort.spent, 1)
+
+    @property
+    def _tree_share(self) -> float:
+        least, most = _TREE_SHARES
+        return least + (most - least) * self._staleness
+
+    @property
+    def _is_time_for_a_window(self) -> bool:
+        """Where the dives have stalled in a long run. The model's building cannot be cut short."""
+        has_time = self._effort.seconds_left > _SECONDS_TO_BUILD * (math.prod(self._run.shape) + 3000)
+        return has_time and self._effort.spent >= self._next_window and self._staleness > _STALLED
+
+    def _solve_a_window(self) -> None:
+        before = self._run.best_cost
+        self._exact.improve_a_window(window(self._rng, self._run.shape, _EXACT_WINDOW))
+        self._next_window = self._effort.spent + _ROUNDS_BETWEEN_WINDOWS
+        if (best := self._run.best_commitment) is not None and self._run.best_cost < before:
+            self._offer(self._descent(self._generation).dispatch(best, self.root.prices))
+
+    @cached_property
+    def _exact(self) -> "ExactSearch":
+        from .exact import ExactSearch  # Pyomo is slow to import
+
+        return ExactSearch(self._run, self.relaxation, self.root, self._effort)
 
     def _finished(self, root: Dual) -> Dual:
         """With nothing to branch on, the root's bound would be final, so it must not stay rough."""
@@ -120,13 +164,13 @@ class Search:
             return
         self._has_judged_the_dual = True
         if self.gap > _WEAK_DUAL:
-            from .exact import ExactSearch  # Pyomo is slow to import
-
-            ExactSearch(self._run, self.relaxation, self.root, self._effort).improve()
+            self._exact.improve()
 
     def _grow(self, cutoff: float) -> None:
         terms = self._terms(cutoff)
-        self._tree.grow(self._effort, terms._replace(tolerance=max(terms.tolerance / 3, terms.accuracy)))
+        self._tree.grow(
+            self._effort, terms._replace(tolerance=max(terms.tolerance * self._manner.tree_tolerance, terms.accuracy))
+        )
         while self._tree.leaves:
             self._offer(self._descent(self._generation, self._cutoff).dispatch(*self._tree.leaves.pop()))
         self._run.report_bound(self.bound)
@@ -163,9 +207,7 @@ class Search:
             self._current = self._current or best
 
     def _random_style(self) -> Style:
-        rng = self._rng
-        urgency = self._size ** rng.uniform(0, 1.2) * rng.lognormal(0, 0.4, len(self._size))  # large ones first, mostly
-        return Style(urgency, 2, int(rng.choice([0, 3])), tuple(rng.random(rng.integers(_MOST_GAMBLES + 1))))
+        return random_style(self._run.problem, self._rng)
 
     @property
     def _cutoff(self) -> float:
@@ -176,24 +218,28 @@ class Search:
         if not (self._current or self._elite):
             first_room = self._manner.first_room * self._scale
             room = min(room, first_room) if self._manner.rough else first_room
-        return Terms(cutoff, room, max(_TOLERANCE * room, accuracy), accuracy, self._manner.rounds_in_a_branch)
+        return Terms(
+            cutoff, room, max(_TOLERANCE * room, accuracy), accuracy, self._manner.rounds_in_a_branch, self._manner.box
+        )
 
     def _descent(self, generation: Generation, cutoff: float = math.inf, style: Style | None = None) -> Descent:
         terms = self._terms(cutoff)
-        style = style or Style(self._size, 30)
+        style = style or Style(sizes(self._run.problem), 30)
         if self._manner.rough:
             terms = terms._replace(accuracy=terms.tolerance, cutoff=min(cutoff, self._run.best_cost + 3 * terms.room))
             style = style._replace(sure=self._manner.sure)
         return Descent(self._run.problem, generation, self._effort, terms, style)
 
     def _offer(self, solution: Solution | None) -> None:
-        run = self._run
+        run, best_before = self._run, self._run.best_cost
         if solution and self._manner.rough and run.time_left > 0:
             verdict = run.submit(solution.on)
             solution = solution._replace(cost=verdict.cost if verdict.feasible else math.inf)
         if solution is None or solution.cost >= self._cutoff:
             return
         self._current, self._failures = solution, 0
+        if solution.cost < best_before - _ACCURACY * self._scale:
+            self._last_gain = self._effort.spent
         if solution.cost >= run.best_cost or run.time_left <= 0:
             return
         schedule = self.relaxation.parts.schedule(solution.on, solution.mixture.power, solution.mixture.values)

@@ -20,7 +20,6 @@ from ..effort import Effort
 from .classes import Classes
 from .descent import Terms, fractional
 
-BOX = 0.1
 _CANDIDATES = 12  # kept for each node
 _TRIALS = 3  # of those, how many that were never branched on are tried at a node
 _MOST_NODES = 4000
@@ -65,12 +64,12 @@ class Tree:
         """Branch on the node with the lowest bound."""
         if len(self._generation.master.counts.numbers) > _MOST_COUNTS and self._root.mixture:
             self._generation = self._generation.afresh(self._root.mixture)
-        node, (cutoff, _, tolerance, accuracy, patience) = self._open[0], terms
+        node, (cutoff, _, tolerance, accuracy, patience, box) = self._open[0], terms
 
         def solve(branch: Branch) -> Dual:
-            dual = self._generation.solve(effort, branch, node.prices, BOX, tolerance, cutoff, patience)
+            dual = self._generation.solve(effort, branch, node.prices, box, tolerance, cutoff, patience)
             if dual.solved and not fractional(dual.usage).any():  # a leaf's bound is final
-                return self._generation.solve(effort, branch, dual.prices, BOX, accuracy, cutoff, 10 * patience)
+                return self._generation.solve(effort, branch, dual.prices, box, accuracy, cutoff, 10 * patience)
             return dual
 
         def try_out(candidate: Candidate) -> list[tuple[Branch, Dual]]:

@@ -1,6 +1,7 @@
 """Column generation, stabilised by a box around the best prices so far."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -69,6 +70,7 @@ class Generation:
         tolerance: float,
         cutoff: float = math.inf,
         patience: float = math.inf,
+        on_bound: Callable[[float], None] | None = None,
     ) -> Dual:
         """Until the bound is within `tolerance` of the master's cost, or reaches `cutoff`. All three are in $.
 
@@ -92,6 +94,8 @@ class Generation:
             gain = value - bound
             if gain > 0:
                 bound, centre = value, prices
+                if on_bound:
+                    on_bound(bound)
             if mixture is not None:
                 unproved = mixture.objective - bound
                 if unproved <= tolerance and shared.at_a_wall.any():

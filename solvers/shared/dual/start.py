@@ -7,6 +7,7 @@ import numpy as np
 
 import ucbench
 
+from ..arrays import Floats
 from ..effort import Effort
 from ..rescue import rescue
 from .columns import Branch, Pay, Prices
@@ -19,10 +20,15 @@ _ROUNDINGS = 8
 
 
 def lagrangian_start(
-    run: ucbench.Run, relaxation: ucbench.Relaxation, effort: Effort, gap: float, patience: float = math.inf
+    run: ucbench.Run,
+    relaxation: ucbench.Relaxation,
+    effort: Effort,
+    gap: float,
+    patience: float = math.inf,
+    prices: Floats | None = None,
 ) -> tuple[Generation, Dual]:
-    """Solve the dual to within a relative `gap`."""
-    prices = first_prices(run.problem)
+    """Solve the dual to within a relative `gap`, from these `prices` or a guess."""
+    prices = first_prices(run.problem) if prices is None else prices
     bound, _, keys = responses(relaxation, Prices(prices, {}), Pay(prices, None, None))
     run.report_bound(bound)
     run.evaluate(keys.on)  # something to show, should the budget end first
@@ -34,6 +40,7 @@ def lagrangian_start(
         _BOX,
         gap * max(abs(bound), 1),
         patience=patience,
+        on_bound=run.report_bound,  # at the end it may be too late
     )
     dual = replace(dual, bound=max(dual.bound, bound))
     run.report_bound(dual.bound)

@@ -34,7 +34,8 @@ def median_fronts(fronts: dict[Style, Floats], best: Floats, outer: Floats | Non
         line: dict[str, Any] = look(style) | {"linewidth": 1, "markevery": 0.25}
         whole.plot(front[:, 1], front[:, 0], drawstyle="steps-pre" if len(front) > 1 else "default", **line)
         if np.isfinite(excess := (_least_at(front, levels) - known) / size).any():
-            apart.plot(levels, excess, **line | {"linewidth": 0.8})
+            line["linewidth"] = 0.8
+            apart.plot(levels, excess, **line)
             tops.append(float(np.quantile(excess[np.isfinite(excess)], 0.75)))
     top, bottom = _TOP * max(tops), float(np.quantile((lowest - known) / size, 0.05))
     apart.set(ylim=(min(1.5 * bottom, -0.05 * top), top), ylabel="Cost above the best known front (%)")

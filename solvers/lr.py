@@ -7,13 +7,13 @@ from pydantic import PositiveInt
 
 import ucbench
 
-from ..shared.dual.rounding import rounded
-from ..shared.dual.start import lagrangian_start
-from ..shared.effort import Effort
-from ..shared.parts import RELAXED_PARTS
-from ..shared.rescue import with_rescue
-from ..shared.standard_units import in_standard_units
-from .ascent import Ascent
+from .shared.dual.ascent import Ascent
+from .shared.dual.rounding import rounded
+from .shared.dual.start import lagrangian_start
+from .shared.effort import Effort
+from .shared.parts import RELAXED_PARTS
+from .shared.rescue import with_rescue
+from .shared.standard_units import in_standard_units
 
 
 @ucbench.solver(deterministic=True, stops_itself=True, supports=RELAXED_PARTS, objectives=1)

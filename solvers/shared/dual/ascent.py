@@ -11,9 +11,10 @@ import numpy as np
 
 import ucbench
 
-from ..shared.dual.generation import Dual
-from ..shared.dual.guess import first_prices
-from ..shared.dual.multipliers import Reply, reply
+from ..arrays import Floats
+from .generation import Dual
+from .guess import first_prices
+from .multipliers import Reply, reply
 
 _PATIENCE = 10  # steps without a gain before the step shrinks
 _SMALLEST_STEP = 1e-4
@@ -30,6 +31,11 @@ class Ascent:
             energy, reserve = start.prices.system
             self.multipliers, self.usage = np.array([energy - reserve, reserve]), start.usage.copy()
             self.bound, self._direction, _ = self._reply(self.multipliers)
+
+    @property
+    def prices(self) -> Floats:
+        """Of output and of reserve, at the best multipliers."""
+        return np.array([self.multipliers.sum(axis=0), self.multipliers[1]])
 
     def step(self, best_cost: float) -> Reply:
         """Try one set of multipliers. The distance to `best_cost` scales the step."""
