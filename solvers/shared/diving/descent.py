@@ -66,11 +66,11 @@ class Descent:
     def dive(self, branch: Branch, prices: Prices, watch: Callable[[Floats], None] | None = None) -> Solution | None:
         """`watch` is shown the usage at each step."""
         others: list[tuple[float, Branch, Prices]] = []  # roads not taken, by a guess at their bounds
-        dual, steps_back = self._solve(branch, prices), self._style.steps_back
+        dual, steps_back = self.solve(branch, prices), self._style.steps_back
         for chance in self._style.gambles:
             if dual.solved and fractional(dual.usage).any():
                 branch = self._gamble(branch, dual.usage, chance)
-                dual = self._solve(branch, dual.prices)
+                dual = self.solve(branch, dual.prices)
         while not self._effort.over:
             if dual.solved:
                 if fractional(dual.usage).any():
@@ -85,7 +85,7 @@ class Descent:
             # With nothing to beat, the nearest way out will do.
             guesses = [guess for guess, _, _ in others]
             _, branch, prices = others.pop(int(np.argmin(guesses)) if self._terms.cutoff < math.inf else -1)
-            dual = self._solve(branch, prices)
+            dual = self.solve(branch, prices)
         return None
 
     def dispatch(self, on: Bools, prices: Prices) -> Solution | None:
@@ -98,7 +98,7 @@ class Descent:
         cost = dual.mixture.objective  # of a solve that was cut short, it may be far too high
         return Solution(on, dual.mixture, cost) if cost < cutoff or patience < math.inf else None
 
-    def _solve(self, branch: Branch, prices: Prices) -> Dual:
+    def solve(self, branch: Branch, prices: Prices) -> Dual:
         terms = self._terms
         return self._generation.solve(
             self._effort, branch, prices, terms.box, terms.tolerance, terms.cutoff, terms.patience
@@ -139,7 +139,7 @@ class Descent:
         for option, if_worse_than in options:
             least = min((bound for bound, _, _ in tried), default=math.inf)
             if least == math.inf or least - dual.bound > if_worse_than * room:
-                result = self._solve(option, dual.prices)
+                result = self.solve(option, dual.prices)
                 tried.append((result.bound if result.solved else math.inf, option, result))
             elif if_worse_than == _SECOND_LOOK:
                 others.append((least + _SECOND_LOOK * room, option, dual.prices))

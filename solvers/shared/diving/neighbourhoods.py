@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..arrays import Bools
+from ..arrays import Bools, Floats
 
 _WINDOW = 6, 32  # periods, but at most two thirds of the horizon
 _MARGIN = 3  # periods to either side of a difference
@@ -20,7 +20,7 @@ def window(rng: np.random.Generator, shape: tuple[int, int], lengths: tuple[int,
     return free
 
 
-def differences(one: Bools, other: Bools) -> Bools:
-    """Where two good commitments differ, and just around."""
-    padded = np.pad(one != other, ((0, 0), (_MARGIN, _MARGIN)))
-    return np.asarray(sliding_window_view(padded, 2 * _MARGIN + 1, axis=1).any(axis=2))
+def differences(one: Bools, other: Bools | Floats, margin: int = _MARGIN) -> Bools:
+    """Where a good commitment differs from another or from a dual's usage, and just around."""
+    padded = np.pad(np.abs(one.astype(float) - other) > 1e-3, ((0, 0), (margin, margin)))
+    return np.asarray(sliding_window_view(padded, 2 * margin + 1, axis=1).any(axis=2))

@@ -24,8 +24,8 @@ if TYPE_CHECKING:
 _ACCURACY = 1e-6  # relative
 _TOLERANCE = 0.02  # of the room
 
-_TREE_SHARES = 0.25, 0.7  # of the rounds: while the dives gain, and long after their last gain
-_PATIENCE = 12  # dives that fail in a row, before a line of search ends
+_TREE_SHARES = 0.25, 0.45  # of the rounds: while the dives gain, and long after their last gain
+_DIVE_AGAINST_ROUNDING = 0.1  # a dive loses about this share of what a rounding of the dual does
 _ELITE = 6
 _CROSSING = 0.15  # the share of dives between two schedules, rather than in a window
 _ROUNDS_BETWEEN_ROUNDINGS = 100
@@ -40,17 +40,19 @@ _WEAK_DUAL = 0.01  # a relative gap
 class Manner(NamedTuple):
     rough: bool  # it leaves the last dispatch to the referee's LP
     dual_gap: float  # relative
-    first_room: float  # relative: what the first dive may be expected to lose
+    first_room: tuple[float, float]  # relative: the least and most that the first dive may be expected to lose
     rounds_at_the_root: float
     rounds_in_a_branch: float
     sure: float  # see `Style`
     box: float  # see `Terms`
     tree_tolerance: float  # times that of the dives
+    guided: float  # the share of dives that start from a node of the tree
+    patience: int  # dives that fail in a row, before a line of search ends
 
 
-_THOROUGH = Manner(False, _ACCURACY, 5e-4, math.inf, math.inf, 1.0, 0.03, 1.4)
+_THOROUGH = Manner(False, _ACCURACY, (5e-4, 3e-3), math.inf, math.inf, 1.0, 0.03, 1.4, 0.7, 6)
 # With line limits the dual has thousands of prices and a long tail. So each solve is cut short, and a step fixes more.
-_ROUGH = Manner(True, 1e-4, 1e-2, 240, 30, 0.9, BOX, 1 / 3)
+_ROUGH = Manner(True, 1e-4, (0, 1e-2), 240, 30, 0.9, BOX, 1 / 3, 0, 12)
 
 
 class Search:
@@ -104,10 +106,12 @@ class Search:
                 return  # every branch is closed
             elif self._is_time_for_a_window:
                 self._solve_a_window()
-            elif self._failures < _PATIENCE:
-                self._dive_near(self._current)
-            else:
+            elif self._failures >= self._manner.patience:
                 self._start_over(self._current)
+            elif self._manner.guided and self._rng.random() < self._manner.guided:
+                self._dive_from_the_tree(self._current)
+            else:
+                self._dive_near(self._current)
 
     @property
     def _staleness(self) -> float:
@@ -175,6 +179,20 @@ class Search:
             self._offer(self._descent(self._generation, self._cutoff).dispatch(*self._tree.leaves.pop()))
         self._run.report_bound(self.bound)
 
+    def _dive_from_the_tree(self, solution: Solution) -> None:
+        """A node knows better than the root how many large units to run. What it shares with `solution` stays."""
+        assert self.root.mixture
+        node, style = self._tree.promising(self._rng), self._random_style()._replace(gambles=())
+        descent = self._descent(self._generation.afresh(self.root.mixture), self._cutoff, style)
+        self._failures += 1
+        if not (dual := descent.solve(node.branch, node.prices)).solved:
+            return
+        free = differences(solution.on, dual.usage, margin=2) | (node.branch.forced != 0)
+        branch = Branch(np.where(free, node.branch.forced, signs(solution.on)), node.branch.counts)
+        branch, dual = self._tree.plunge(branch, dual, descent.solve)
+        if dual.solved:
+            self._offer(descent.dive(branch, dual.prices))
+
     def _dive_near(self, solution: Solution) -> None:
         others = [other for other in self._elite if (other.on != solution.on).any()]
         if others and self._rng.random() < _CROSSING:
@@ -216,8 +234,9 @@ class Search:
     def _terms(self, cutoff: float) -> Terms:
         room, accuracy = self._run.best_cost - self.root.bound, _ACCURACY * self._scale
         if not (self._current or self._elite):
-            first_room = self._manner.first_room * self._scale
-            room = min(room, first_room) if self._manner.rough else first_room
+            least, most = self._manner.first_room
+            expected = room if self._manner.rough else _DIVE_AGAINST_ROUNDING * room
+            room = min(max(expected, least * self._scale), most * self._scale)
         return Terms(
             cutoff, room, max(_TOLERANCE * room, accuracy), accuracy, self._manner.rounds_in_a_branch, self._manner.box
         )

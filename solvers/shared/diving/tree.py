@@ -6,6 +6,7 @@ next one like it.
 
 import heapq
 import math
+from collections.abc import Callable
 from itertools import count
 from typing import NamedTuple
 
@@ -18,10 +19,12 @@ from ..dual.columns import Branch, Count, Prices
 from ..dual.generation import Dual, Generation
 from ..effort import Effort
 from .classes import Classes
-from .descent import Terms, fractional
+from .descent import Terms, fractional, sizes
 
 _CANDIDATES = 12  # kept for each node
 _TRIALS = 3  # of those, how many that were never branched on are tried at a node
+_PROMISING = 4
+_LARGE = 0.5  # of the mean unit
 _MOST_NODES = 4000
 _MOST_COUNTS = 200  # rows of the master, before it is built afresh
 
@@ -42,6 +45,7 @@ class Node(NamedTuple):
 class Tree:
     def __init__(self, problem: ucbench.Problem, generation: Generation, root: Dual) -> None:
         self._generation, self._root, self._classes = generation, root, Classes(problem)
+        self._sizes = sizes(problem)
         self._open: list[Node] = []
         self._closed = math.inf  # the least bound of the nodes that will not be branched on
         self._numbers = count()
@@ -56,6 +60,10 @@ class Tree:
     @property
     def most_promising(self) -> Node | None:
         return self._open[0] if self._open else None
+
+    def promising(self, rng: np.random.Generator) -> Node:
+        """One near the top of the heap."""
+        return self._open[rng.integers(min(_PROMISING, len(self._open)))]
 
     def can_grow(self, cutoff: float) -> bool:
         return 0 < len(self._open) < _MOST_NODES and self._open[0].bound < cutoff
@@ -87,6 +95,15 @@ class Tree:
             heapq.heappop(self._open)
             for branch, dual in children:
                 self._file(branch, dual, max(dual.bound, node.bound))
+
+    def plunge(self, branch: Branch, dual: Dual, solve: Callable[[Branch, Prices], Dual]) -> tuple[Branch, Dual]:
+        """Round the counts of large units, each to its cheaper side. The tree itself stays as it is."""
+        while dual.solved and (candidates := self._candidates(dual)):
+            if self._sizes[list(candidates[0].what.units)].mean() < _LARGE:
+                break
+            children = [(child, solve(child, dual.prices)) for child in _children(branch, candidates[0])]
+            branch, dual = min(children, key=lambda child: child[1].bound if child[1].solved else math.inf)
+        return branch, dual
 
     def _promise(self, candidate: Candidate) -> float:
         down, up = self._gains.get(candidate.what, (0, 0))

@@ -19,6 +19,8 @@ from .shared_rows import SharedRows
 
 _ROUNDS_UNCHECKED = 3  # while no limit turns up
 _PRIMAL, _DUAL = 4, 1  # HiGHS's simplex strategies
+# Devex pricing needs no weights to be set up, and the basis is so small and dense that refactoring it often pays.
+_FOR_SHORT_SOLVES = {"simplex_dual_edge_weight_strategy": 1, "simplex_update_limit": 30}
 _NO_ENTRIES = 0, np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0)
 
 
@@ -47,7 +49,7 @@ class Master:
         """`keys` has a column for each unit, in order."""
         self._units, self._periods = problem.shape
         self._linear = linear
-        self._highs = new_highs(presolve="off", simplex_scale_strategy=0)
+        self._highs = new_highs(presolve="off", simplex_scale_strategy=0, **_FOR_SHORT_SOLVES)
         self._strategy = _DUAL
         self._unchecked = 0  # solutions since it last looked for broken limits
         self._found_limits = False  # that time
