@@ -27,10 +27,15 @@ _FAMILIES = {
 _OPENING = """\
 # Records
 
-The best schedule that we have found for each case, and the best bound that we have proved. The referee has accepted
-every schedule. "Within" is the gap between the two, in percent. Times are CPU seconds on an AMD EPYC, of the run that
-gave the figure. [suites.md](suites.md#records) says how to get a record and how to beat one. `make adopt` writes this
-page."""
+```sh
+ucbench record kazarlis200 --out best.json
+```
+
+A case's **record** is the best schedule that we have found, and the best lower bound that we have proved. The optimum
+lies between the two, and "Within" is their gap in percent. The referee has accepted every schedule, and the command
+above gives it to you. Times are the CPU seconds of the run that gave the figure, on an AMD EPYC.
+
+`make adopt` writes this page, when [a record is beaten](suites.md#records)."""
 _FRONTS = """\
 ## Fronts of cost against emissions
 
