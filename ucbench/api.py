@@ -223,7 +223,7 @@ def compare(
     """Run solvers on cases, as `ucbench compare` does.
 
     Args:
-        cases: names, files, patterns such as "pglib/ferc/*", or problems.
+        cases: names, files, patterns such as `pglib/ferc/*`, or problems.
         solvers: names, files, `Solver` objects, or dicts like a study's `[[solvers]]` tables.
         settings: values by "solver.setting"; a list is swept.
         repair: what `run.evaluate` does when asked to repair: "none", "feasible" or, by default, "full".

@@ -1,5 +1,6 @@
 """Files that a release wrote. They must open in every later one, so they are never regenerated."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -48,6 +49,27 @@ def test_a_case_and_a_results_folder_with_scenarios(tmp_path):
     shutil.copytree(THIRD / "scenarios/results", tmp_path / "results")
     [run] = ucbench.make_report(tmp_path / "results").runs.itertuples()
     assert [run.cost, run.test_cost] == pytest.approx([23_142.8316, 23_339.8532])
+
+
+@pytest.mark.parametrize("case", ["priced.json", "priced.xlsx", "priced.toml"])
+def test_cases_with_emissions(case):
+    assert ucbench.load_case(THIRD / "emissions" / case).digest == "4dac5bbae6501019e71e"
+
+
+def test_a_front_file():
+    schedules = json.loads((THIRD / "emissions/front.json").read_bytes())["schedules"]
+    verdicts = [ucbench.check(THIRD / "emissions/case.json", schedule) for schedule in schedules]
+    assert [verdict.cost for verdict in verdicts] == pytest.approx([15_775.5305, 22_533.5358, 22_585.2828])
+    assert [verdict.emissions for verdict in verdicts] == pytest.approx([815.3162, 761.9922, 761.4068])
+
+
+def test_a_study_and_a_results_folder_with_fronts(tmp_path):
+    for study in ("study.toml", "results/study.toml"):
+        assert read_study(THIRD / "emissions" / study).objective_count == 2
+    shutil.copytree(THIRD / "emissions/results", tmp_path / "results")
+    stored = pd.read_csv(THIRD / "emissions/results/fronts.csv")
+    reopened = ucbench.make_report(tmp_path / "results").fronts
+    assert reopened[["cost", "emissions"]].to_numpy() == pytest.approx(stored[["cost", "emissions"]].to_numpy())
 
 
 def test_a_recipe_that_rounds_hours():

@@ -140,7 +140,9 @@ class Results:
         rows = [row for case in self.all_cases for row in _run_rows(case, home)]
         further = self._further_columns(_TEST_COLUMNS)
         numbers = ["cost", "lower_bound", "refuted_bound", "cpu_seconds", *further]
-        return pd.DataFrame(rows, columns=[*_RUN_COLUMNS, *further]).astype(dict.fromkeys(numbers, float))
+        counts = [column for column in ("objectives", "front_size") if column in further]
+        kinds = dict.fromkeys(numbers, "float") | dict.fromkeys(counts, "Int64")
+        return pd.DataFrame(rows, columns=[*_RUN_COLUMNS, *further]).astype(kinds)
 
     def summary(self) -> pd.DataFrame:
         rows = [summarise(case, entry) for case in self.all_cases for entry in case.entries]
