@@ -1,8 +1,9 @@
-"""Copy a study's report into the repository, without its schedules and its larger figures.
+"""Copy a study's report into the repository, without its schedules, its larger figures, and most of many cases.
 
 python reports/keep.py RESULTS_FOLDER TARGET_FOLDER
 """
 
+import csv
 import re
 import shutil
 import sys
@@ -10,6 +11,7 @@ from pathlib import Path
 
 KEPT_FIGURES = re.compile(r"-repair$|-costs$|-tested$|-risk$|-fronts$")
 MOST_SWEEP_FIGURES = 4
+MOST_CASES = 10
 
 
 def main(results: Path, target: Path) -> None:
@@ -25,6 +27,11 @@ def main(results: Path, target: Path) -> None:
         return figure[0]
 
     report = (results / "report.md").read_text(encoding="utf-8")
+    with (results / "summary.csv").open(encoding="utf-8") as summary:
+        cases = list(dict.fromkeys(row["case"] for row in csv.DictReader(summary)))
+    if len(cases) > MOST_CASES:  # the first serves as an example
+        for case in cases[1:]:
+            report = re.sub(rf"(?ms)^## {re.escape(case)}\n.*?(?=^## )", "", report)
     report = re.sub(r"(?ms)^(#{2,3}) Best schedules\n.*?(?=^(?!\1#)#+ )", "", report)
     report = re.sub(r"(?m)^!\[(?P<name>[^\]]+)\].*\n\n.*\n\n", keep_or_drop, report)
     (target / "report.md").write_text(report, encoding="utf-8", newline="\n")
