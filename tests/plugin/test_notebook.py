@@ -1,13 +1,16 @@
 """In a real Jupyter kernel, which listens on 127.0.0.1 only."""
 
 import contextlib
+import json
 import os
+import re
 
 import pytest
 from jupyter_client import KernelManager
 from jupyter_client.kernelspec import KernelSpecManager
 
 import ucbench
+from tests.docs.examples import DOCS
 
 
 @pytest.fixture
@@ -122,3 +125,13 @@ def test_a_solver_in_a_cell_is_run_again_after_an_edit(notebook):
             on = [[unit < units or hour >= 2 for hour in range(24)] for unit in range(10)]
             cost = ucbench.check("kazarlis10", ucbench.dispatch("kazarlis10", on)).cost
             assert list(map(float, run(f"UNITS = {units}", COSTS).split())) == pytest.approx([cost] * 3, abs=0.01)
+
+
+def test_the_manuals_notebook_runs_from_top_to_bottom(notebook, tmp_path):
+    cells = json.loads((DOCS / "first-solver.ipynb").read_bytes())["cells"]
+    with notebook() as run:
+        run("%reset -f")
+        printed = run(*("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"))
+        assert run("print(comparison.summary.feasible.tolist())") == "[8, 8, 8]"
+    assert re.search("Feasible: True.*Status: ok", printed, re.DOTALL)
+    assert "windows" in (tmp_path / "results/report.html").read_text("utf-8")
