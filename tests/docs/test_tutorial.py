@@ -9,6 +9,7 @@ from tests.docs.examples import DOCS, run, save_files
 TUTORIAL = (DOCS / "tutorial.md").read_text("utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not os.environ.get("CI") and not shutil.which("octave"), reason="needs Octave")
 def test_the_tutorial_works_as_written(tmp_path):
     assert len(save_files(TUTORIAL, tmp_path)) == TUTORIAL.count("```python") + TUTORIAL.count("```matlab")

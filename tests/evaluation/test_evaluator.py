@@ -108,7 +108,7 @@ def test_repairs_any_commitment_of_the_bundled_cases(name):
     assert not Evaluator(problem).evaluate(batch, True).violations.any()
 
 
-@pytest.mark.parametrize("ramps", [False, True])
+@pytest.mark.parametrize("ramps", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_repair_finds_a_feasible_commitment_in_nearly_every_small_case_that_has_one(ramps):
     found = []
     for seed in range(60):

@@ -65,7 +65,7 @@ def test_the_referee_accepts_what_the_evaluator_calls_feasible_at_its_cost(netwo
 @pytest.mark.xdist_group("parts")
 @NETWORK
 @RAMPS
-@pytest.mark.parametrize("seeds", [14, pytest.param(50, marks=SLOW)])
+@pytest.mark.parametrize("seeds", [7, pytest.param(50, marks=SLOW)])
 def test_no_cost_is_below_brute_force_no_bound_above_and_the_exact_solvers_meet_it(network, ramps, seeds, subtests):
     feasible = 0
     for seed in range(seeds):

@@ -89,7 +89,7 @@ def test_a_users_own_sheet_of_storage_stays_unread(tmp_path):
         ("storage", [["Lake", 50, 60, "full", 100, 0.9, 1]], "row 2, column 4: capacity should be a number"),
         ("storage", [["Lake", 1, 1, 1, 1, 1, 1]] * 2, "'Lake' is there twice"),
         ("storage", [[None, 1, 1, 1, 1, 1, 1]], "a name is missing"),
-        ("parts", [[None, None, None, None, 7]], "'7' stands under no header"),
+        ("parts", [[*[None] * 6, 7]], "'7' stands under no header"),
         ("parts", [[None, 5], [None, 6]], "lost_load_cost: has 2 values, but time_periods is 24"),
         ("parts", [[0.5], [None, 6]], "row 3, column 2: lost_load_cost has an empty cell above"),
         ("parts", [[None, 5], [], [None, 6]], "row 4, column 2: lost_load_cost has an empty cell above"),

@@ -9,7 +9,7 @@ from pydantic import PositiveInt
 import ucbench
 from ucbench.harness.plan import make_plan
 from ucbench.harness.study import Study
-from ucbench.plugin.discovery import find_plugin, find_plugins
+from ucbench.plugin.discovery import find_plugin, find_plugins, installed
 from ucbench.plugin.settings import changed_settings, parse_settings
 
 
@@ -183,3 +183,12 @@ def test_a_broken_installed_plugin_is_listed_and_disturbs_no_other(cli, plugin, 
     assert "missing_library" in kinds["raises"]
     assert cli("solve", "kazarlis10", "--solver", "good", env=env).returncode == 0
     assert cli("solve", "kazarlis10", "--solver", "raises", env=env).returncode == 2
+
+
+def test_a_package_that_is_installed_meanwhile_is_found(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    assert "latecomer" not in installed()
+    (info := tmp_path / "late-1.0.dist-info").mkdir()
+    (info / "METADATA").write_text("Name: late\nVersion: 1.0\n")
+    (info / "entry_points.txt").write_text("[ucbench.solvers]\nlatecomer = late:solve\n")
+    assert "latecomer" in installed()

@@ -17,7 +17,9 @@ BUILT_IN = built_in_solvers()
 ITERATIVE = [name for name in BUILT_IN if name not in ("milp", "k-sigma", "dive", "priority-list", "dp", "no-search")]
 
 
-@pytest.mark.parametrize("name", BUILT_IN)
+@pytest.mark.parametrize(
+    "name", [name if name in ("ga", "dive") else pytest.param(name, marks=pytest.mark.slow) for name in BUILT_IN]
+)
 def test_passes_the_conformance_checks(name):
     findings = list(examine(find_plugin(name), {}))
     assert [finding for finding in findings if finding.verdict in ("fail", "warn")] == []

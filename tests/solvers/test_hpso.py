@@ -5,6 +5,7 @@ import ucbench
 from tests.support import solve_here
 
 
+@pytest.mark.slow
 def test_comes_close_to_the_paper_over_100_seeds():
     results = [solve_here("kazarlis10", "hpso", seed=seed) for seed in range(100)]
     assert {result.status for result in results} == {"ok"}

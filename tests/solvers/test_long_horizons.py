@@ -36,7 +36,7 @@ def test_whatever_a_stretch_allows_keeps_the_minimum_times_of_the_whole(ramps):
     assert changed > 15
 
 
-@pytest.mark.parametrize("ramps", [False, True])
+@pytest.mark.parametrize("ramps", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_its_bound_holds_and_its_schedule_is_near_the_optimum(ramps):
     problem = three_days(2, ramps)
     exact, dived = solve_here(problem, "milp"), solve_here(problem, "dive", max_evals=2000)

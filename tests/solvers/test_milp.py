@@ -23,7 +23,7 @@ def assert_solved(data, optimum, **settings):
         assert ucbench.check(data, result.schedule, tolerance=2e-6).feasible
 
 
-@pytest.mark.parametrize("twins", [False, True])
+@pytest.mark.parametrize("twins", [False, pytest.param(True, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("ramps", [False, True])
 def test_matches_brute_force(ramps, twins, subtests):
     optima = []
@@ -35,7 +35,7 @@ def test_matches_brute_force(ramps, twins, subtests):
     assert np.isfinite(optima).sum() >= 10
 
 
-@pytest.mark.parametrize("ramps", [False, True])
+@pytest.mark.parametrize("ramps", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_merging_changes_no_optimum(ramps):
     merged = 0
     for seed in range(16):

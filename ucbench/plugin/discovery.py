@@ -7,8 +7,9 @@ import sys
 import traceback
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from importlib import import_module
-from importlib.metadata import EntryPoint, distributions, entry_points
+from importlib.metadata import EntryPoint, EntryPoints, distributions, entry_points
 from pathlib import Path
 
 from ucbench.errors import InputError, suggestion
@@ -43,9 +44,21 @@ def is_built_in(module: str) -> bool:
 def installed(group: str = "ucbench.solvers") -> dict[str, list[EntryPoint]]:
     """The entry points by name. Nothing is imported."""
     found: dict[str, list[EntryPoint]] = {}
-    for entry in sorted(entry_points(group=group), key=lambda entry: entry.name):
+    for entry in sorted(_entry_points(group, _state_of_the_path()), key=lambda entry: entry.name):
         found.setdefault(entry.name, []).append(entry)
     return found
+
+
+@lru_cache(4)
+def _entry_points(group: str, _state: object) -> EntryPoints:
+    """To read every package's takes longer than a small run."""
+    return entry_points(group=group)
+
+
+def _state_of_the_path() -> tuple[tuple[str, int], ...]:
+    """It changes when a package is installed or removed."""
+    folders = [Path(name).absolute() for name in sys.path]
+    return tuple((str(folder), folder.stat().st_mtime_ns) for folder in folders if os.access(folder, os.F_OK))
 
 
 def find_plugins(wanted: SolverLike) -> list[Plugin]:
