@@ -2,6 +2,7 @@
 
 import pytest
 
+import ucbench
 from tools import field
 from ucbench.evaluation.revision import REVISION
 from ucbench.harness.field import stored_field
@@ -31,12 +32,12 @@ def test_even_the_best_run_of_random_stays_well_above_the_record_and_none_beats_
     assert not records()[case].is_beaten_by(min(costs))
 
 
-def require_a_repeat(member, case, number):
+def require_a_repeat(member, case, number, exactly=True):
     number = number % len(member.runs[case]) + 1
     result = field.rerun(member, case, number)
     fresh, stored = field.as_stored(result), member.runs[case][number - 1]
     assert (fresh.status, fresh.evaluations, result.track) == (stored.status, stored.evaluations, member.track)
-    if not member.solver.startswith(("mealpy:", "pymoo-")):
+    if exactly and not member.solver.startswith(("mealpy:", "pymoo-")):
         assert field.same_trace(fresh.trace, stored.trace), "raise REVISION if the scoring changed; run `make field`"
         return
     # These compute on reals, where another processor's last digits lead to another run. It begins alike, and ends
@@ -59,8 +60,10 @@ def test_the_repair_is_the_same_on_each_case(case):
 @pytest.mark.slow
 @pytest.mark.parametrize(("number", "case"), list(enumerate(CASES)))
 def test_stored_runs_on_each_case_repeat(number, case):
+    # Under ramps a cost's last digit depends on the width of the processor's vectors, and it can break a tie.
+    exactly = "ramps" not in ucbench.load_case(case).features
     for name in ("ga on commitments", "climb on prices", [*MEMBERS][2 * number]):
-        require_a_repeat(MEMBERS[name], case, number)
+        require_a_repeat(MEMBERS[name], case, number, exactly)
 
 
 def test_only_a_solver_that_changed_is_due():

@@ -63,7 +63,9 @@ def test_every_commitment_gets_the_oracles_cost_and_no_repair_spoils_it(kind, se
             assert verdict.feasible == (plain.violations[k] == 0) == (exact < np.inf), (seed, k)
             seen[verdict.feasible] += 1
             if verdict.feasible:
-                assert verdict.cost == pytest.approx(exact, abs=ERROR) and verdict.cost < dearest(problem), (seed, k)
+                # The oracle's tangents undercut the tonnes too, and under a tight cap a tonne can be worth 20,000 $.
+                assert verdict.cost == pytest.approx(exact, abs=ERROR, rel=2e-6), (seed, k)
+                assert verdict.cost < dearest(problem), (seed, k)
                 rough = ucbench.check(problem, evaluator.schedule(on), tolerance=1e-6)
                 assert rough.feasible and verdict.cost - 1e-4 <= rough.cost <= plain.costs[k] + 1e-4, (seed, k)
                 assert kind != "plain" or plain.costs[k] == pytest.approx(verdict.cost, rel=1e-8, abs=1e-5)
@@ -71,6 +73,11 @@ def test_every_commitment_gets_the_oracles_cost_and_no_repair_spoils_it(kind, se
                 assert mended.violations[k] == trimmed.violations[k] == 0
                 assert (trimmed.commitments[k] == on).all() or trimmed.costs[k] <= plain.costs[k] + 1e-4
     assert min(seen[True], seen[False]) >= seeds
+
+
+def test_the_parts_program_recovers_from_a_bad_basis():
+    data = with_price_or_cap(emission_case(23, 3, 2, "parts"), 23)
+    assert solve_here(data, "lr", max_evals=400).lower_bound == pytest.approx(oracle.optimum(data), abs=ERROR)
 
 
 @KINDS

@@ -31,6 +31,9 @@ class Lp:
             # HiGHS refuses any other thread count than the process has used before. 0 takes that one.
             self.highs.setOptionValue("threads", 0)
             self.highs.run()
+        if self.highs.getModelStatus() == Status.kUnknown:
+            self.highs.clearSolver()  # the basis of the last solve can be a bad start
+            self.highs.run()
         status = self.highs.getModelStatus()
         if status == Status.kOptimal:
             return np.append(self.highs.getSolution().col_value, 0.0)
