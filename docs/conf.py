@@ -9,6 +9,7 @@ include_patterns = ["README.md", "docs/*.md", "reports/*/report.md"]
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 
 myst_heading_anchors = 3
+smartquotes = False  # they would turn an option's two hyphens into a dash
 highlight_language = "text"
 
 autodoc_default_options = {"members": True, "undoc-members": True}

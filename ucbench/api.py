@@ -48,7 +48,10 @@ def check(
     recipe: PathLike | None = None,
     write_recipe: PathLike | None = None,
 ) -> Verdict:
-    """The referee's verdict on a schedule: a file or table, a dict laid out as a file, a `Schedule`, or 0/1 array."""
+    """The referee's verdict on a schedule: a file or table, a dict laid out as a file, a `Schedule`, or 0/1 array.
+
+    Breaches up to `tolerance`, in MW, pass. `recipe` says how to read a table, and `write_recipe` writes one.
+    """
     problem = load_case(case)
     if not 0 <= tolerance < math.inf:
         raise InputError(f"The tolerance must be a number of MW, 0 or more, not {tolerance}.")
@@ -88,12 +91,21 @@ def convert(
 ) -> Problem:
     """A case from tables or from another format, as `ucbench convert` makes it.
 
-    `units` and `demand` may be files, pandas frames or series, arrays, lists or dicts.
-    How they were read goes to the "ucbench" logger.
-    `network` is a MATPOWER file to put the case on. With `outages`, the case must survive the loss of any one line.
-    `lost_load_cost` and `surplus_cost`, in $/MWh, replace the case's own. So do `emission_price` and `emission_cap`.
-    `scenarios` and `test_scenarios` are each a table of samples, a (scenarios, periods) array, or a count to draw.
-    Draws have a normal `error`, such as "5%" or "30MW", with a `correlation` of 0.9 between periods unless told.
+    How the tables were read goes to the "ucbench" logger. The arguments that are not listed here are the command's
+    options of the same names.
+
+    Args:
+        files: tables, or one whole case by its file or its name.
+        units: a file, a pandas frame, an array, a list or a dict.
+        demand: the same, or a pandas series.
+        reserve: such as "10%" or "50MW".
+        network: a MATPOWER file to put the case on.
+        outages: the case must survive the loss of any one line of that network.
+        lost_load_cost: in $/MWh, in place of the case's own. So is `surplus_cost`.
+        emission_price: in $/t, in place of the case's own. So is `emission_cap`, in tonnes.
+        scenarios: a table of samples, a (scenarios, periods) array, or a number to draw. So is `test_scenarios`.
+        error: the standard deviation of the draws, such as "5%" or "30MW".
+        correlation: of the errors in neighbouring periods; by default 0.9.
     """
     from ucbench.loading.uncertainty import Uncertainty, with_uncertainty
     from ucbench.tables.convert import case_by_recipe, case_of_tables
@@ -169,10 +181,20 @@ def solve(
     isolated: bool = True,
     objectives: str | Sequence[str] = "cost",
 ) -> "Result":
-    """One run. A seed from runs.csv repeats that run.
+    """Make one run of one solver, and return the referee's `Result`.
 
-    With `isolated=False` the solver runs in this process, where a debugger reaches it, its exceptions
-    are raised, and nothing can kill it. With the `objectives` "cost,emissions", the result has a `front`.
+    Args:
+        case: a name, a file, a dict laid out as a case file, or a `Problem`.
+        solver: a name, a file, or a function under `@ucbench.solver`.
+        settings: the solver's, by name.
+        seed: one from runs.csv repeats that run.
+        time_limit: the budget in seconds.
+        max_evals: the budget in evaluations.
+        repair: "none", "feasible" or "full".
+        out: a file for the schedule: .json, .csv, .tsv or .xlsx.
+        isolated: if false, the solver runs in this process. A debugger then reaches it, its exceptions are raised,
+            and nothing can kill it.
+        objectives: with "cost,emissions", the result has a `front`.
     """
     from ucbench.harness.fronts import front_file
     from ucbench.harness.result import result_of, run_file, story_of
@@ -220,7 +242,7 @@ def compare(
     retry_failed: bool = False,
     objectives: str | Sequence[str] | None = None,
 ) -> "Comparison":
-    """Run solvers on cases, as `ucbench compare` does.
+    """Run solvers on cases, as `ucbench compare` does, and return a `Comparison`.
 
     Args:
         cases: names, files, patterns such as `pglib/ferc/*`, or problems.
@@ -230,7 +252,7 @@ def compare(
             Several levels are swept.
         suite: "core", "classic", "pglib", "grid" or "uncertain": its cases, and its terms where no others are given.
             "core" ranks each solver within its track, and may run controls or baselines beside it.
-        out: the results folder. Runs that it holds already are not repeated.
+        out: the results folder. Runs that it holds already are not repeated. Without one, nothing is kept.
         report: also write the HTML, Markdown and LaTeX reports into `out`.
         objectives: "cost,emissions" makes each run seek a front, and ranks the solvers by its hypervolume.
     """

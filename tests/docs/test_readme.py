@@ -18,7 +18,7 @@ def summary_of(study):
 
 def test_search_against_repair():
     gaps = summary_of("table2").query("case == 'kazarlis40'").set_index(["solver", "repair"]).gap_average_percent
-    assert f"`hpso` averages {gaps['hpso-paper', 'own']:.2f}% above the optimum as published" in PROSE
+    assert f"`hpso` averages {gaps['hpso-paper', 'own']:.2f}% above the optimum with the paper's own" in PROSE
     assert f"coin flips with our shared repair {gaps['random', 'full']:.2f}%" in PROSE
     assert f"`hpso` reaches {gaps['hpso', 'full']:.2f}%" in PROSE
     assert f"was written for it {gaps['ga', 'full']:.2f}%" in PROSE
@@ -35,6 +35,8 @@ def test_the_table_of_the_core_suite():
         track = re.search(r"track (\w+)", table.title)[1]
         stated = re.search(rf"^\| `{track}` \|.*?\| `?([\w-]+)`?: (.*) \| (.*) \| (.*) \|$", README, re.MULTILINE)
         assert rows[0][0].split()[0].replace("_", "-").endswith(stated[1])
+        climber_may_be_first = next(row[4] for row in rows if row[0].startswith("climb")).startswith("1")
+        assert climber_may_be_first == (track in ("keys", "prices"))
         assert stated.groups()[1:] == (next(iter(figures.values())), figures["climb"], figures["random"])
 
 

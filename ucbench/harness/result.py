@@ -32,39 +32,37 @@ def refutes(cost: float | None, bound: float | None, money: float) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """One run. `cost` is the referee's, and None without a schedule that the referee accepts.
+    """One run. `cost` is the referee's, and None without a schedule that the referee accepts."""
 
-    It spells out the fields of `Facts`, since their order here is public.
-    """
-
+    # The fields of `Facts` are spelt out, since their order here is public.
     problem: Problem
     solver: str
     seed: int
     status: Status
     cost: float | None
     lower_bound: float | None
-    refuted_bound: float | None  # claimed, but above `cost`
+    refuted_bound: float | None  #: claimed, but above `cost`
     evaluations: int
-    self_counted: int  # of the evaluations
+    self_counted: int  #: of the evaluations
     seconds: float
     note: str
-    schedule: Schedule | None = field(repr=False)  # if the status is "infeasible", one that was refused
-    trace: list[TracePoint] = field(repr=False)  # seconds, evaluations and cost, at each improvement
+    schedule: Schedule | None = field(repr=False)  #: if the status is "infeasible", one that was refused
+    trace: list[TracePoint] = field(repr=False)  #: seconds, evaluations and cost, at each improvement
     traceback: str = field(repr=False)
     output: str = field(repr=False)
     repair: Handling = "full"
     cpu_seconds: float | None = None
-    clock_ended: bool = False  # so another run of the same seed may end elsewhere
-    uncounted: int = 0  # schedules scored through `check` or `dispatch`, beside the budget
-    encoding: str = ""  # of its `run.objective`, if it had one
-    track: Track = "unrecorded"  # what its solver was seen to use
-    why_open: str = ""  # on the track "open": the first thing that put it there
-    nan_points: int = 0  # of the evaluations
-    test_cost: float | None = None  # these three are on the case's test scenarios, as in `Verdict.test`
+    clock_ended: bool = False  #: so another run of the same seed may end elsewhere
+    uncounted: int = 0  #: schedules scored through `check` or `dispatch`, beside the budget
+    encoding: str = ""  #: of its `run.objective`, if it had one
+    track: Track = "unrecorded"  #: what its solver was seen to use
+    why_open: str = ""  #: on the track "open": the first thing that put it there
+    nan_points: int = 0  #: of the evaluations
+    test_cost: float | None = None  #: these three are on the case's test scenarios, as in `Verdict.test`
     expected_unserved_energy: float | None = None
     lost_load_probability: float | None = None
-    emissions: float | None = None  # tonnes, if the case has emission curves
-    front: Front | None = field(repr=False, default=None)  # with two objectives; `schedule` is then its cheapest
+    emissions: float | None = None  #: tonnes, if the case has emission curves
+    front: Front | None = field(repr=False, default=None)  #: with two objectives; `schedule` is then its cheapest
 
     def to_frame(self) -> "pd.DataFrame":
         """The outputs in MW, with a row per period and a column per generator."""

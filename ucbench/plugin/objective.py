@@ -38,7 +38,7 @@ class Objective:
     """
 
     dimension: int
-    lower: Floats  # (dimension,)
+    lower: Floats  #: (dimension,)
     upper: Floats
 
     def __init__(self, problem: Problem, decoder: Decoder, scoring: Scoring) -> None:

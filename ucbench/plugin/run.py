@@ -43,7 +43,7 @@ OVERCHARGED = "ended by a charge past the budget; see run.evaluations_left"
 class Run:
     """One run of a solver. The harness makes it."""
 
-    objectives: tuple[str, ...] = ("cost",)  # or ("cost", "emissions"), where the run seeks a front
+    objectives: tuple[str, ...] = ("cost",)  #: or ("cost", "emissions"), where the run seeks a front
 
     def __init__(
         self,

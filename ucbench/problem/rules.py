@@ -27,32 +27,32 @@ class Ramps(NamedTuple):
     A ceiling limits output and reserve together.
     """
 
-    span: Floats  # p_max - p_min
-    up: Floats  # from one running period to the next
+    span: Floats  #: p_max - p_min
+    up: Floats  #: from one running period to the next
     down: Floats
-    first: Floats  # the ceiling in the period of a start
-    last: Floats  # the ceiling in the period before a stop
-    last_output: Floats  # and the most output then
-    initial: Floats  # before period 1; NaN where the case leaves it open
+    first: Floats  #: the ceiling in the period of a start
+    last: Floats  #: the ceiling in the period before a stop
+    last_output: Floats  #: and the most output then
+    initial: Floats  #: before period 1; NaN where the case leaves it open
 
 
 class Timing(NamedTuple):
     """Per unit, when it may switch and what that costs. A switch that its ramp limits forbid is never due."""
 
-    min_up: Ints  # of a run that begins within the horizon; at least 1
+    min_up: Ints  #: of a run that begins within the horizon; at least 1
     min_down: Ints
     initially_on: Bools
-    held_on: Ints  # how many of the first periods it cannot be off
+    held_on: Ints  #: how many of the first periods it cannot be off
     held_off: Ints
-    cold_after: Ints  # periods off from which the start-up cost no longer changes
-    start_cost: Floats  # [unit, periods off], after a stop within the horizon
-    first_start_cost: Floats  # [unit, period], for a unit that has been off since before period 1
+    cold_after: Ints  #: periods off from which the start-up cost no longer changes
+    start_cost: Floats  #: [unit, periods off], after a stop within the horizon
+    first_start_cost: Floats  #: [unit, period], for a unit that has been off since before period 1
     shutdown_cost: Floats
 
 
 class Load(NamedTuple):
     """Per period, what the thermal units must give together, in MW."""
 
-    least: Floats  # demand less the most that renewables give
-    most: Floats  # demand less the least that they give
+    least: Floats  #: demand less the most that renewables give
+    most: Floats  #: demand less the least that they give
     reserve: Floats

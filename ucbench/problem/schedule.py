@@ -22,12 +22,12 @@ class Schedule:
     The last four are None unless the case has their part.
     """
 
-    commitment: Bools  # (units, periods)
-    power: Floats  # (units, periods)
-    renewable: Floats  # (renewables, periods)
-    charge: Floats | None = None  # (stores, periods)
+    commitment: Bools  #: (units, periods)
+    power: Floats  #: (units, periods)
+    renewable: Floats  #: (renewables, periods)
+    charge: Floats | None = None  #: (stores, periods)
     discharge: Floats | None = None
-    unserved: Floats | None = None  # (periods,), or on a network (buses, periods)
+    unserved: Floats | None = None  #: (periods,), or on a network (buses, periods)
     surplus: Floats | None = None
 
     def to_frame(self, problem: Problem) -> "pd.DataFrame":

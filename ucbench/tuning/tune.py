@@ -29,10 +29,10 @@ _FRESH_RUNS = 20
 class Tuning:
     """What `tune` returns."""
 
-    settings: dict[str, Any]  # the best, where they differ from the solver's defaults
-    entry: str  # the same as a `[[solvers]]` table, with the effort in a comment
-    trials: pd.DataFrame = field(repr=False)  # the first row is the defaults
-    comparison: Comparison = field(repr=False)  # the best against the defaults, on other seeds
+    settings: dict[str, Any]  #: the best, where they differ from the solver's defaults
+    entry: str  #: the same as a `[[solvers]]` table, with the effort in a comment
+    trials: pd.DataFrame = field(repr=False)  #: the first row is the defaults
+    comparison: Comparison = field(repr=False)  #: the best against the defaults, on other seeds
 
 
 def tune(

@@ -20,7 +20,7 @@ class Violation:
     """One broken rule. `period` counts from 1. `amount` is in MW, in MWh for a level, or in periods for a time."""
 
     constraint: str
-    unit: str | None  # or the store, or the bus
+    unit: str | None  #: or the store, or the bus
     period: int
     amount: float
 
@@ -85,14 +85,14 @@ class Verdict:
     """What a schedule costs, in $, and every rule that it breaks."""
 
     violations: tuple[Violation, ...]
-    fuel: Floats = field(repr=False)  # (periods,)
+    fuel: Floats = field(repr=False)  #: (periods,)
     startup: Floats = field(repr=False)
     shutdown: Floats = field(repr=False)
     cost: float
     feasible: bool
-    penalties: Mapping[str, Floats] = field(repr=False, default_factory=dict)  # as "lost_load", by period
-    test: Trial | None = field(repr=False, default=None)  # of a feasible schedule, if the case has test scenarios
-    tonnes: Floats | None = field(repr=False, default=None)  # by period, if the case has emission curves
+    penalties: Mapping[str, Floats] = field(repr=False, default_factory=dict)  #: as "lost_load", by period
+    test: Trial | None = field(repr=False, default=None)  #: of a feasible schedule, if the case has test scenarios
+    tonnes: Floats | None = field(repr=False, default=None)  #: by period, if the case has emission curves
 
     @property
     def emissions(self) -> float | None:

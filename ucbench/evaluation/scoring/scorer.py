@@ -9,9 +9,9 @@ from ucbench.problem.schedule import Schedule
 class Evaluation(NamedTuple):
     """The scores of a batch, a row per commitment."""
 
-    costs: Floats  # $; for an infeasible commitment, of the nearest dispatch
-    violations: Floats  # 0 if feasible; else MW short or in excess, plus periods against the minimum times
-    commitments: Bools  # as scored, that is, after any repair
+    costs: Floats  #: $; for an infeasible commitment, of the nearest dispatch
+    violations: Floats  #: 0 if feasible; else MW short or in excess, plus periods against the minimum times
+    commitments: Bools  #: as scored, that is, after any repair
 
 
 class Scorer(Protocol):
