@@ -253,7 +253,10 @@ def test_a_study_ranks_by_hypervolume_resumes_and_believes_only_the_referee(tmp_
     first = ucbench.compare(SMALL, ["random", "nsga2", "ga"], out=out, **terms, **TWO)
     assert "short of the best known front" in repr(first) and "it has one objective" in repr(first)
     assert "1-generated-6x8-1-fronts.svg" in {file.name for file in out.glob("figures/*")}
-    fronts, runs = pd.read_csv(out / "fronts.csv"), first.runs.query("objectives == 2 and status == 'ok'")
+    fronts, runs = (
+        pd.read_csv(out / "fronts.csv"),
+        first.runs.query("objectives == 2 and status == 'ok'", engine="python"),
+    )
     assert (len(first.runs), len(pd.read_csv(out / "runs.csv"))) == (9, 4 + 9)
     points = fronts[["cost", "emissions"]].to_numpy()
     best = moocore.filter_dominated(points)
