@@ -50,9 +50,31 @@ class Manner(NamedTuple):
     patience: int  # dives that fail in a row, before a line of search ends
 
 
-_THOROUGH = Manner(False, _ACCURACY, (5e-4, 3e-3), math.inf, math.inf, 1.0, 0.03, 1.4, 0.7, 6)
+_THOROUGH = Manner(
+    rough=False,
+    dual_gap=_ACCURACY,
+    first_room=(5e-4, 3e-3),
+    rounds_at_the_root=math.inf,
+    rounds_in_a_branch=math.inf,
+    sure=1.0,
+    box=0.03,
+    tree_tolerance=1.4,
+    guided=0.7,
+    patience=6,
+)
 # With line limits the dual has thousands of prices and a long tail. So each solve is cut short, and a step fixes more.
-_ROUGH = Manner(True, 1e-4, (0, 1e-2), 240, 30, 0.9, BOX, 1 / 3, 0, 12)
+_ROUGH = Manner(
+    rough=True,
+    dual_gap=1e-4,
+    first_room=(0, 1e-2),
+    rounds_at_the_root=240,
+    rounds_in_a_branch=30,
+    sure=0.9,
+    box=BOX,
+    tree_tolerance=1 / 3,
+    guided=0,
+    patience=12,
+)
 
 
 class Search:
