@@ -2,6 +2,7 @@ import os
 import re
 import shutil
 
+import pandas as pd
 import pytest
 
 import ucbench
@@ -14,6 +15,7 @@ PRINTS = {
     "model.md": "min_down of unit G1",
     "formats.md": '"feasible": true',
     "architecture.md": "565",
+    "matlab.md": "Status: ok",
 }
 
 
@@ -41,6 +43,9 @@ def test_the_opening_example_runs(page, tmp_path):
     printed = run(language, example, tmp_path)
     assert PRINTS.get(page, "") in printed
     assert not re.search("crashed|timeout|unsupported", printed)
+    if page != "evaluator.md":  # it shows runs that fail without repair
+        for runs in tmp_path.glob("*/runs.csv"):
+            assert set(pd.read_csv(runs).status) <= {"ok"}
 
 
 def test_the_api_reference_has_every_public_name():

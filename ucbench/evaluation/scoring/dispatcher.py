@@ -36,6 +36,10 @@ class Dispatcher:
         # Without ramps a cost must be exact, and the sweep's is not with stores or curved costs.
         self._may_sweep = units.have_ramps or not (self._linear.totals.size or problem.fuel_quadratic.any())
 
+    @property
+    def mostly_needs_the_lp(self) -> bool:
+        return self._linear.has_limits and not self._may_sweep
+
     def dispatch(self, on: Bools, planned: Floats | None = None, sure: bool = True) -> Dispatch:
         """`planned` are values of the parts' columns for which the commitment was made.
 

@@ -18,11 +18,10 @@ _RELIEF_ROUNDS = 12
 
 
 class GeneralScorer:
-    cells_at_a_time = 10_000
-
     def __init__(self, problem: Problem, exact: ExactDispatch) -> None:
         self._linear, self._units = exact.linear, UnitsAlone(problem)
         self._dispatcher = Dispatcher(problem, self._units, exact)
+        self.cells_at_a_time = 1 if self._dispatcher.mostly_needs_the_lp else 10_000
         self._latest: dict[bytes, Dispatch] = {}  # of the last batch
 
     def score(self, commitments: Bools, repair: bool, trim: bool) -> Evaluation:
