@@ -24,7 +24,7 @@ from ucbench.loading.schedules import load_schedule
 from ucbench.problem.schedule import make_schedule
 from ucbench.records.book import RECORDS_FORMAT, Origin, Record, find_record, read_index
 from ucbench.records.fingerprint import fingerprint
-from ucbench.report.entries import Entry
+from ucbench.report.data.entries import Entry
 from ucbench.report.numbers import money
 from ucbench.report.results import Results
 

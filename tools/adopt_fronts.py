@@ -21,8 +21,8 @@ from ucbench.problem.arrays import Bools, Floats
 from ucbench.problem.front import FrontBound, are_refuted, best_points
 from ucbench.records.fingerprint import fingerprint
 from ucbench.records.fronts import FRONTS_FORMAT, read_fronts_index
-from ucbench.report.fronts.case import FrontCase
-from ucbench.report.fronts.yardstick import Yardstick
+from ucbench.report.data.front_case import FrontCase
+from ucbench.report.data.yardstick import Yardstick
 from ucbench.report.results import Results
 
 MOST_POINTS = 1500

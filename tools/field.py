@@ -21,8 +21,8 @@ from ucbench.harness.study import read_study
 from ucbench.harness.suites import find_suite
 from ucbench.harness.task import run_seed
 from ucbench.plugin.tracks import joint_track
-from ucbench.report.entries import Entry
-from ucbench.report.gather import gather
+from ucbench.report.data.entries import Entry
+from ucbench.report.data.gather import gather
 
 SUITE = find_suite("core")
 SAMPLE = "core-1/32x24", "core-1/50x24"  # quick cases, with ramps and without

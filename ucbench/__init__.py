@@ -3,15 +3,15 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 if TYPE_CHECKING:
-    from ucbench.api import check as check
-    from ucbench.api import compare as compare
-    from ucbench.api import convert as convert
-    from ucbench.api import dispatch as dispatch
-    from ucbench.api import make_report as make_report
-    from ucbench.api import solve as solve
+    from ucbench.api.cases import convert as convert
+    from ucbench.api.running import compare as compare
+    from ucbench.api.running import make_report as make_report
+    from ucbench.api.running import solve as solve
+    from ucbench.api.schedules import check as check
+    from ucbench.api.schedules import dispatch as dispatch
     from ucbench.compiling.compiler import jit as jit
     from ucbench.encodings.decoder import Encoding as Encoding
     from ucbench.errors import InfeasibleCase as InfeasibleCase
@@ -43,12 +43,12 @@ if TYPE_CHECKING:
 
 # Imported on first use, so that `--help` and `check` never wait for Numba or pandas.
 _HOMES = {
-    "check": "api",
-    "compare": "api",
-    "convert": "api",
-    "dispatch": "api",
-    "make_report": "api",
-    "solve": "api",
+    "check": "api.schedules",
+    "compare": "api.running",
+    "convert": "api.cases",
+    "dispatch": "api.schedules",
+    "make_report": "api.running",
+    "solve": "api.running",
     "InfeasibleCase": "errors",
     "InputError": "errors",
     "Unsupported": "errors",

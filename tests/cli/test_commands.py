@@ -129,7 +129,7 @@ def test_listings(cli):
 
 
 def test_help_and_check_import_nothing_heavy():
-    code = "import sys, ucbench.cli.app, ucbench.api; print(*sys.modules)"
+    code = "import sys, ucbench.cli.app; ucbench.check, ucbench.convert, ucbench.solve; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert not {"numba", "pandas", "pyomo", "scipy", "matplotlib", "highspy"} & set(loaded)
 

@@ -17,7 +17,7 @@ from ucbench.loading.names import expand
 from ucbench.plugin.discovery import find_plugin, installed, is_built_in
 from ucbench.problem.front import MOST_POINTS, FrontBound, are_refuted, best_points
 from ucbench.records.fronts import find_front, record_front
-from ucbench.report.fronts.yardstick import Yardstick, median_front
+from ucbench.report.data.yardstick import Yardstick, median_front
 from ucbench_solvers.pymoo import minimize
 
 SLOW = pytest.mark.slow

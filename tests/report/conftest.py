@@ -10,7 +10,7 @@ from ucbench.harness.single import run_once
 from ucbench.harness.study import Study
 from ucbench.plugin.discovery import find_plugin
 from ucbench.plugin.outcome import Outcome
-from ucbench.report.figures import render
+from ucbench.report.rendering import images
 
 
 @ucbench.solver
@@ -25,7 +25,7 @@ def sampler(run, draws: int = 1, share: float = 0.5, bound: float = 0, fails: fl
 @pytest.fixture
 def report(monkeypatch):
     """The Markdown report on some folders. Drawing would take most of the time, so the figures are left blank."""
-    monkeypatch.setattr(render, "render", lambda drawings: [render.Drawn(b"", b"")] * len(drawings))
+    monkeypatch.setattr(images, "render", lambda drawings: [images.Drawn(b"", b"")] * len(drawings))
 
     def make(*folders):
         return (ucbench.make_report(folders).folder / "report.md").read_text()

@@ -2,7 +2,7 @@ import csv
 
 from tests.support import OPTIMA
 from ucbench.records.book import records
-from ucbench.report.audit import published
+from ucbench.report.data.published import published
 
 
 def test_exactly_three_published_results_lie_below_the_optimum():

@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from ucbench.report.curves import SECONDS, convergence
+from ucbench.report.statistics.curves import SECONDS, convergence
 
 
 def test_a_curve_ends_on_the_cost_of_the_final_dispatch():

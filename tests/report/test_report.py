@@ -12,9 +12,9 @@ import pytest
 import ucbench
 from ucbench.formats.case_json import case_to_json
 from ucbench.harness.folder import Folder
-from ucbench.report.cast import Cast
 from ucbench.report.results import Results
-from ucbench.report.tables import results_table
+from ucbench.report.sections.costs import results_table
+from ucbench.report.statistics.selection import Selection
 
 HOSTILE = [
     "<script>document.title='hacked'</script>",
@@ -122,7 +122,7 @@ def test_a_false_bound_is_flagged_and_not_used(study, tmp_path):
     # Above lr's cost, but below its own: only the other solver's schedule shows it to be false.
     case = case_of(study(tmp_path, [problem], [{"settings": {"bound": best.cost + 10}}, "lr"], runs=2))
     assert (case.reference.kind, case.reference.value) == ("lower bound", best.lower_bound)
-    assert any("is not used" in note for note in results_table(case, Cast([case])).caveats)
+    assert any("is not used" in note for note in results_table(case, Selection([case])).caveats)
     runs = Results([(Folder(tmp_path), Folder(tmp_path).manifests())]).runs(tmp_path).query("solver == 'sampler'")
     assert runs.lower_bound.isna().all()
     assert (runs.refuted_bound == best.cost + 10).all()

@@ -3,8 +3,8 @@ from itertools import product
 import numpy as np
 import pytest
 
-from ucbench.report.standing import place_ranges
-from ucbench.report.statistics import paired_test
+from ucbench.report.statistics.significance import paired_test
+from ucbench.report.statistics.standing import place_ranges
 
 
 def test_the_paired_test_matches_enumeration():

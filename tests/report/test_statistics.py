@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ucbench.report.curves import EVALUATIONS, convergence, share_reached, times_to_targets
-from ucbench.report.entries import Entry
-from ucbench.report.rank_sum import mann_whitney
-from ucbench.report.statistics import friedman, holm, mean_interval, pairwise, ranks
+from ucbench.report.data.entries import Entry
+from ucbench.report.statistics.curves import EVALUATIONS, convergence, share_reached, times_to_targets
+from ucbench.report.statistics.rank_sum import mann_whitney
+from ucbench.report.statistics.significance import friedman, holm, mean_interval, pairwise, ranks
 
 LONE = "a single run, which the clock ended"
 

@@ -16,9 +16,9 @@ from ucbench.harness.suites import find_suite, with_suite
 from ucbench.loading.names import expand
 from ucbench.plugin.budget import Budget
 from ucbench.report.blocks import Figure, walk
-from ucbench.report.document import document
+from ucbench.report.data.systems import fleets
 from ucbench.report.results import Results
-from ucbench.report.systems import fleets
+from ucbench.report.sections.document import document
 
 CORE = find_suite("core")
 CASES = expand("core-1/*")

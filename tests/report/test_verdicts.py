@@ -10,13 +10,13 @@ from tests.support import KAZARLIS
 from ucbench.formats.case_json import case_to_json
 from ucbench.plugin.budget import Budget
 from ucbench.report.blocks import Figure, walk
-from ucbench.report.case_results import CaseResults
-from ucbench.report.cast import Cast
-from ucbench.report.entries import Entry
-from ucbench.report.ranking import Ranking
+from ucbench.report.data.case_results import CaseResults
+from ucbench.report.data.entries import Entry
+from ucbench.report.data.systems import systems
 from ucbench.report.sections.across import across_blocks
-from ucbench.report.systems import systems
-from ucbench.report.verdict import findings
+from ucbench.report.sections.sentences.verdict import findings
+from ucbench.report.statistics.ranking import Ranking
+from ucbench.report.statistics.selection import Selection
 
 SMALL = ucbench.generate(4, 4)
 
@@ -36,7 +36,7 @@ def case_with(problem, **costs):
 
 
 def finding(**costs):
-    [said] = findings(case := case_with(SMALL, **costs), Cast([case]))
+    [said] = findings(case := case_with(SMALL, **costs), Selection([case]))
     return said
 
 
@@ -75,7 +75,7 @@ def test_copies_of_a_system_are_recognised():
 
 def ranking_of(problems, costs):
     cases = [case_with(p, a=[a + 1e7], b=[b + 1e7], c=[c + 1e7]) for p, (a, b, c) in zip(problems, costs, strict=True)]
-    ranking = Ranking(cases, Cast(cases), None)
+    ranking = Ranking(cases, Selection(cases), None)
     return ranking, [block.name for block in walk(across_blocks(ranking, None, False)) if isinstance(block, Figure)]
 
 

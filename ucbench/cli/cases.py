@@ -190,7 +190,7 @@ def _front_record(problem: "ucbench.Problem", out: Path | None) -> None:
     from ucbench.formats.files import write_atomically
     from ucbench.harness.fronts import front_file
     from ucbench.records.fronts import find_front, record_front
-    from ucbench.report.fronts.yardstick import Yardstick
+    from ucbench.report.data.yardstick import Yardstick
 
     if out is not None and out.suffix.lower() != ".json":
         raise InputError(f"{out}: a front is written as .json.")

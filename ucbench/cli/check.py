@@ -35,7 +35,13 @@ def check(
     from ucbench.evaluation.claims import tolerance_for_rounding
     from ucbench.evaluation.referee.verdict import costs_by_period, figures_of_the_test
     from ucbench.loading.schedules import load_schedule
-    from ucbench.report.schedule_table import COST_NAMES, emission_summary, energies_of, energy_summary, trial_summary
+    from ucbench.report.sections.schedule_table import (
+        COST_NAMES,
+        emission_summary,
+        energies_of,
+        energy_summary,
+        trial_summary,
+    )
     from ucbench.tables.sheets.sheet import Dialect
 
     problem = ucbench.load_case(case)

@@ -66,6 +66,6 @@ def say(text: str = "", *, err: bool = False) -> None:
 def show(table: "Table", details: bool = False) -> None:
     from rich.console import Console
 
-    from ucbench.report import terminal
+    from ucbench.report.rendering import terminal
 
     terminal.show(table, Console(), details)

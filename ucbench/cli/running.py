@@ -107,7 +107,7 @@ def export(
 ) -> None:
     """Write the runs' traces in IOHprofiler's format, for IOHanalyzer and iohinspector."""
     from ucbench.harness.folder import open_folder
-    from ucbench.report.iohprofiler import write_iohprofiler
+    from ucbench.report.rendering.iohprofiler import write_iohprofiler
     from ucbench.report.results import Results
 
     out = out or folders[0] / "iohprofiler"

@@ -78,7 +78,7 @@ def solve(
 
 
 def _show_schedule(result: "Result", saved_as: Path | None, however_large: bool) -> None:
-    from ucbench.report.schedule_table import schedule_summary, schedule_table
+    from ucbench.report.sections.schedule_table import schedule_summary, schedule_table
 
     if result.schedule is None or result.cost is None:
         return
@@ -98,7 +98,7 @@ def _show_schedule(result: "Result", saved_as: Path | None, however_large: bool)
 
 
 def _fits(table: Table) -> bool:
-    from ucbench.report.terminal import column_widths
+    from ucbench.report.rendering.terminal import column_widths
 
     columns, lines = shutil.get_terminal_size(_SCREEN) if sys.stdout.isatty() else _SCREEN
     widths = column_widths(table)
@@ -107,8 +107,8 @@ def _fits(table: Table) -> bool:
 
 def _show_front(result: "Result", front: "Front", saved_as: Path | None, in_full: bool) -> None:
     from ucbench.records.fronts import find_front
-    from ucbench.report.fronts.yardstick import Yardstick
-    from ucbench.report.schedule_table import front_summary
+    from ucbench.report.data.yardstick import Yardstick
+    from ucbench.report.sections.schedule_table import front_summary
 
     show(front_summary(front, f"{result.solver} on {result.problem.name}", None if in_full else _POINTS_SHOWN))
     say(f"The schedules are in {saved_as}." if saved_as else "--out FILE.json saves the schedules.")
@@ -123,7 +123,7 @@ def _show_front(result: "Result", front: "Front", saved_as: Path | None, in_full
 
 
 def _show_cost(result: "Result") -> None:
-    from ucbench.report.schedule_table import emission_summary
+    from ucbench.report.sections.schedule_table import emission_summary
 
     if result.cost is not None:
         say(f"{'Expected' if result.problem.scenarios else 'Total'} cost: {money(result.cost)}")
@@ -148,8 +148,8 @@ def _show_run(result: "Result") -> None:
 def _show_marks(result: "Result") -> None:
     """How it stands against the record, and in the test."""
     from ucbench.records.book import find_record
-    from ucbench.report.record_news import against_record
-    from ucbench.report.schedule_table import trial_summary
+    from ucbench.report.sections.schedule_table import trial_summary
+    from ucbench.report.sections.sentences.records import against_record
 
     if result.cost is None or result.schedule is None:
         return

@@ -6,9 +6,9 @@ from pathlib import Path
 import pandas as pd
 
 from ucbench.report.blocks import Table
+from ucbench.report.rendering.terminal import as_text
 from ucbench.report.results import Results
-from ucbench.report.screen import screen
-from ucbench.report.terminal import as_text
+from ucbench.report.sections.screen import screen
 
 
 class Comparison:

@@ -6,20 +6,20 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from ucbench.harness.suites import Suite, find_suite, suite_names
 from ucbench.plugin.facts import facts_of
-from ucbench.report.case_results import CaseResults
-from ucbench.report.cast import Cast
-from ucbench.report.entries import Entry
-from ucbench.report.fronts.case import COLUMNS, FrontCase
-from ucbench.report.gather import Source, gather
-from ucbench.report.ranking import Ranking, rankings
-from ucbench.report.standing import Standing, standings
-from ucbench.report.testing import Tested, tested
-from ucbench.report.track_contest import TrackContest, track_contests
+from ucbench.report.data.case_results import CaseResults
+from ucbench.report.data.entries import Entry
+from ucbench.report.data.front_case import COLUMNS, FrontCase
+from ucbench.report.data.gather import Source, gather
+from ucbench.report.data.track_contest import TrackContest, track_contests
+from ucbench.report.statistics.out_of_sample import Tested
+from ucbench.report.statistics.ranking import Ranking, rankings
+from ucbench.report.statistics.selection import Selection
+from ucbench.report.statistics.standing import Standing, standings
+from ucbench.report.statistics.summary import summarise
 
 _RUN_COLUMNS = [
     *("case", "solver", "run", "seed", "status", "cost", "lower_bound", "evaluations", "seconds", "schedule"),
@@ -70,21 +70,21 @@ class Results:
         ranked = []
         for contest in sorted(self._contests, key=lambda c: not any(e.row.method in latest for e in c.entries)):
             cases = self._with_only(contest.entries)
-            ranking = Ranking(cases, Cast(cases), None)
+            ranking = Ranking(cases, Selection(cases), None)
             ranked.append(RankedContest(contest, cases, ranking, standings(ranking, with_places=contest.is_fair)))
         return ranked
 
     @cached_property
-    def cast(self) -> Cast:
-        return Cast(self.plain_cases)
+    def selection(self) -> Selection:
+        return Selection(self.plain_cases)
 
     @cached_property
-    def front_cast(self) -> Cast:
-        return Cast([*self.front_cases])
+    def front_selection(self) -> Selection:
+        return Selection([*self.front_cases])
 
     @cached_property
     def front_rankings(self) -> list[Ranking]:
-        return [ranking for ranking in rankings([*self.front_cases], self.front_cast) if ranking]
+        return [ranking for ranking in rankings([*self.front_cases], self.front_selection) if ranking]
 
     @property
     def all_cases(self) -> list[CaseResults]:
@@ -95,7 +95,7 @@ class Results:
         """Across the plain cases. A folder may hold other work too, so a suite is ranked on its own cases."""
         suite = self._latest_suite
         cases = [case for case in self.plain_cases if suite is None or suite.has_tracks or suite.has(case.name)]
-        return [ranking for ranking in rankings(cases, self.cast) if len(ranking.cases) > 1 and ranking.names]
+        return [ranking for ranking in rankings(cases, self.selection) if len(ranking.cases) > 1 and ranking.names]
 
     @property
     def where(self) -> str | None:
@@ -193,45 +193,3 @@ def _run_rows(case: CaseResults, home: Path) -> Iterator[dict[str, Any]]:
                 "track": entry.track if run.track == "none" else run.track,
                 **(case.figures_of([run]) if isinstance(case, FrontCase) else {"objectives": 1}),
             }
-
-
-def summarise(case: CaseResults, entry: Entry) -> dict[str, Any]:
-    """The figures of one row. Those that do not exist are left out."""
-    costs, reference = entry.costs, case.reference
-    figures: dict[str, Any] = {
-        "case": entry.case,
-        "solver": entry.name,
-        "runs": len(entry.runs),
-        "feasible": len(costs),
-        "hits": case.hits(entry),
-        "lower_bound": case.bound_of(entry),
-        "planned_runs": len(entry.planned),
-        "self_counted": any(run.self_counted for run in entry.runs),
-        "budget": str(entry.row.budget),
-        "encoding": entry.encoding,
-        "stored": entry.stored,
-        "repair": entry.repair,
-        "track": entry.track,
-        "objectives": 1,
-    }
-    if entry.runs:
-        figures["evaluations"] = np.mean([run.evaluations for run in entry.runs])
-    if entry.made:
-        figures["seconds"] = np.mean([run.seconds for run in entry.made])
-    if measured := [run.cpu_seconds for run in entry.runs if run.cpu_seconds is not None]:
-        figures["cpu_seconds"] = np.mean(measured)
-    succeeded = [run for run in entry.runs if run.status == "ok"]
-    if isinstance(case, FrontCase):
-        return figures | case.figures_of(succeeded) | {"hits": None, "reference_kind": reference and reference.kind}
-    if tonnes := [run.emissions for run in succeeded if run.emissions is not None]:
-        figures["emissions"] = np.mean(tonnes)
-    if reference:
-        figures |= {"reference": reference.value, "reference_kind": reference.kind}
-    if costs.size and reference:
-        figures |= {"best": costs.min(), "average": costs.mean(), "worst": costs.max()}
-        figures["gap_best_percent"], figures["gap_average_percent"] = reference.gap([costs.min(), costs.mean()])
-    if out_of_sample := tested(entry, case.record):
-        figures |= out_of_sample._asdict()
-    if costs.size > 1:
-        figures["std"] = costs.std(ddof=1)
-    return figures

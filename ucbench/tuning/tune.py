@@ -10,7 +10,8 @@ from typing import Any
 import pandas as pd
 import tomli_w
 
-from ucbench.api import PathLike, compare, listed
+from ucbench.api.arguments import PathLike, listed
+from ucbench.api.running import compare
 from ucbench.errors import InputError
 from ucbench.formats.files import write_atomically
 from ucbench.harness.study import Study, as_toml
@@ -19,7 +20,7 @@ from ucbench.loading.generating import generate
 from ucbench.plugin.discovery import SolverLike, find_plugin, seen_from
 from ucbench.plugin.settings import changed_settings
 from ucbench.report.comparison import Comparison
-from ucbench.report.write import as_csv
+from ucbench.report.rendering.write import as_csv
 
 _UNITS = 20, 40  # of the generated cases that serve where none is named
 _FRESH_RUNS = 20

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
-from ucbench.report.cast import Style
+from ucbench.report.styles import Style
 from ucbench.text import visible
 
 WIDTH = 7.2  # inches: a journal's two columns

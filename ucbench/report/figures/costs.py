@@ -5,9 +5,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ucbench.problem.arrays import Floats
-from ucbench.report.cast import Style
-from ucbench.report.curves import Band
 from ucbench.report.figures.canvas import GAP_FLOOR, canvas, look, plain_decades, short, width_of, with_legend
+from ucbench.report.statistics.curves import Band
+from ucbench.report.styles import Style
 
 MOST_DOTS = 100
 

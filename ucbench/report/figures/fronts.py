@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from ucbench.problem.arrays import Floats
-from ucbench.report.cast import Style
 from ucbench.report.figures.canvas import WIDTH, look, with_legend
+from ucbench.report.styles import Style
 
 _LEVELS = 400
 _BAND = "#BBBBBB"

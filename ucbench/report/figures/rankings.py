@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from ucbench.problem.arrays import Floats
-from ucbench.report.cast import Style
 from ucbench.report.figures.canvas import GAP_FLOOR, canvas, look, plain_decades, short, width_of, with_legend
 from ucbench.report.numbers import money
+from ucbench.report.styles import Style
 
 
 def performance_profile(excess: dict[Style, Floats]) -> Figure:

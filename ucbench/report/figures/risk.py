@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullLocator, StrMethodFormatter
 
 from ucbench.problem.arrays import Floats
-from ucbench.report.cast import Style
 from ucbench.report.figures.canvas import WIDTH, canvas, plain_decades, short, width_of
+from ucbench.report.styles import Style
 
 _QUANTILES = (0.01, 0.25, 0.5, 0.75, 0.99)
 _LINEAR_UP_TO = 2  # times the cheapest scenario; one with much lost load would crowd the boxes together

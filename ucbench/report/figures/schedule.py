@@ -15,9 +15,9 @@ from ucbench.problem.arrays import Bools, Floats
 from ucbench.problem.parts.storage import Storage
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule
-from ucbench.report.cast import Style
 from ucbench.report.figures.canvas import WIDTH, short
 from ucbench.report.numbers import period_label
+from ucbench.report.styles import Style
 
 _MOST_LAYERS = 10
 _MOST_NAMES = 20

@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ucbench.problem.arrays import Floats
-from ucbench.report.cast import Style
 from ucbench.report.figures.canvas import GAP_FLOOR, canvas, plain_decades, short, width_of
+from ucbench.report.styles import Style
 
 _LINEAR_UP_TO = 30  # times the best mean gap; beyond it, a linear axis would crowd the leaders together
 

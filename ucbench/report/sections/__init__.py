@@ -1,1 +1,1 @@
-"""The sections of a report, as blocks that any format can show."""
+"""Step 3: tables and text, as blocks that any format can show."""

@@ -5,21 +5,21 @@ from functools import partial
 
 import numpy as np
 
-from ucbench.report import curves
 from ucbench.report.blocks import Block, Figure, Section, Table, Text, notes_section, table_of
-from ucbench.report.caveats import caveats
-from ucbench.report.entries import among
-from ucbench.report.fairness import whole_methods
+from ucbench.report.data.entries import among
 from ucbench.report.figures import costs
 from ucbench.report.figures.rankings import critical_difference, performance_profile
 from ucbench.report.figures.standings import Spread, mean_gaps
 from ucbench.report.numbers import counted, listed, percent
-from ucbench.report.ranking import Ranking
 from ucbench.report.sections.convergence import suffix, targets_figure
+from ucbench.report.sections.sentences.caveats import caveats
+from ucbench.report.sections.sentences.fairness import whole_methods
+from ucbench.report.sections.sentences.tracks import track_legend
+from ucbench.report.sections.standing_table import in_words, methods_table
 from ucbench.report.sections.uncertainty import tested_standings
-from ucbench.report.standing import Standing, standings
-from ucbench.report.standing_table import in_words, methods_table
-from ucbench.report.track_words import track_legend
+from ucbench.report.statistics import curves
+from ucbench.report.statistics.ranking import Ranking
+from ucbench.report.statistics.standing import Standing, standings
 
 
 def across_blocks(ranking: Ranking, where: str | None, with_caveats: bool = True) -> list[Block]:
@@ -43,14 +43,14 @@ def across_table(ranking: Ranking, where: str | None, with_caveats: bool = True)
     if ranking.missing:
         table.caveats.append(f"Not ranked, for want of runs on every case: {listed(ranking.missing)}.")
     if with_caveats:
-        table.caveats += caveats(ranking.all_cases, ranking.cast)
+        table.caveats += caveats(ranking.all_cases, ranking.selection)
     return table
 
 
 def gaps_figure(name: str, rows: list[Standing], ranking: Ranking) -> Iterator[Figure]:
     line = next((row.mean_gap for row in rows if row.is_the_line), None)
     spreads = {
-        ranking.cast.styles[row.name]: Spread(row.gaps, row.interval, row.failed)
+        ranking.selection.styles[row.name]: Spread(row.gaps, row.interval, row.failed)
         for row in rows
         if row.gaps is not None and not row.is_the_line
     }
@@ -78,7 +78,7 @@ def mean_convergence(name: str, rows: list[Standing], ranking: Ranking, by_time:
     for row in searches:
         medians = [curves.quartiles(entry, axis, x)[1] for entry in row.entries]
         mean = np.mean([reference.gap(cost) for reference, cost in zip(references, medians, strict=True)], axis=0)
-        bands[ranking.cast.styles[row.name]] = [curves.Band(x, mean, mean, mean)]
+        bands[ranking.selection.styles[row.name]] = [curves.Band(x, mean, mean, mean)]
     caption = "The gap of the median run as the runs go on, averaged over the cases."
     return Figure(name, caption, partial(costs.convergence, bands, [curves.AXIS_NAMES[axis]], "lower bound"))
 
@@ -89,7 +89,7 @@ def _rank_tests(ranking: Ranking) -> Iterator[Block]:
         ranks = [{"Solver": name, "Mean rank": f"{rank:.2f}"} for name, rank in ranking.mean_ranks.items()]
         yield table_of(f"Mean ranks{among(ranking.level)}", ranks, ["Solver"])
     else:
-        means = {ranking.cast.styles[name]: rank for name, rank in ranking.mean_ranks.items()}
+        means = {ranking.selection.styles[name]: rank for name, rank in ranking.mean_ranks.items()}
         caption = "Mean ranks. A bar joins solvers that Nemenyi's test cannot tell apart at the 5% level."
         draw = partial(critical_difference, means, ranking.critical_difference)
         yield Figure(f"critical-difference{suffix(ranking.level)}", caption, draw)
@@ -97,8 +97,8 @@ def _rank_tests(ranking: Ranking) -> Iterator[Block]:
 
 
 def _profiles(ranking: Ranking) -> Iterator[Figure]:
-    cast = ranking.cast
-    styles = [cast.style(entry) if ranking.level else cast.styles[entry.name] for entry in ranking.entries[0]]
+    selection = ranking.selection
+    styles = [selection.style(entry) if ranking.level else selection.styles[entry.name] for entry in ranking.entries[0]]
     averages = np.array([[entry.scores.mean() for entry in line] for line in ranking.entries])
     best = np.nan_to_num(averages.min(axis=1, keepdims=True), posinf=1)
     excess = 100 * (averages - best) / np.where(best == 0, 1, np.abs(best))

@@ -6,14 +6,14 @@ from ucbench import __version__
 from ucbench.harness.field import NO_SEARCH, why_no_field
 from ucbench.harness.suites import Suite
 from ucbench.report.blocks import Block, Section, Table, notes_section
-from ucbench.report.caveats import caveats
-from ucbench.report.entries import Entry
+from ucbench.report.data.entries import Entry
 from ucbench.report.numbers import counted, listed
 from ucbench.report.results import RankedContest
 from ucbench.report.sections.across import gaps_figure, gaps_table, mean_convergence
-from ucbench.report.standing import Standing
-from ucbench.report.standing_table import contest_table, in_words
-from ucbench.report.track_words import MEANINGS
+from ucbench.report.sections.sentences.caveats import caveats
+from ucbench.report.sections.sentences.tracks import MEANINGS
+from ucbench.report.sections.standing_table import contest_table, in_words
+from ucbench.report.statistics.standing import Standing
 
 
 def contest_blocks(ranked: RankedContest, stem: str) -> list[Block]:
@@ -40,7 +40,7 @@ def standings_table(ranked: RankedContest) -> Table:
             table.verdict.append(
                 f"On ucbench {_version(row)}'s {where}, {in_words(row, rows)}{_against_line(row, rows)}"
             )
-    table.caveats = [*_departures(ranked), *caveats(ranked.cases, ranked.ranking.cast)]
+    table.caveats = [*_departures(ranked), *caveats(ranked.cases, ranked.ranking.selection)]
     table.details += _details(ranked)
     return table
 

@@ -4,23 +4,24 @@ from collections.abc import Iterator
 from functools import partial
 
 from ucbench.plugin.repair import Handling
-from ucbench.report import curves
 from ucbench.report.blocks import Figure
-from ucbench.report.case_results import CaseResults, Reference
-from ucbench.report.cast import Cast, Style
-from ucbench.report.entries import Entry, among, contests
+from ucbench.report.data.case_results import CaseResults, Reference
+from ucbench.report.data.entries import Entry, among, contests
 from ucbench.report.figures import costs
+from ucbench.report.statistics import curves
+from ucbench.report.statistics.selection import Selection
+from ucbench.report.styles import Style
 
 
-def convergence_figures(case: CaseResults, cast: Cast, with_targets: bool) -> Iterator[Figure]:
+def convergence_figures(case: CaseResults, selection: Selection, with_targets: bool) -> Iterator[Figure]:
     """For each level of repair at which some run improved on its first schedule."""
-    for level, group in contests(cast.on(case)).items():
+    for level, group in contests(selection.on(case)).items():
         if case.reference and any(map(curves.improves, group)):
-            entries = {cast.style(entry): entry for entry in group}
-            yield _convergence(entries, level, case.reference, cast.stem(case))
+            entries = {selection.style(entry): entry for entry in group}
+            yield _convergence(entries, level, case.reference, selection.stem(case))
             if with_targets:
                 lines = {style: [entry] for style, entry in entries.items()}
-                yield targets_figure(f"{cast.stem(case)}-targets{suffix(level)}", lines, [case])
+                yield targets_figure(f"{selection.stem(case)}-targets{suffix(level)}", lines, [case])
 
 
 def suffix(level: Handling | None) -> str:

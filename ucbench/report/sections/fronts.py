@@ -7,43 +7,45 @@ import numpy as np
 
 from ucbench.problem.front import MOST_POINTS, are_refuted
 from ucbench.report.blocks import Block, Figure, Section, Table, notes_section, table_of
-from ucbench.report.cast import Cast
-from ucbench.report.caveats import caveats
-from ucbench.report.entries import Entry, among, contests
-from ucbench.report.fairness import whole_methods
+from ucbench.report.data.entries import Entry, among, contests
+from ucbench.report.data.front_case import FrontCase
+from ucbench.report.data.yardstick import REFERENCE, median_front
 from ucbench.report.figures.fronts import median_fronts
-from ucbench.report.fronts.case import FrontCase
-from ucbench.report.fronts.yardstick import REFERENCE, median_front
 from ucbench.report.numbers import NONE, counted, listed, money, rough, seconds
-from ucbench.report.ranking import Ranking
 from ucbench.report.sections.across import across_table
+from ucbench.report.sections.costs import budgets_in_words, runs_in_words
+from ucbench.report.sections.sentences.caveats import caveats
+from ucbench.report.sections.sentences.fairness import whole_methods
+from ucbench.report.sections.sentences.tracks import track_legend
+from ucbench.report.sections.sentences.verdict import lead
 from ucbench.report.sections.significance import pairwise_tables
-from ucbench.report.statistics import ranks
-from ucbench.report.tables import budgets_in_words, runs_in_words
-from ucbench.report.track_words import track_legend
-from ucbench.report.verdict import lead
+from ucbench.report.statistics.ranking import Ranking
+from ucbench.report.statistics.selection import Selection
+from ucbench.report.statistics.significance import ranks
 
 
-def front_blocks(case: FrontCase, cast: Cast) -> list[Block]:
-    table, tests = front_table(case, cast), front_tests(case, cast)
+def front_blocks(case: FrontCase, selection: Selection) -> list[Block]:
+    table, tests = front_table(case, selection), front_tests(case, selection)
     folds = [Section("Tests of significance", [*tests], folded=True)] if tests else []
-    return [table, *_figure(case, cast), *folds, notes_section(table)]
+    return [table, *_figure(case, selection), *folds, notes_section(table)]
 
 
-def front_table(case: FrontCase, cast: Cast) -> Table:
+def front_table(case: FrontCase, selection: Selection) -> Table:
     units, periods = case.problem.shape
     entries = [entry for group in contests(case.ranked).values() for entry in group]
     title = f"{case.name}: {counted(units, 'unit')}, {counted(periods, 'period')}, cost against emissions"
     table = table_of(title, [_row(case, entry) for entry in entries], ["Solver", "Track", "Repair"], [*_legend(case)])
-    findings = (_finding(case, cast, case.name + among(level), rows) for level, rows in contests(case.ranked).items())
+    findings = (
+        _finding(case, selection, case.name + among(level), rows) for level, rows in contests(case.ranked).items()
+    )
     table.verdict = [*findings, *whole_methods([case])]
-    table.caveats = [*caveats([case], cast), *_beyond_the_record(case)]
+    table.caveats = [*caveats([case], selection), *_beyond_the_record(case)]
     table.details = [case.rules, budgets_in_words(case.entries), *_method(case)]
     return table
 
 
-def front_tests(case: FrontCase, cast: Cast) -> list[Table]:
-    return list(pairwise_tables(case, cast, "has a smaller gap"))
+def front_tests(case: FrontCase, selection: Selection) -> list[Table]:
+    return list(pairwise_tables(case, selection, "has a smaller gap"))
 
 
 def front_standings(ranking: Ranking) -> Table:
@@ -93,7 +95,7 @@ def _method(case: FrontCase) -> Iterator[str]:
         yield f"A run keeps at most {MOST_POINTS} schedules, so even a perfect one has a gap. fronts.csv lists them."
 
 
-def _finding(case: FrontCase, cast: Cast, where: str, rows: list[Entry]) -> str:
+def _finding(case: FrontCase, selection: Selection, where: str, rows: list[Entry]) -> str:
     entries = [entry for entry in rows if entry.runs]
     if not entries or not entries[0].costs.size or not case.reference:
         return f"On {where}, no run has {'succeeded' if entries else 'finished yet'}."
@@ -102,9 +104,9 @@ def _finding(case: FrontCase, cast: Cast, where: str, rows: list[Entry]) -> str:
     gap = max(leaders[0].standing[1], 0)
     words = f"Best on {where}: {listed([entry.name for entry in leaders], 4)}"
     words += f", {rough(gap) if gap > 1e-9 else 0}% short of the {case.reference.kind}"
-    leader, rival = (next(filter(cast.shows, side), None) for side in (leaders, entries[len(leaders) :]))
+    leader, rival = (next(filter(selection.shows, side), None) for side in (leaders, entries[len(leaders) :]))
     if leader and rival and rival.costs.size:
-        words += lead(cast.pair(case, leader, rival), rival)
+        words += lead(selection.pair(case, leader, rival), rival)
     return f"{words}."
 
 
@@ -114,12 +116,12 @@ def _beyond_the_record(case: FrontCase) -> Iterator[str]:
         yield "A refereed schedule lies beyond the record's outer bound, which is therefore wrong. Please report this."
 
 
-def _figure(case: FrontCase, cast: Cast) -> Iterator[Figure]:
+def _figure(case: FrontCase, selection: Selection) -> Iterator[Figure]:
     fronts = {
-        cast.style(entry): median_front(
+        selection.style(entry): median_front(
             [run.front for run in entry.runs if run.status == "ok" and run.front is not None]
         )
-        for entry in cast.on(case)
+        for entry in selection.on(case)
         if entry.costs.size
     }
     if fronts and (yardstick := case.yardstick):
@@ -127,5 +129,5 @@ def _figure(case: FrontCase, cast: Cast) -> Iterator[Figure]:
         if yardstick.outer is not None:
             caption += " The true front lies in the grey band, between that and the proved outer bound."
         yield Figure(
-            f"{cast.stem(case)}-fronts", caption, partial(median_fronts, fronts, yardstick.best, yardstick.outer)
+            f"{selection.stem(case)}-fronts", caption, partial(median_fronts, fronts, yardstick.best, yardstick.outer)
         )

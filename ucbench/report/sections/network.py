@@ -13,7 +13,7 @@ from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule
 from ucbench.records.book import find_record, percent_above
 from ucbench.report.blocks import Block, Figure, Text
-from ucbench.report.case_results import CaseResults
+from ucbench.report.data.case_results import CaseResults
 from ucbench.report.figures.lines import binding_lines
 from ucbench.report.numbers import counted, money, percent, period_label
 

@@ -6,11 +6,11 @@ from functools import partial
 from ucbench.plugin.repair import Handling
 from ucbench.plugin.tracks import joint_track
 from ucbench.report.blocks import Figure, Table
-from ucbench.report.case_results import CaseResults
-from ucbench.report.entries import Entry, by_level, contests
+from ucbench.report.data.case_results import CaseResults
+from ucbench.report.data.entries import Entry, by_level, contests
 from ucbench.report.figures.repair import Cell, search_against_repair
+from ucbench.report.sections.sentences.tracks import track_legend
 from ucbench.report.sections.sweeps import Grid, average_cell, averages_note
-from ucbench.report.track_words import track_legend
 
 
 def repair_grid(case: CaseResults, stem: str) -> Iterator[Grid]:

@@ -10,31 +10,31 @@ from ucbench.problem.arrays import Bools
 from ucbench.problem.capacity import period_word
 from ucbench.problem.problem import Problem
 from ucbench.report.blocks import Block, Figure, Section, Text
-from ucbench.report.case_results import CaseResults
-from ucbench.report.cast import Cast
-from ucbench.report.entries import Entry
+from ucbench.report.data.case_results import CaseResults
+from ucbench.report.data.entries import Entry
 from ucbench.report.figures.schedule import schedule as draw_schedule
 from ucbench.report.numbers import counted, listed, money
-from ucbench.report.schedule_table import schedule_table
+from ucbench.report.sections.schedule_table import schedule_table
+from ucbench.report.statistics.selection import Selection
 
 _MOST_COLUMNS = 20
 _MOST_DIFFERENCES = 8
 
 
-def schedule_blocks(case: CaseResults, cast: Cast) -> list[Block]:
+def schedule_blocks(case: CaseResults, selection: Selection) -> list[Block]:
     """A fold for each different schedule."""
     if case.cheapest is None:
         return []
     problem, best_run = case.problem, case.cheapest[1]
     best = best_run.schedule(problem).commitment
     finders: dict[tuple[bytes, str], list[tuple[Entry, StoredRun]]] = defaultdict(list)
-    for entry in cast.on(case):
+    for entry in selection.on(case):
         if run := entry.best_run:
             finders[run.schedule(problem).commitment.tobytes(), money(run.cost)].append((entry, run))
     blocks: list[Block] = []
     for found in finders.values():
         entry, run = found[0]
-        schedule, name = run.schedule(problem), cast.schedule_name(case, entry)
+        schedule, name = run.schedule(problem), selection.schedule_name(case, entry)
         title = f"Best schedule of {entry.label} on {case.name}"
         failure = "" if run.status == "ok" else f", which ended as {run.status}"
         origin = f"Run {entry.planned[run.seed]} of {entry.label} (seed {run.seed}){failure}."
@@ -42,18 +42,18 @@ def schedule_blocks(case: CaseResults, cast: Cast) -> list[Block]:
         if money(run.cost) != money(best_run.cost) or (schedule.commitment != best).any():
             extra = money((run.cost or 0) - (best_run.cost or 0), like=best_run.cost)
             parts.append(Text(_differences(problem, schedule.commitment, best, extra)))
-        parts.append(Figure(name, f"{title}.", partial(draw_schedule, problem, schedule, best, cast.style(entry))))
+        parts.append(Figure(name, f"{title}.", partial(draw_schedule, problem, schedule, best, selection.style(entry))))
         parts.append(schedule_table(problem, schedule, title, _MOST_COLUMNS))
         labels = listed([finder.label for finder, _ in found])
         blocks.append(Section(f"{money(run.cost)}: {labels}", parts, folded=True))
     return blocks
 
 
-def best_schedule_text(case: CaseResults, cast: Cast) -> list[Block]:
-    if case.cheapest is None or not cast.shows(case.cheapest[0]):
+def best_schedule_text(case: CaseResults, selection: Selection) -> list[Block]:
+    if case.cheapest is None or not selection.shows(case.cheapest[0]):
         return []
     entry, run = case.cheapest
-    where = f"tables/{cast.schedule_name(case, entry)}.csv"
+    where = f"tables/{selection.schedule_name(case, entry)}.csv"
     return [Text(f"The best schedule found, from run {entry.planned[run.seed]} of {entry.label}, is in {where}.")]
 
 

@@ -5,29 +5,29 @@ from collections.abc import Iterator
 import numpy as np
 
 from ucbench.report.blocks import Block, Bullets, Table, Text, table_of
-from ucbench.report.case_results import CaseResults
-from ucbench.report.cast import Cast
-from ucbench.report.control import gains
-from ucbench.report.entries import Entry, contests
+from ucbench.report.data.case_results import CaseResults
+from ucbench.report.data.entries import Entry, contests
 from ucbench.report.numbers import NONE, money, p_value
-from ucbench.report.results import summarise
-from ucbench.report.statistics import Pair, mean_interval
+from ucbench.report.sections.sentences.control import gains
+from ucbench.report.statistics.selection import Selection
+from ucbench.report.statistics.significance import Pair, mean_interval
+from ucbench.report.statistics.summary import summarise
 
 
-def gain_blocks(case: CaseResults, cast: Cast) -> list[Block]:
-    return [block for intro, lines in gains(case, cast) for block in (Text(intro), Bullets(lines))]
+def gain_blocks(case: CaseResults, selection: Selection) -> list[Block]:
+    return [block for intro, lines in gains(case, selection) for block in (Text(intro), Bullets(lines))]
 
 
-def significance_tables(case: CaseResults, cast: Cast) -> Iterator[Table]:
-    entries = cast.on(case)
+def significance_tables(case: CaseResults, selection: Selection) -> Iterator[Table]:
+    entries = selection.on(case)
     if entries:
         yield _spread_and_effort(case, entries)
-    yield from pairwise_tables(case, cast)
+    yield from pairwise_tables(case, selection)
 
 
-def pairwise_tables(case: CaseResults, cast: Cast, better: str = "is cheaper") -> Iterator[Table]:
-    entries = cast.on(case)
-    if pairs := cast.pairs(case):
+def pairwise_tables(case: CaseResults, selection: Selection, better: str = "is cheaper") -> Iterator[Table]:
+    entries = selection.on(case)
+    if pairs := selection.pairs(case):
         notes = [
             f"Effect is Vargha and Delaney's A: the chance that a run of the first solver {better} than one of the "
             "second, ties counting half. Failed runs rank last.",

@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from ucbench.report.blocks import Figure, Table
-from ucbench.report.case_results import CaseResults
-from ucbench.report.entries import Entry
+from ucbench.report.data.case_results import CaseResults
+from ucbench.report.data.entries import Entry
 from ucbench.report.figures.rankings import heat_map
 from ucbench.report.numbers import NONE, money
-from ucbench.report.statistics import tied
+from ucbench.report.statistics.significance import tied
 
 Grid = tuple[Table, Figure | None]
 

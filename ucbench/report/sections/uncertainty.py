@@ -8,14 +8,14 @@ import numpy as np
 from ucbench.evaluation.referee.judge import judge
 from ucbench.problem.capacity import period_word
 from ucbench.report.blocks import Block, Figure, Table, table_of
-from ucbench.report.case_results import CaseResults
-from ucbench.report.cast import Cast
-from ucbench.report.entries import Entry, among
+from ucbench.report.data.case_results import CaseResults
+from ucbench.report.data.entries import Entry, among
 from ucbench.report.figures import risk
 from ucbench.report.numbers import NONE, counted, listed, looks_the_same, money, percent, period_label
-from ucbench.report.ranking import Ranking
-from ucbench.report.statistics import ALPHA, FEWEST_PAIRS, holm, paired_test
-from ucbench.report.testing import Tested, tested
+from ucbench.report.statistics.out_of_sample import Tested, tested
+from ucbench.report.statistics.ranking import Ranking
+from ucbench.report.statistics.selection import Selection
+from ucbench.report.statistics.significance import ALPHA, FEWEST_PAIRS, holm, paired_test
 
 _RISK = "Unserved and Lost load: the expected energy, and the share of periods in which some demand goes unserved."
 
@@ -39,12 +39,12 @@ def tested_tables(case: CaseResults) -> Iterator[Table]:
     yield table
 
 
-def risk_figures(case: CaseResults, cast: Cast) -> Iterator[Block]:
+def risk_figures(case: CaseResults, selection: Selection) -> Iterator[Block]:
     """Each solver's best run is chosen by its planned cost, as its user would have to."""
     problem = case.problem
     if not problem.test_scenarios:
         return
-    best_runs = {cast.style(entry): entry.best_run for entry in cast.on(case) if entry.best_run}
+    best_runs = {selection.style(entry): entry.best_run for entry in selection.on(case) if entry.best_run}
     verdicts = {style: judge(problem, run.schedule(problem)) for style, run in best_runs.items()}
     trials = {style: verdict.test for style, verdict in verdicts.items() if verdict.test}
     if spreads := {style: trial.costs for style, trial in trials.items() if trial.cost is not None}:
@@ -53,12 +53,12 @@ def risk_figures(case: CaseResults, cast: Cast) -> Iterator[Block]:
             "line 98%. The dot is the mean, and the cross the dearest scenario."
         )
         draw = partial(risk.cost_spreads, spreads, problem.test_scenarios.probabilities)
-        yield Figure(f"{cast.stem(case)}-tested", caption, draw)
+        yield Figure(f"{selection.stem(case)}-tested", caption, draw)
     if any(trial.risk.any() for trial in trials.values()):
         caption = f"The {period_word(problem)}s at risk: how often each solver's best plan loses load in the test."
         risks = {style: trial.risk for style, trial in trials.items()}
         yield Figure(
-            f"{cast.stem(case)}-risk", caption, partial(risk.at_risk, risks, period_label(problem.period_hours))
+            f"{selection.stem(case)}-risk", caption, partial(risk.at_risk, risks, period_label(problem.period_hours))
         )
 
 

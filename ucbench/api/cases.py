@@ -1,0 +1,123 @@
+"""Making a case."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from ucbench.errors import InputError
+from ucbench.loading.cases import (
+    is_whole_case,
+    on_one_bus,
+    read_case,
+    read_onto_network,
+    with_prices,
+    with_warnings,
+)
+from ucbench.problem.problem import Problem
+from ucbench.tables.sheets.sheet import Dialect, Sheet
+
+if TYPE_CHECKING:
+    pass
+
+from ucbench.api.arguments import PathLike, listed, optional_path, plain
+
+
+def convert(
+    files: PathLike | Sequence[PathLike] = (),
+    *,
+    units: Any = None,
+    demand: Any = None,
+    reserve: str | None = None,
+    hot_start: Literal["standard", "short"] | None = None,
+    columns: str | Sequence[str] = (),
+    defaults: Mapping[str, float] | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    ramp_rule: Literal["pglib", "running", "plain"] | None = None,
+    round_hours: bool = False,
+    ignore_network: bool = False,
+    network: PathLike | None = None,
+    outages: bool = False,
+    lost_load_cost: float | None = None,
+    surplus_cost: float | None = None,
+    emission_price: float | None = None,
+    emission_cap: float | None = None,
+    scenarios: Any = None,
+    test_scenarios: Any = None,
+    error: str | None = None,
+    correlation: float | None = None,
+    seed: int = 0,
+    recipe: PathLike | None = None,
+    write_recipe: PathLike | None = None,
+) -> Problem:
+    """A case from tables or from another format, as `ucbench convert` makes it.
+
+    How the tables were read goes to the "ucbench" logger. The arguments that are not listed here are the command's
+    options of the same names.
+
+    Args:
+        files: tables, or one whole case by its file or its name.
+        units: a file, a pandas frame, an array, a list or a dict.
+        demand: the same, or a pandas series.
+        reserve: such as "10%" or "50MW".
+        network: a MATPOWER file to put the case on.
+        outages: the case must survive the loss of any one line of that network.
+        lost_load_cost: in $/MWh, in place of the case's own. So is `surplus_cost`.
+        emission_price: in $/t, in place of the case's own. So is `emission_cap`, in tonnes.
+        scenarios: a table of samples, a (scenarios, periods) array, or a number to draw. So is `test_scenarios`.
+        error: the standard deviation of the draws, such as "5%" or "30MW".
+        correlation: of the errors in neighbouring periods; by default 0.9.
+    """
+    from ucbench.loading.uncertainty import Uncertainty, with_uncertainty
+    from ucbench.tables.convert import case_by_recipe, case_of_tables
+    from ucbench.tables.sheets.memory import sheet_of_data
+
+    def source(data: Any, name: str) -> Any:
+        if data is None or isinstance(data, str | os.PathLike):
+            return data and os.fspath(data)
+        return sheet_of_data(data, name)
+
+    named = listed(files)
+    if not all(isinstance(file, str | os.PathLike) for file in named) or hasattr(files, "shape"):
+        raise InputError("The first argument takes files. Give frames, arrays and lists as units= and demand=.")
+    paths, demand = [*filter(None, [source(units, "units")]), *map(os.fspath, named)], source(demand, "demand")
+    dialect = Dialect(encoding, delimiter, decimal)
+    told = {"reserve": reserve, "hot_start": hot_start, "ramp_rule": ramp_rule}
+    conventions: dict[str, Any] = {name: str(value) for name, value in told.items() if value is not None}
+    conventions |= {"round_hours": True} if round_hours else {}
+    if outages and network is None:
+        raise InputError("--outages goes with --network FILE.m.")
+
+    def extended(problem: Problem) -> Problem:
+        prices = {"lost_load_cost": lost_load_cost, "surplus_cost": surplus_cost}
+        prices |= {"emission_price": emission_price, "emission_cap": emission_cap}
+        priced = with_prices(problem, **{key: plain(value) for key, value in prices.items()})
+        return with_uncertainty(priced, Uncertainty(scenarios, test_scenarios, error, correlation, seed), dialect)
+
+    def finished(problem: Problem) -> Problem:
+        problem = with_warnings(on_one_bus(problem) if ignore_network else problem)
+        return extended(problem if network is None else read_onto_network(problem, Path(network), outages))
+
+    if recipe is not None:
+        if columns or write_recipe or dialect != Dialect() or any(isinstance(one, Sheet) for one in (*paths, demand)):
+            raise InputError(
+                f"The recipe {recipe} says how the tables are read. Edit it, in place of the other options."
+            )
+        return finished(case_by_recipe(Path(recipe), [*paths, *filter(None, [demand])], conventions, defaults))
+    if not paths:
+        raise InputError("Name at least one file, or a recipe.")
+    if not isinstance(paths[0], Sheet) and is_whole_case(paths[0]):
+        if network is None:
+            problem = read_case(paths[0], ignore_network)
+        else:
+            problem = read_onto_network(
+                read_case(paths[0], True) if ignore_network else paths[0], Path(network), outages
+            )
+        if len(paths) > 1 or any([demand, conventions, columns, defaults, write_recipe]):
+            raise InputError(f"{paths[0]} is a whole case, so it takes no other tables or options. Edit it as .xlsx.")
+        return extended(problem)
+    return finished(
+        case_of_tables(paths, demand, conventions, listed(columns), defaults, dialect, optional_path(write_recipe))
+    )

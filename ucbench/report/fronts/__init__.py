@@ -1,1 +1,0 @@
-"""Runs with two objectives: how their fronts are measured and ranked."""

@@ -1,0 +1,1 @@
+"""What is said beside the tables: verdicts, caveats and legends."""

@@ -1,0 +1,87 @@
+"""What went wrong in a study, or is out of the ordinary. A study that went as planned has none of these."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from ucbench.report.data.case_results import CaseResults
+from ucbench.report.data.entries import Entry
+from ucbench.report.numbers import counted, listed
+from ucbench.report.sections.sentences.fairness import used_many_cores
+from ucbench.report.sections.sentences.records import new_records
+from ucbench.report.statistics.selection import Selection
+
+_MOST_FAILURES = 4  # kinds that are spelt out
+_FAILED = {
+    "crashed": "crashed",
+    "timeout": "timed out",
+    "infeasible": "failed",
+    "no_solution": "failed",
+    "unsupported": "could not be made",
+}
+
+
+def caveats(cases: Sequence[CaseResults], selection: Selection) -> Iterator[str]:
+    entries = [entry for case in cases for entry in case.entries]
+    yield from new_records(cases)
+    made, planned = sum(len(entry.made) for entry in entries), sum(len(e.planned) for e in entries if not e.stored)
+    if made < planned:
+        yield f"The study is not finished: {made:,} of {planned:,} runs are in. Slow runs finish last."
+    yield from _failures(entries)
+    yield from _nan_points(entries)
+    if false := _labels([entry for case in cases for entry in case.discredited]):
+        yield f"A lower bound claimed by {false} lies above a cost that the referee accepted, and is not used."
+    yield from _many_cores(entries)
+    yield from disputes(cases)
+    if len({run.environment for entry in entries for run in entry.made}) > 1:
+        yield "The runs come from different machines or versions, so their times may not be comparable."
+    if selection.narrowed:
+        yield "The best of many settings looks better than it is, since it was picked on these same runs."
+
+
+def disputes(cases: Sequence[CaseResults]) -> Iterator[str]:
+    if disputed := [entry for case in cases for entry in case.entries if entry.disputed]:
+        runs = counted(sum(entry.disputed for entry in disputed), "run")
+        yield (
+            f"Stored copies differ for {runs} of {_labels(disputed)}. A copy that crashed or timed out "
+            "gives way to one that did not; otherwise that of the oldest folder counts."
+        )
+
+
+def _failures(entries: list[Entry]) -> Iterator[str]:
+    """A line for each way of failing, with the first run's reason."""
+    kinds: dict[tuple[str, str], list[Entry]] = defaultdict(list)
+    reasons: dict[tuple[str, str], str] = {}
+    for entry in entries:
+        for run in entry.runs:
+            if run.status != "ok":
+                reason = run.note.partition("; ")[0][:400]
+                kind: tuple[str, str] = run.status, (entry.name if run.status in ("crashed", "timeout") else reason)
+                kinds[kind].append(entry)
+                reasons.setdefault(kind, reason)
+    for kind, failed in list(kinds.items())[:_MOST_FAILURES]:
+        labels = {entry.label for entry in failed}
+        runs = sum(len(entry.runs) for entry in entries if entry.label in labels)
+        yield f"{len(failed):,} of {counted(runs, 'run')} of {_labels(failed)} {_FAILED[kind[0]]}: {reasons[kind]}"
+    if rest := [entry for failed in list(kinds.values())[_MOST_FAILURES:] for entry in failed]:
+        yield f"{counted(len(rest), 'more run')} failed, of {_labels(rest)}; runs.csv says why."
+
+
+def _nan_points(entries: list[Entry]) -> Iterator[str]:
+    if odd := [entry for entry in entries if any(run.nan_points for run in entry.runs)]:
+        runs = [run for entry in odd for run in entry.runs]
+        points = f"{sum(run.nan_points for run in runs):,} of the {sum(run.evaluations for run in runs):,} points"
+        yield f"{points} of {_labels(odd)} held NaN. Each cost an evaluation, and got the worst value."
+
+
+def _many_cores(entries: list[Entry]) -> Iterator[str]:
+    greedy = [(entry, run) for entry in entries for run in entry.runs if used_many_cores(run)]
+    if greedy:
+        share = max((run.cpu_seconds or 0) / max(run.seconds, 1e-3) for _, run in greedy)
+        yield (
+            f"More than one core was used by {_labels([entry for entry, _ in greedy])}: CPU time was up to "
+            f"{share:.1f} times wall time, in {counted(len(greedy), 'run')}. Wall time understates that work."
+        )
+
+
+def _labels(entries: list[Entry]) -> str:
+    return listed(list(dict.fromkeys(entry.label for entry in entries))) if entries else ""

@@ -1,0 +1,109 @@
+"""The standings as a table, and one solver's as a sentence."""
+
+from collections.abc import Callable
+
+from ucbench.harness.field import CONTROLS
+from ucbench.plugin.tracks import joint_track
+from ucbench.report.blocks import Table, table_of
+from ucbench.report.data.entries import STORED
+from ucbench.report.numbers import NONE, counted
+from ucbench.report.statistics.ranking import Ranking
+from ucbench.report.statistics.standing import Standing, duels, tally
+
+Column = Callable[[Standing], str]
+
+METHOD = [
+    "A gap is that of a case's average cost to its optimum or lower bound, or else to its best known cost. "
+    "All systems weigh the same in the mean, and copies of one count once.",
+    "The interval is Student's, over the systems. It tells what to expect on others like them.",
+    "A place ranges over all rivals from which the solver does not differ significantly: by a paired permutation test "
+    "on the systems' gaps, at 5% with Holm's correction over its rivals.",
+]
+
+
+def methods_table(title: str, rows: list[Standing], ranking: Ranking) -> Table:
+    """For whole methods, which may differ in track and repair."""
+    words: dict[str, Column] = {
+        "Track": lambda row: joint_track(entry.track for entry in row.entries),
+        "Repair": lambda row: ranking.repair_of(row.name),
+    }
+    return _table(title, rows, words, {})
+
+
+def contest_table(title: str, rows: list[Standing], entrants: list[str]) -> Table:
+    """For the rows of one track. With one solver of the user's, it also says how that fares case by case."""
+    yours = [row for row in rows if row.name in entrants]
+    last: dict[str, Column] = {}
+    if len(yours) == 1 and len(rows) > 1:
+        last["Cases you win/draw/lose"] = lambda row: "" if row is yours[0] else _duels(yours[0], row)
+    table = _table(title, rows, {"Role": lambda row: "yours" if row in yours else _role(row)}, last)
+    if last:
+        table.details.append(
+            "A win or a loss is a case on which the runs differ significantly, after Holm's correction over the cases. "
+            "A case is untested if it has too few runs for any difference to be significant."
+        )
+    return table
+
+
+def in_words(row: Standing, rows: list[Standing]) -> str:
+    """What to cite of it, as in "ga has a mean gap of …"."""
+    if row.mean_gap is None:
+        return f"{row.name} has no mean gap: {row.failed:,} of {row.runs:,} runs failed, on some case all."
+    number = _formatter(rows)
+    words = f"{row.name} has a mean gap of {number(row.mean_gap)}%"
+    if row.interval:
+        words += " (95% interval {} to {})".format(*map(number, row.interval))
+    if row.failed:
+        failures = f"{row.failed:,} of {row.runs:,} runs failed"
+        return f"{words} in the {counted(row.runs - row.failed, 'run')} that succeeded; {failures}, so it has no place."
+    words += f", and 0 of {counted(row.runs, 'run')} failed."
+    if row.places:
+        words += f" The data put it in place {_places(row, ' to ')} of {sum(bool(other.places) for other in rows)}."
+    return words
+
+
+def _table(title: str, rows: list[Standing], words: dict[str, Column], last: dict[str, Column]) -> Table:
+    number = _formatter(rows)
+    columns: dict[str, Column] = {"Solver": lambda row: row.name, **words}
+    columns["Mean gap %"] = lambda row: NONE if row.mean_gap is None else number(row.mean_gap)
+    if any(row.interval for row in rows):
+        columns["95% interval"] = lambda row: " to ".join(map(number, row.interval)) if row.interval else NONE
+    if any(row.places for row in rows):
+        columns["Place"] = _places
+    if any(row.failed for row in rows):
+        columns["Failed runs"] = lambda row: f"{row.failed:,} of {row.runs:,}"
+    cells = [{name: column(row) for name, column in (columns | last).items()} for row in rows]
+    table = table_of(title, cells, ["Solver", *words])
+    table.details = METHOD[: 1 + ("95% interval" in columns) + ("Place" in columns)]
+    return table
+
+
+def _formatter(rows: list[Standing]) -> Callable[[float], str]:
+    """Two decimals, or four where those would hide the best gap."""
+    best = min((row.mean_gap for row in rows if row.mean_gap is not None), default=1)
+    decimals = 2 if best >= 0.1 else 4
+    return lambda gap: f"{gap:z.{decimals}f}"
+
+
+def _places(row: Standing, joint: str = "–") -> str:
+    if row.places is None:
+        return NONE
+    best, worst = row.places
+    return str(best) if best == worst else f"{best}{joint}{worst}"
+
+
+def _role(row: Standing) -> str:
+    first = row.entries[0]
+    if row.is_the_line:
+        return "to beat"
+    if any(map(first.is_built_in, CONTROLS)):
+        return f"{STORED} control" if first.stored else "control"
+    return STORED if first.stored else "baseline"
+
+
+def _duels(ours: Standing, theirs: Standing) -> str:
+    outcomes = tally(duels(ours, theirs))
+    if outcomes.keys() == {"untested"}:
+        return "untested"
+    score = f"{outcomes['wins']}/{outcomes['draws']}/{outcomes['loses']}"
+    return f"{score}, {outcomes['untested']} untested" if outcomes["untested"] else score

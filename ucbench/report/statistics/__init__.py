@@ -1,0 +1,1 @@
+"""Step 2: the numbers. Each is computed once here, and every format shows that one."""
