@@ -1,19 +1,25 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PRODUCT := $(VENV)/.product
 READY := $(VENV)/.installed
 
 .PHONY: install compare test test-slow lint smoke docs
 
 install: $(READY)
 
-$(READY): pyproject.toml
+$(PRODUCT): pyproject.toml
 	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+# With every extra, and the tools for development.
+$(READY): $(PRODUCT)
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	touch $@
 
 # The paper's Table II.
-compare: $(READY)
+compare: $(PRODUCT)
 	@$(BIN)/ucbench compare
 
 test: $(READY)

@@ -1,3 +1,5 @@
+from itertools import chain
+
 import pytest
 
 import ucbench
@@ -42,8 +44,8 @@ def study():
         plan = make_plan(Study().extended(cases, entries, {"runs": runs, "seed": seed} | options), {})
         plugins = {plugin.solver.name: plugin for _, plugin in plan.contenders}
 
-        def run_here(tasks, _):
-            for task in tasks:
+        def run_here(queues, _):
+            for task in chain(*queues):
                 try:
                     yield task, run_once(task, plugins.get(task.solver) or find_plugin(task.solver), isolated=False)
                 except RuntimeError as error:

@@ -12,6 +12,7 @@ from typing import Any
 
 import numba
 import numpy as np
+from filelock import FileLock
 from numba.core import serialize, sigutils
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
@@ -20,6 +21,7 @@ from numba.core.types import containers
 from platformdirs import user_cache_path
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
+_PATIENCE = 120  # seconds to wait for another process's compilation
 
 
 class CodeCache(NullCache):  # type: ignore[misc]
@@ -28,6 +30,18 @@ class CodeCache(NullCache):  # type: ignore[misc]
     def __init__(self, key: Callable[[], str], self_contained: bool) -> None:
         """A kernel that is `self_contained` needs nothing of Numba's when it runs, but for its memory."""
         self._key, self._self_contained = key, self_contained
+
+    def lacks(self, signature: Any, context: Any) -> bool:
+        return not os.path.exists(self._file(signature, context))  # noqa: PTH110 (Path's raises without permission)
+
+    @contextlib.contextmanager
+    def reserved(self, signature: Any, context: Any) -> Iterator[None]:
+        """While one process compiles a kernel, the others wait for its code, and leave their cores to other work."""
+        lock = FileLock(self._file(signature, context).with_suffix(".lock"), timeout=_PATIENCE)
+        with contextlib.ExitStack() as stack:
+            with contextlib.suppress(OSError, NotImplementedError):  # without the lock, work is only done twice
+                stack.enter_context(lock)
+            yield
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         if self._self_contained:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast, overload
 
 import numba
-from numba.core import dispatcher, sigutils, types
+from numba.core import sigutils, types
 from numba.core.bytecode import FunctionIdentity
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
@@ -47,8 +47,7 @@ def jit(function: Function | None = None, /, **options: Any) -> Function | Calla
         kernel.__class__ = _Kernel if in_file else _NotebookKernel
         if in_file and not options.get("no_cpython_wrapper"):
             kernel._cache = CodeCache(lambda: kernel.ingredients.key(), self_contained=is_ours)
-        if is_ours:
-            kernel._compiler.__class__ = _OurCompiler
+        kernel.is_ours = is_ours
         return cast(Function, kernel)
 
     return compile_lazily if function is None else compile_lazily(function)
@@ -62,14 +61,9 @@ inlined = jit(_nrt=False, no_cpython_wrapper=True, forceinline=True)
 sweeping = jit(_nrt=False, no_cpython_wrapper=True, fastmath=True)
 
 
-class _OurCompiler(dispatcher._FunctionCompiler):  # type: ignore[misc, name-defined]
-    def _compile_core(self, arguments: Any, result: Any) -> Any:
-        """Numba comes here only for what is not in the cache."""
-        with first_use.compiling(self.py_func):
-            return super()._compile_core(arguments, result)
-
-
 class _Kernel(CPUDispatcher):  # type: ignore[misc]
+    is_ours = False
+
     def compile(self, signature: Any) -> Any:
         with global_compiler_lock:
             _refresh(self)
@@ -77,7 +71,11 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
                 if isinstance(kind, types.Dispatcher):  # a callee that comes as an argument
                     _refresh(kind.dispatcher)
                     self.ingredients.add(kind.dispatcher)
-            return super().compile(signature)
+            cache = self._cache
+            if not (self.is_ours and isinstance(cache, CodeCache) and cache.lacks(signature, self.targetctx)):
+                return super().compile(signature)
+            with first_use.compiling(self.py_func), cache.reserved(signature, self.targetctx):
+                return super().compile(signature)
 
     def get_call_template(self, arguments: Any, named: Any) -> Any:
         if self.targetoptions.get("no_cpython_wrapper"):  # else it is compiled anew for each constant it is given

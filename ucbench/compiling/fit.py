@@ -1,7 +1,7 @@
 """We build on private parts of Numba. This checks that the installed one still has them."""
 
 import numba
-from numba.core import bytecode, codegen, compiler, dispatcher, registry
+from numba.core import bytecode, codegen, compiler, registry
 
 from ucbench.errors import InputError
 
@@ -10,8 +10,6 @@ _NEEDED = (
     (compiler.CompileResult, ["_reduce", "_rebuild"]),
     (codegen.JITCodeLibrary, ["_optimize_functions", "_optimize_final_module", "_finalize_final_module"]),
     (codegen.JITCPUCodegen, ["_pass_builder", "set_env"]),
-    (dispatcher, ["_FunctionCompiler"]),
-    (getattr(dispatcher, "_FunctionCompiler", dispatcher), ["_compile_core"]),
     (registry.CPUDispatcher, ["_make_finalizer", "_reset_overloads", "get_call_template"]),
 )
 

@@ -6,7 +6,7 @@ from ucbench.harness.archive import archive
 from ucbench.harness.folder import Folder
 from ucbench.harness.manifest import Manifest
 from ucbench.harness.plan import Plan
-from ucbench.harness.progress import progress_bar
+from ucbench.harness.progress import Progress
 from ucbench.harness.runner import run_plan
 from ucbench.harness.suites import find_suite
 from ucbench.harness.tournament import run_by_track
@@ -16,10 +16,11 @@ def conduct(
     plan: Plan, folder: Folder, study_file: Path | None, jobs: int, scheduler: str | None, retry_failed: bool
 ) -> Manifest:
     """`study_file` is the user's, if it says everything about the plan."""
+    progress = Progress()
 
     def run(whole: Plan) -> Manifest:
         manifest = archive(whole, folder, study_file)
-        with progress_bar() as progress:
+        with progress.shown():
             run_plan(whole, folder, jobs, scheduler, retry_failed, progress)
         return manifest
 

@@ -67,6 +67,7 @@ class StoredRun(Facts):
 class Folder:
     def __init__(self, path: Path) -> None:
         self.path = path
+        self.written: set[str] = set()  # the runs that were made since it was opened
         self._runs: dict[str, tuple[int, StoredRun | None]] = {}  # with the file's time, in case it is replaced
         self._cases: dict[str, Problem] = {}
         self._environments: dict[str, str] = {}
@@ -109,6 +110,7 @@ class Folder:
     def write_run(self, row: Row, content: dict[str, Any]) -> None:
         path = row.run_path(content["seed"])
         write_atomically(self.path / path, json.dumps(content, allow_nan=False))
+        self.written.add(path)
         self._runs[path] = (self.path / path).stat().st_mtime_ns, self._stored(path, validate(_RunFile, content, path))
 
     def run(self, row: Row, seed: int) -> StoredRun | None:

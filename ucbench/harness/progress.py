@@ -1,37 +1,92 @@
 """Showing how far a study has come, on stderr."""
 
+import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from rich import progress as rich
 from rich.console import Console
 
-Progress = Callable[[int, int], None]  # runs finished, and runs in all
+from ucbench.harness.forecast import Forecast, Job
+from ucbench.harness.plan import PlannedRow
+from ucbench.harness.result import Result
 
 _LOG_EVERY = 30.0  # seconds
+_WORTH_TELLING = 10.0  # seconds that are left
 
 
-@contextmanager
-def progress_bar() -> Iterator[Progress]:
-    """A bar on a terminal; in a log or a notebook, a line now and then."""
-    console = Console(stderr=True, force_jupyter=False)
-    if not console.is_terminal:
-        yield _logger(console)
-        return
-    columns = "Runs", rich.BarColumn(), rich.MofNCompleteColumn(), rich.TimeElapsedColumn(), rich.TimeRemainingColumn()
-    with rich.Progress(*columns, console=console, transient=True, refresh_per_second=2) as bar:
-        task = bar.add_task("", total=None)
-        yield lambda finished, total: bar.update(task, completed=finished, total=total)
+class Progress:
+    """A bar on a terminal; in a log or a notebook, a line now and then. It counts only the runs that are made now."""
+
+    def __init__(self) -> None:
+        self._console = Console(stderr=True, force_jupyter=False, highlight=False, soft_wrap=True)
+        self._bar: rich.Progress | None = None
+        self._forecast = Forecast()
+        self._reused: set[str] = set()
+        self._finished = self._due = 0
+        self._jobs = 1
+        self._began = self._next_line = self._next_forecast = time.monotonic()
+        self._time_left = ""
+
+    @contextmanager
+    def shown(self) -> Iterator[None]:
+        if not self._console.is_terminal:
+            yield
+            return
+        columns = "Runs", rich.BarColumn(), rich.MofNCompleteColumn(), rich.TimeElapsedColumn(), "{task.description}"
+        with rich.Progress(*columns, console=self._console, transient=True, refresh_per_second=2) as self._bar:
+            self._bar.add_task("", total=None)
+            yield
+
+    def reuse(self, paths: Iterable[str]) -> None:
+        """The runs that the folder held before this command."""
+        if new := set(paths) - self._reused:
+            self._reused |= new
+            self._console.print(
+                f"Runs reused from the folder: {len(new):,}. If a data file or a library has changed, use a new --out."
+            )
+
+    def expect(self, due: Sequence[PlannedRow], jobs: int) -> None:
+        self._due, self._jobs = len(due), jobs
+        self._forecast.expect(map(_job, due))
+        if due or self._finished:
+            self._show()
+
+    def finish(self, planned: PlannedRow, result: Result) -> None:
+        self._forecast.finish(_job(planned), result.seconds, result.clock_ended)
+        self._finished += 1
+        self._due -= 1
+        if self._due:  # only the next round knows if that was the last
+            self._show()
+
+    def _show(self) -> None:
+        now, total = time.monotonic(), self._finished + self._due
+        if now >= self._next_forecast or not self._due:
+            self._time_left, self._next_forecast = in_words(self._seconds_left(now - self._began)), now + 1
+        if self._bar:
+            self._bar.update(self._bar.task_ids[0], completed=self._finished, total=total, description=self._time_left)
+        elif now >= self._next_line or not self._due:
+            self._next_line = now + _LOG_EVERY
+            counts = f"Runs finished: {self._finished:,} of {total:,}"
+            self._console.print(f"{counts}, {self._time_left}" if self._time_left else counts)
+
+    def _seconds_left(self, elapsed: float) -> float | None:
+        """At first by the number of jobs, and later by the pace so far, which includes the time between runs."""
+        if (work := self._forecast.seconds_left()) is None or not self._due:
+            return None
+        if elapsed < _LOG_EVERY or self._finished < 4 * self._jobs or not self._forecast.seconds_done:
+            return work / min(self._jobs, self._due)
+        return work * elapsed / self._forecast.seconds_done
 
 
-def _logger(console: Console) -> Progress:
-    due = 0.0
+def in_words(seconds: float | None) -> str:
+    if seconds is None or seconds < _WORTH_TELLING:
+        return ""
+    if seconds < 90:
+        return f"about {round(seconds, -1):.0f} s left"
+    return f"about {seconds / 60:.0f} min left" if seconds < 5400 else f"about {seconds / 3600:.1f} h left"
 
-    def log(finished: int, total: int) -> None:
-        nonlocal due
-        if time.monotonic() >= due or finished == total:
-            due = time.monotonic() + _LOG_EVERY
-            console.print(f"Runs finished: {finished:,} of {total:,}", highlight=False)
 
-    return log
+def _job(planned: PlannedRow) -> Job:
+    return Job(planned.row.method, math.prod(planned.problem.shape), planned.row.budget)

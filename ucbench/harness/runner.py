@@ -1,8 +1,9 @@
 """Making the runs of a plan that its folder does not hold yet."""
 
 import logging
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
+from itertools import chain
 
 from ucbench.errors import InputError
 from ucbench.harness.cluster import run_on_cluster
@@ -12,7 +13,7 @@ from ucbench.harness.local import run_locally
 from ucbench.harness.lookup import BROKEN, planned_seeds, stored_run
 from ucbench.harness.plan import Plan, PlannedRow
 from ucbench.harness.progress import Progress
-from ucbench.harness.result import result_of, run_file
+from ucbench.harness.result import Result, result_of, run_file
 from ucbench.harness.task import Task
 from ucbench.plugin.outcome import Outcome
 
@@ -32,18 +33,21 @@ def require_jobs(jobs: int | None) -> int:
 def run_plan(
     plan: Plan, folder: Folder, jobs: int, scheduler: str | None, retry_failed: bool, progress: Progress
 ) -> None:
-    # Solver by solver, which keeps workers warm. Single runs tend to be long, so they start first.
     order = {plugin: place for place, plugin in enumerate(dict.fromkeys(id(planned.plugin) for planned in plan.rows))}
-    rows = sorted(plan.rows, key=lambda planned: (not planned.row.deterministic, order[id(planned.plugin)]))
+    rows = sorted(plan.rows, key=lambda planned: order[id(planned.plugin)])  # solver by solver keeps workers warm
     tried: set[str] = set()
 
     def is_due(planned: PlannedRow, seed: int) -> bool:
         stored = stored_run(folder, planned.row, seed)
         return stored is None or (retry_failed and stored.status in BROKEN)
 
-    def store(planned: PlannedRow, task: Task, outcome: Outcome) -> None:
-        folder.write_run(planned.row, run_file(task, result_of(task, outcome), outcome.environment))
+    def store(planned: PlannedRow, task: Task, outcome: Outcome) -> Result:
+        result = result_of(task, outcome)
+        folder.write_run(planned.row, run_file(task, result, outcome.environment))
+        return result
 
+    held = (path for path, run in _planned_runs(rows, folder).items() if not is_due(*run))
+    progress.reuse(path for path in held if path not in folder.written)
     for planned in rows:
         if objection := planned.plugin.solver.objection(planned.problem, planned.row.objectives):
             [seed] = planned.row.seeds()
@@ -56,21 +60,17 @@ def run_plan(
     # In rounds, since a run can change what is due: one that never asks for repair serves the other levels too,
     # and one that the clock ends calls for more.
     while True:
-        runs = _planned_runs(rows, folder)
-        due = {path: run for path, run in runs.items() if path not in tried and is_due(*run)}
-        progress(finished := len(runs) - len(due), len(runs))
+        due = {path: run for path, run in _planned_runs(rows, folder).items() if path not in tried and is_due(*run)}
+        progress.expect([planned for planned, _ in due.values()], jobs)
         if not due:
             return
         levels = {planned.row.repair for planned, _ in due.values()}
         level = next((level for level in plan.study.repair if level in levels), None)
         now = {path: run for path, run in due.items() if run[0].row.repair in (level, "own")}
         tried.update(now)
-        still_due = (run for run in now.values() if is_due(*run))  # another command may have made it since
-        with closing(_make(still_due, min(jobs, len(now)), scheduler)) as arrivals:
+        with closing(_make(now.values(), is_due, min(jobs, len(now)), scheduler)) as arrivals:
             for planned, task, outcome in arrivals:
-                store(planned, task, outcome)
-                if (finished := finished + 1) < len(runs):  # only the next round knows if that was the last
-                    progress(finished, len(runs))
+                progress.finish(planned, store(planned, task, outcome))
 
 
 def _say_what_stays_broken(rows: list[PlannedRow], folder: Folder) -> None:
@@ -83,8 +83,10 @@ def _say_what_stays_broken(rows: list[PlannedRow], folder: Folder) -> None:
         )
 
 
-def run_tasks(tasks: Iterator[Task], jobs: int, scheduler: str | None) -> Generator[tuple[Task, Outcome], None, None]:
-    return run_on_cluster(tasks, scheduler) if scheduler else run_locally(tasks, jobs)
+def run_tasks(
+    queues: Sequence[Iterator[Task]], jobs: int, scheduler: str | None
+) -> Generator[tuple[Task, Outcome], None, None]:
+    return run_on_cluster(chain(*queues), scheduler) if scheduler else run_locally(queues, jobs)
 
 
 def _planned_runs(rows: list[PlannedRow], folder: Folder) -> dict[str, PlannedRun]:
@@ -98,15 +100,25 @@ def _planned_runs(rows: list[PlannedRow], folder: Folder) -> dict[str, PlannedRu
 
 
 def _make(
-    runs: Iterator[PlannedRun], jobs: int, scheduler: str | None
+    runs: Iterable[PlannedRun], is_due: Callable[[PlannedRow, int], bool], jobs: int, scheduler: str | None
 ) -> Generator[tuple[PlannedRow, Task, Outcome], None, None]:
     running: dict[Task, PlannedRow] = {}
+    # Single runs tend to be long, so one job begins with them while the others take a solver each.
+    single_runs: list[PlannedRun] = []
+    by_solver: dict[tuple[str, str], list[PlannedRun]] = {}
+    for planned, seed in runs:
+        if planned.row.runs == 1:
+            single_runs.append((planned, seed))
+        else:
+            by_solver.setdefault((planned.row.solver, planned.plugin.origin.digest), []).append((planned, seed))
 
-    def tasks() -> Iterator[Task]:
-        for planned, seed in runs:
-            running[task := planned.task(seed)] = planned
-            yield task
+    def tasks(queue: list[PlannedRun]) -> Iterator[Task]:
+        for planned, seed in queue:
+            if is_due(planned, seed):  # another command may have made it since
+                running[task := planned.task(seed)] = planned
+                yield task
 
-    with closing(run_tasks(tasks(), jobs, scheduler)) as arrivals:
+    queues = [tasks(queue) for queue in (single_runs, *by_solver.values()) if queue]
+    with closing(run_tasks(queues, jobs, scheduler)) as arrivals:
         for task, outcome in arrivals:
             yield running.pop(task), task, outcome

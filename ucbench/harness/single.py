@@ -36,7 +36,7 @@ def make_task(
     changed = changed_settings(solver.name, solver.settings, given)
     require_solvable(problem, objectives)
     budget = budget_for(solver, time_limit, max_evals)
-    return Task(problem, solver.name, plugin.origin, changed, budget, seed, repair, objectives)
+    return Task(problem, solver.name, plugin.origin, changed, budget, seed, repair, objectives, alone=True)
 
 
 def run_once(task: Task, plugin: Plugin, isolated: bool) -> Outcome:

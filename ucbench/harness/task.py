@@ -24,6 +24,7 @@ class Task:
     seed: int
     repair: Repair = "full"
     objectives: int = 1
+    alone: bool = False  # no other run shares the machine, so its other cores may help to compile
 
     @property
     def for_the_solver(self) -> "Task":

@@ -57,7 +57,7 @@ class _Sightings:
         labels = {replace(first.task(first.row.seeds()[0]), budget=_FIRST_LOOK): name for name, first in firsts.items()}
         if not labels:
             return
-        with closing(run_tasks(iter(labels), min(jobs, len(labels)), scheduler)) as arrivals:
+        with closing(run_tasks([iter(labels)], min(jobs, len(labels)), scheduler)) as arrivals:
             for task, outcome in arrivals:
                 self._add(labels[task], outcome.conduct)
 

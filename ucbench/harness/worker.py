@@ -44,7 +44,7 @@ def main() -> None:
                 solver = solver or task.origin.load()
             settings = parse_settings(task.solver, solver.settings, task.settings)
             terms = task.seed, task.budget, task.repair
-            execute(solver, settings, task.problem, *terms, send, its_cases, task.objectives, in_a_worker=True)
+            execute(solver, settings, task.problem, *terms, send, its_cases, task.objectives, with_helpers=task.alone)
         except OutOfDate as error:
             send({"refused": str(error)})
         except BaseException as error:

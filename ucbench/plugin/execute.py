@@ -43,7 +43,7 @@ def execute(
     send: Send,
     its_cases: Iterable[Problem] = (),
     objectives: int = 1,
-    in_a_worker: bool = False,
+    with_helpers: bool = False,
 ) -> None:
     """Run the solver to its end, sending updates on the way. Its exceptions are the caller's to handle.
 
@@ -61,7 +61,7 @@ def execute(
     for case in its_cases:
         run._usage.see_loaded(case)
     try:
-        errands = _errands(problem) if in_a_worker and objectives == 1 else []
+        errands = _errands(problem) if with_helpers and objectives == 1 else []
         with (
             first_use.planned(lambda: send({"compiling": True}), errands),
             _free_imports_and_compilation(pause),
