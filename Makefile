@@ -42,7 +42,7 @@ smoke: $(READY)
 	bash .ci/smoke $(BIN)/python
 
 # Referees results folders or schedule files, and adopts what beats a record. A schedule file may need CASE.
-.PHONY: adopt field
+.PHONY: adopt field join
 adopt: $(READY)
 	$(BIN)/python -m tools.adopt $(FROM) $(if $(CASE),--case $(CASE))
 	$(BIN)/python -m tools.adopt_fronts $(FROM)
@@ -51,6 +51,10 @@ adopt: $(READY)
 # Makes again those stored runs of the core suite that no longer repeat.
 field: $(READY)
 	$(BIN)/python -m tools.field
+
+# Replays all of a results folder of the core suite, and adds its solvers to the stored runs, with their AUTHOR.
+join: $(READY)
+	$(BIN)/python -m tools.join "$$FROM" "$$AUTHOR"
 
 # Runs reports/NAME.toml, and keeps its tables and main figures in reports/NAME/.
 report-%: $(READY)

@@ -19,8 +19,10 @@ from .shared.standard_units import in_standard_units
 _ROUNDS_WITHOUT_A_BUDGET = 3000
 _ANNEALING_SHARE, _MOVES_PER_CELL = 0.5, 400
 
+_TUNED = "Tuned on a third of PGLib-UC and of OR-Library, and on core-1/20x168 and core-1/28x168."
 
-@ucbench.solver(stops_itself=True, own_repair=True, supports=LINEAR_PARTS, objectives=1)
+
+@ucbench.solver(stops_itself=True, own_repair=True, supports=LINEAR_PARTS, objectives=1, tuned=_TUNED)
 @in_standard_units
 def dive(
     run: ucbench.Run,

@@ -15,7 +15,7 @@ from .shared.arrays import Bools, Floats
 from .shared.rescue import with_rescue
 
 
-@ucbench.solver(stops_itself=True, objectives=1)
+@ucbench.solver(stops_itself=True, objectives=1, tuned="Written for the shared repair; not tuned on core-1.")
 def ep(
     run: ucbench.Run,
     population: Annotated[PositiveInt, "parents"] = 50,

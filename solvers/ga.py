@@ -33,7 +33,7 @@ class Chromosome(bytearray):
         self.fitness = Fitness()
 
 
-@ucbench.solver(stops_itself=True, objectives=1)
+@ucbench.solver(stops_itself=True, objectives=1, tuned="Written for the shared repair; not tuned on core-1.")
 def ga(
     run: ucbench.Run,
     population: Annotated[int, Field(ge=2), "chromosomes"] = 50,

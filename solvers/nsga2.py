@@ -24,7 +24,7 @@ class Weighted(Chromosome):
         self.weight = weight
 
 
-@ucbench.solver(stops_itself=True, objectives=2)
+@ucbench.solver(stops_itself=True, objectives=2, tuned="Not tuned, but written for the shared repair.")
 def nsga2(
     run: ucbench.Run,
     population: Annotated[int, Field(ge=4, multiple_of=4), "chromosomes"] = 100,

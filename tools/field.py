@@ -12,14 +12,16 @@ from typing import Any
 import numpy as np
 
 import ucbench
+from tools import field_page
 from ucbench.evaluation.revision import REVISION
 from ucbench.formats.files import write_atomically
-from ucbench.harness.field import Field, FieldRun, Member, field_path, stored_field
+from ucbench.harness.field import Field, FieldRun, Member, field_path, read_field, stored_field
 from ucbench.harness.folder import StoredRun, open_folder
 from ucbench.harness.plan import make_plan
 from ucbench.harness.study import read_study
 from ucbench.harness.suites import find_suite
 from ucbench.harness.task import run_seed
+from ucbench.plugin.discovery import seen_from
 from ucbench.plugin.tracks import joint_track
 from ucbench.report.data.entries import Entry
 from ucbench.report.data.gather import gather
@@ -30,8 +32,8 @@ SAMPLE = "core-1/32x24", "core-1/50x24"  # quick cases, with ramps and without
 _STEPS_A_DECADE = 16  # as fine as a report's curves
 
 
-def wanted() -> dict[str, dict[str, Any]]:
-    """The solvers of field.toml, as entries of a study, by `key_of`."""
+def our_solvers() -> dict[str, dict[str, Any]]:
+    """Those of field.toml, as entries of a study, by `key_of`."""
     rows = [planned.row for planned in make_plan(read_study(SUITE.folder / "field.toml"), {}).rows]
     return {
         key_of(row.solver, row.settings): {"solver": row.solver, "label": row.label, "settings": row.settings}
@@ -41,6 +43,15 @@ def wanted() -> dict[str, dict[str, Any]]:
 
 def key_of(solver: str, settings: dict[str, Any]) -> str:
     return json.dumps([solver, settings], sort_keys=True)
+
+
+def stored_members() -> list[Member]:
+    field = stored_field(SUITE)
+    return field.members if field else []
+
+
+def _solver_of(member: Member) -> str:
+    return seen_from(field_path(SUITE).parent, member.plugin) if member.plugin else member.solver
 
 
 def as_stored(run: StoredRun | ucbench.Result) -> FieldRun:
@@ -56,8 +67,8 @@ def as_stored(run: StoredRun | ucbench.Result) -> FieldRun:
 
 
 def rerun(member: Member, case: str, number: int) -> ucbench.Result:
-    seed, budget = run_seed(SUITE.study.seed, number), SUITE.study.max_evals
-    return ucbench.solve(case, member.solver, settings=member.settings, seed=seed, max_evals=budget, isolated=False)
+    terms: dict[str, Any] = {"seed": run_seed(SUITE.study.seed, number), "max_evals": SUITE.study.max_evals}
+    return ucbench.solve(case, _solver_of(member), settings=member.settings, isolated=bool(member.plugin), **terms)
 
 
 def same_trace(one: list[tuple[int, float]], other: list[tuple[int, float]]) -> bool:
@@ -68,21 +79,13 @@ def still_repeats(member: Member) -> bool:
     return all(same_trace(as_stored(rerun(member, case, 1)).trace, member.runs[case][0].trace) for case in SAMPLE)
 
 
-def members_in(results: Path) -> list[Member]:
-    """From the latest study in a folder."""
-    folder = open_folder(results)
-    by_name: dict[str, list[Entry]] = {}
-    for entry in gather([(folder, folder.manifests()[-1:])])[0]:
-        by_name.setdefault(entry.name, []).append(entry)
-    return list(map(_member, by_name.values()))
-
-
-def _member(entries: list[Entry]) -> Member:
+def member_of(entries: list[Entry]) -> Member:
+    """From one solver's rows, by case."""
     first, track = entries[0], joint_track(entry.track for entry in entries)
     if track == "open":
-        sys.exit(f"{first.name} is on the track open, where runs cannot be stored: they depend on the machine.")
+        raise ucbench.InputError(f"{first.name} is on the track open, whose runs depend on the machine.")
     if any(len(entry.runs) < len(entry.planned) for entry in entries):
-        sys.exit(f"{first.name} is unfinished.")
+        raise ucbench.InputError(f"{first.name} is unfinished, or ignores its seed.")
     return Member(
         solver=first.row.solver,
         settings=first.row.settings,
@@ -93,26 +96,45 @@ def _member(entries: list[Entry]) -> Member:
     )
 
 
+def by_name(entries: list[Entry]) -> dict[str, list[Entry]]:
+    rows: dict[str, list[Entry]] = {}
+    for entry in entries:
+        rows.setdefault(entry.name, []).append(entry)
+    return rows
+
+
 def store(members: list[Member]) -> None:
-    by_key = {key_of(member.solver, member.settings): member for member in members}
-    field = Field(revision=REVISION, members=[by_key[key] for key in wanted()])
+    field = Field(revision=REVISION, members=members)
     write_atomically(field_path(SUITE), gzip.compress(field.model_dump_json().encode(), mtime=0))
+    read_field.cache_clear()
+    field_page.write()
 
 
 def main(results: Path) -> None:
-    due, kept = wanted(), []
-    if (field := stored_field(SUITE)) and field.revision == REVISION:
-        for member in field.members:
-            if (key := key_of(member.solver, member.settings)) in due and still_repeats(member):
-                kept.append(member)
-                del due[key]
-    print(f"{len(kept)} solvers still repeat. To be run: {', '.join(e['label'] for e in due.values()) or 'none'}.")
+    field, old = stored_field(SUITE), stored_members()
+    ours = {key_of(member.solver, member.settings): member for member in old if not member.label}
+    wanted: list[tuple[dict[str, Any], Member | None]] = [(e, ours.get(key)) for key, e in our_solvers().items()]
+    for member in old:
+        if member.label:  # it joined
+            entry = {"solver": _solver_of(member), "label": f"{member.label} on {member.track}"}
+            wanted.append((entry | {"settings": member.settings}, member))
+    is_current = field is not None and field.revision == REVISION
+    members = {entry["label"]: member for entry, member in wanted if member and is_current and still_repeats(member)}
+    due = [(entry, member) for entry, member in wanted if entry["label"] not in members]
+    print(f"{len(members)} solvers still repeat. To be run: {', '.join(e['label'] for e, _ in due) or 'none'}.")
     if due:
         terms = SUITE.study.model_dump(include={"runs", "seed", "max_evals", "repair"})
-        ucbench.compare(SUITE.study.cases, due.values(), out=results, report=False, **terms)
-        kept += members_in(results)
-    store(kept)
+        ucbench.compare(SUITE.study.cases, [entry for entry, _ in due], out=results, report=False, **terms)
+        folder = open_folder(results)
+        made = by_name(gather([(folder, folder.manifests()[-1:])])[0])
+        for entry, member in due:
+            credit = member.model_dump(include={"label", "author", "tuned", "plugin"}) if member else {}
+            members[entry["label"]] = member_of(made[entry["label"]]).model_copy(update=credit)
+    store([members[entry["label"]] for entry, _ in wanted])
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1] if len(sys.argv) > 1 else "results/field"))
+    try:
+        main(Path(sys.argv[1] if len(sys.argv) > 1 else "results/field"))
+    except ucbench.InputError as error:
+        sys.exit(f"Error: {error}")

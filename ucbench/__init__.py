@@ -40,6 +40,8 @@ if TYPE_CHECKING:
     from ucbench.report.comparison import Comparison as Comparison
     from ucbench.tuning.tune import Tuning as Tuning
     from ucbench.tuning.tune import tune as tune
+    from ucbench.verification.outcome import Verification as Verification
+    from ucbench.verification.verify import verify as verify
 
 # Imported on first use, so that `--help` and `check` never wait for Numba or pandas.
 _HOMES = {
@@ -77,6 +79,8 @@ _HOMES = {
     "Comparison": "report.comparison",
     "Tuning": "tuning.tune",
     "tune": "tuning.tune",
+    "Verification": "verification.outcome",
+    "verify": "verification.verify",
 }
 
 if not TYPE_CHECKING:

@@ -30,7 +30,7 @@ def file_sources(file: Path) -> Sources:
         path = waiting.pop()
         if (name := path.relative_to(file.parent).as_posix()) not in sources:
             sources[name] = path.read_bytes()
-            for module in set() if is_library(file) else set(_imported_names(sources[name])):
+            for module in set() if is_library(file) else set(imported_names(sources[name])):
                 waiting += _local_files(file.parent, module)
     return sources
 
@@ -67,7 +67,7 @@ def is_library(file: Path) -> bool:
     return any(file.is_relative_to(folder) for folder in folders if folder not in prefixes)
 
 
-def _imported_names(source: bytes) -> Iterator[str]:
+def imported_names(source: bytes) -> Iterator[str]:
     try:
         nodes = list(ast.walk(ast.parse(source)))
     except (SyntaxError, ValueError):

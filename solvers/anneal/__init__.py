@@ -23,8 +23,10 @@ MOVES_PER_STEP = 2000
 _DUAL_GAP = 2e-4
 _DUAL_SHARE = 0.15  # of the budget, at most
 
+_TUNED = "Tuned on generated cases, kazarlis40 and kazarlis100."
 
-@ucbench.solver(stops_itself=True, supports=RELAXED_PARTS, objectives=1)
+
+@ucbench.solver(stops_itself=True, supports=RELAXED_PARTS, objectives=1, tuned=_TUNED)
 @in_standard_units
 def anneal(
     run: ucbench.Run,

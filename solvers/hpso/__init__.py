@@ -17,8 +17,10 @@ from .handling import OwnHandling, SharedHandling
 from .swarm import Weights, draw, fly, new_swarm
 from .system import system_of
 
+_TUNED = "Inertia and weights are those of Ting, Rao and Loo (2006), who tuned them on kazarlis10."
 
-@ucbench.solver(stops_itself=True, supports=["emissions"], objectives=1)
+
+@ucbench.solver(stops_itself=True, supports=["emissions"], objectives=1, tuned=_TUNED)
 @in_standard_units
 def hpso(
     run: ucbench.Run,

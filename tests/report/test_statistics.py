@@ -7,7 +7,7 @@ from scipy import stats
 
 from ucbench.report.data.entries import Entry
 from ucbench.report.statistics.curves import EVALUATIONS, convergence, share_reached, times_to_targets
-from ucbench.report.statistics.rank_sum import mann_whitney
+from ucbench.report.statistics.rank_sum import rank_sum_test
 from ucbench.report.statistics.significance import friedman, holm, mean_interval, pairwise, ranks
 
 LONE = "a single run, which the clock ended"
@@ -24,7 +24,7 @@ def entry(*costs, deterministic=False, traces=None, clock_ended=False):
     return Entry(SimpleNamespace(deterministic=deterministic), None, "case", "label", runs=runs)
 
 
-def test_mann_whitney_matches_counting_and_failures_rank_last():
+def test_the_rank_sum_test_matches_counting_and_failures_rank_last():
     [pair] = pairwise([entry(1, 2, 4, 6, None), entry(3, 5, 7, 8, 9)])
     wins = [sum(a < b for a in ours for b in set(range(10)) - set(ours)) for ours in combinations(range(10), 5)]
     assert pair.effect == pytest.approx(17 / 25)
@@ -38,7 +38,7 @@ def test_ties_do_not_shrink_the_p_value():
     assert [pair.adjusted for pair in pairs] == pytest.approx([0.086] * 3, abs=5e-4)
 
 
-def test_mann_whitney_matches_enumeration_under_any_ties():
+def test_the_rank_sum_test_matches_enumeration_under_any_ties():
     rng = np.random.default_rng(0)
     for _ in range(150):
         m, n = rng.integers(1, 7, 2)
@@ -46,27 +46,27 @@ def test_mann_whitney_matches_enumeration_under_any_ties():
         sums = np.array([sum(chosen) for chosen in combinations(stats.rankdata(costs), m)])
         side = np.sign(sums[0] - m * (m + n + 1) / 2)  # the first choice is the observed one
         expected = min(2 * np.mean(side * sums >= side * sums[0]), 1)
-        assert mann_whitney(costs[:m], costs[m:]) == ("Mann–Whitney", pytest.approx(expected))
+        assert rank_sum_test(costs[:m], costs[m:]) == ("Wilcoxon rank-sum", pytest.approx(expected))
 
 
 def test_a_hundred_runs_each_are_counted_exactly():
     ours, theirs = np.random.default_rng(0).normal([[0], [0.4]], size=(2, 100))
     expected = stats.mannwhitneyu(ours, theirs, method="exact").pvalue
-    assert mann_whitney(ours, theirs) == ("Mann–Whitney", pytest.approx(expected))
+    assert rank_sum_test(ours, theirs) == ("Wilcoxon rank-sum", pytest.approx(expected))
     # With two costs only, the test is Fisher's.
     hits = [np.repeat([0.0, 1], [count, 100 - count]) for count in (90, 60)]
-    assert mann_whitney(*hits)[1] == pytest.approx(stats.fisher_exact([[90, 10], [60, 40]]).pvalue)
+    assert rank_sum_test(*hits)[1] == pytest.approx(stats.fisher_exact([[90, 10], [60, 40]]).pvalue)
 
 
 def test_thousands_of_runs_get_a_valid_p_value_under_its_own_name():
     hits, misses = np.zeros(3000), np.append(np.zeros(2996), [1, 2, 3, 4])
     # The normal approximation gives 0.045.
-    assert mann_whitney(hits, misses) == ("Mann–Whitney, sampled", pytest.approx(2 / 2**4, abs=0.01))
+    assert rank_sum_test(hits, misses) == ("Wilcoxon rank-sum, sampled", pytest.approx(2 / 2**4, abs=0.01))
     ours, theirs = np.random.default_rng(1).normal([[0], [0.1]], size=(2, 400))
     expected = stats.mannwhitneyu(ours, theirs).pvalue
-    assert mann_whitney(ours, theirs) == ("Mann–Whitney, sampled", pytest.approx(expected, rel=0.15))
-    name, p = mann_whitney(np.repeat([0.0, 1], [900, 100]), np.repeat([0.0, 1], [500, 500]))
-    assert name == "Mann–Whitney, upper bound"
+    assert rank_sum_test(ours, theirs) == ("Wilcoxon rank-sum, sampled", pytest.approx(expected, rel=0.15))
+    name, p = rank_sum_test(np.repeat([0.0, 1], [900, 100]), np.repeat([0.0, 1], [500, 500]))
+    assert name == "Wilcoxon rank-sum, upper bound"
     assert stats.fisher_exact([[900, 100], [500, 500]]).pvalue < p < 1e-8
 
 
@@ -95,7 +95,7 @@ def test_no_number_where_none_is_meaningful(first, second, reason):
 def test_runs_that_the_clock_ended_are_a_sample():
     timed = entry(1, 2, 3, 4, deterministic=True, clock_ended=True)
     [pair] = pairwise([timed, entry(5, 6, 7, 8)])
-    assert (pair.test, pair.p) == ("Mann–Whitney", pytest.approx(2 / 70))
+    assert (pair.test, pair.p) == ("Wilcoxon rank-sum", pytest.approx(2 / 70))
     assert mean_interval(timed) == mean_interval(entry(1, 2, 3, 4))
 
 

@@ -13,6 +13,7 @@ from ucbench.loading.cases import (
     load_case,
 )
 from ucbench.loading.schedules import save_schedule
+from ucbench.problem.witness import announce_use
 
 if TYPE_CHECKING:
     from ucbench.harness.result import Result
@@ -56,6 +57,7 @@ def solve(
     from ucbench.harness.study import Study
     from ucbench.plugin.discovery import find_plugin
 
+    announce_use("solved")
     terms = Study().extended([], [], {"repair": listed(repair), "objectives": listed(objectives)})
     level, *others = terms.repair
     if others:
@@ -95,6 +97,8 @@ def compare(
     report: bool = True,
     retry_failed: bool = False,
     objectives: str | Sequence[str] | None = None,
+    method: str | None = None,
+    tuned: Mapping[str, str] | None = None,
 ) -> "Comparison":
     """Run solvers on cases, as `ucbench compare` does, and return a `Comparison`.
 
@@ -109,6 +113,8 @@ def compare(
         out: the results folder. Runs that it holds already are not repeated. Without one, nothing is kept.
         report: also write the HTML, Markdown and LaTeX reports into `out`.
         objectives: "cost,emissions" makes each run seek a front, and ranks the solvers by its hypervolume.
+        method: the solver that the tables in `out`/paper set against the others. By default it is your own.
+        tuned: by solver, whether and on what its settings were tuned, for the same tables.
     """
     from ucbench.harness.conduct import conduct
     from ucbench.harness.folder import Folder
@@ -119,20 +125,21 @@ def compare(
     from ucbench.report.rendering.write import write_report
     from ucbench.report.results import Results
 
+    announce_use("solved")
     limits = {"suite": suite, "runs": runs, "seed": seed, "time_limit": time_limit, "max_evals": max_evals}
-    given = {name: plain(value) for name, value in limits.items() if value is not None}
+    given = {name: plain(value) for name, value in (limits | {"method": method}).items() if value is not None}
     if repair is not None:
         given["repair"] = listed(repair)
     if objectives is not None:
         given["objectives"] = listed(objectives)
     more_cases, more_solvers = listed(cases), listed(solvers)
     whole = (Study() if study is None else read_study(Path(study))).extended(more_cases, more_solvers, given)
-    plan = make_plan(whole, settings or {})
+    plan = make_plan(whole, settings or {}, tuned)
     jobs = require_jobs(jobs)
 
     temporary = tempfile.TemporaryDirectory(prefix="ucbench-") if out is None else None
     folder = Folder(Path(temporary.name if temporary else str(out)))
-    as_written = study is not None and not (given or settings or more_cases or more_solvers)
+    as_written = study is not None and not (given or settings or tuned or more_cases or more_solvers)
     manifest = conduct(plan, folder, Path(str(study)) if as_written else None, jobs, scheduler, retry_failed)
     if out is not None:
         write_report(folder, out=folder.path, pages=report)
@@ -140,11 +147,16 @@ def compare(
 
 
 def make_report(
-    folders: PathLike | Sequence[PathLike], *, out: PathLike | None = None, superseded: bool = False
+    folders: PathLike | Sequence[PathLike],
+    *,
+    out: PathLike | None = None,
+    superseded: bool = False,
+    method: str | None = None,
 ) -> "Comparison":
     """Rebuild the reports from stored runs, in `out` or else in the first folder.
 
     With `superseded`, rows that a later edit of a plugin, case, setting or budget replaced are shown too.
+    `method` is as for `compare`. A run whose file is damaged or altered gets the status "rejected" in `runs`.
     """
     from ucbench.harness.folder import open_folder
     from ucbench.report.comparison import Comparison
@@ -153,4 +165,4 @@ def make_report(
     if not (opened := [open_folder(Path(folder)) for folder in listed(folders)]):
         raise InputError("Name at least one results folder.")
     home = opened[0].path if out is None else Path(out)
-    return Comparison(write_report(*opened, out=home, superseded=superseded), home)
+    return Comparison(write_report(*opened, out=home, superseded=superseded, method=method), home)

@@ -16,6 +16,7 @@ from ucbench.loading.cases import (
 from ucbench.loading.schedules import ScheduleLike, load_schedule
 from ucbench.plugin import tally
 from ucbench.problem.schedule import Schedule, as_commitment
+from ucbench.problem.witness import announce_use
 
 if TYPE_CHECKING:
     pass
@@ -35,6 +36,7 @@ def check(
 
     Breaches up to `tolerance`, in MW, pass. `recipe` says how to read a table, and `write_recipe` writes one.
     """
+    announce_use("checked")
     problem = load_case(case)
     if not 0 <= tolerance < math.inf:
         raise InputError(f"The tolerance must be a number of MW, 0 or more, not {tolerance}.")
@@ -47,6 +49,7 @@ def dispatch(case: CaseLike, commitment: ArrayLike) -> Schedule:
     """The cheapest outputs for a (units, periods) commitment. `check` tells whether they are feasible."""
     from ucbench.evaluation.evaluator import Evaluator
 
+    announce_use("dispatched")
     problem = load_case(case)
     tally.count("dispatch", on := as_commitment(problem, commitment))
     schedule = Evaluator(problem).optimal_schedule(on)

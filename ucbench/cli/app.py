@@ -7,7 +7,7 @@ import sys
 import typer
 
 from ucbench import __version__
-from ucbench.cli import cases, check, plugins, running, solve, tuning
+from ucbench.cli import cases, check, plugins, running, solve, tuning, verify
 from ucbench.errors import InfeasibleCase, InputError, OpenQuestions
 from ucbench.text import visible
 
@@ -21,8 +21,16 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
-    *(running.compare, solve.solve, check.check, running.report, running.export, tuning.tune, cases.convert),
-    *(cases.cases, cases.record, cases.generate, plugins.solvers, plugins.new_solver, plugins.test_solver),
+    *(running.compare, solve.solve, check.check, running.report, verify.verify, running.export, tuning.tune),
+    *(
+        cases.convert,
+        cases.cases,
+        cases.record,
+        cases.generate,
+        plugins.solvers,
+        plugins.new_solver,
+        plugins.test_solver,
+    ),
 ):
     app.command()(command)
 

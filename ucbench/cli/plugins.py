@@ -1,5 +1,6 @@
 """The commands for those who write solvers."""
 
+from collections import Counter
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -59,14 +60,15 @@ def test_solver(
     from ucbench.harness.conformance import examine
     from ucbench.plugin.discovery import find_plugins
 
-    failed = 0
+    verdicts: Counter[str] = Counter()
     for plugin in find_plugins(solver):
         say(plugin.solver.name)
         for finding in examine(plugin, parse_settings(settings)):
             say(f"  {finding.verdict.upper():4}  {finding.check}{': ' if finding.detail else ''}{finding.detail}")
             for line in finding.advice.splitlines():
                 say(f"        {line}")
-            failed += finding.verdict == "fail"
-    say(f"Checks failed: {failed}." if failed else "All checks passed.")
-    if failed:
+            verdicts[finding.verdict] += 1
+    if verdicts["fail"]:
+        say(f"Checks failed: {verdicts['fail']}.")
         raise typer.Exit(1)
+    say(f"Warnings to mend before a comparison: {verdicts['warn']}." if verdicts["warn"] else "All checks passed.")

@@ -20,11 +20,14 @@ from ucbench.cli.options import (
     say,
     show,
 )
+from ucbench.errors import InputError
 
 if TYPE_CHECKING:
     from ucbench.report.comparison import Comparison
 
 _CASES = 'Names, files, or patterns such as "pglib/ferc/*". Default: kazarlis10.'
+
+Method = Annotated[str | None, typer.Option(metavar="S", help="The solver that paper/ is about. Default: your own.")]
 
 
 def compare(
@@ -58,6 +61,10 @@ def compare(
     retry_failed: Annotated[
         bool, typer.Option("--retry-failed", help="Repeat stored runs that crashed or timed out.")
     ] = False,
+    method: Method = None,
+    tuned: Annotated[
+        list[str] | None, typer.Option(metavar="S=TEXT", help="Whether and on what a solver was tuned, for paper/.")
+    ] = None,
     verbose: Verbose = False,
 ) -> None:
     """Run solvers on cases, and print the table that compares them."""
@@ -79,12 +86,25 @@ def compare(
             out=out,
             report=report,
             retry_failed=retry_failed,
+            method=method,
+            tuned=dict(map(_statement, tuned or [])),
         )
     except KeyboardInterrupt:
         say(f"Interrupted. Finished runs are kept in {out}, and the same command resumes.", err=True)
         raise typer.Exit(130) from None
     _show_tables(comparison, verbose)
-    say(f"Written to {out / 'report.html' if report else out}", err=True)
+    say(_written(out) if report else f"Written to {out}", err=True)
+
+
+def _statement(assignment: str) -> tuple[str, str]:
+    solver, _, text = assignment.partition("=")
+    if not (solver.strip() and text.strip()):
+        raise InputError(f'--tuned takes SOLVER=TEXT, as in "mine=By hand, on kazarlis10.", not {assignment!r}.')
+    return solver.strip(), text.strip()
+
+
+def _written(out: Path) -> str:
+    return f"Written to {out / 'report.html'} and {out / 'paper' / 'main.tex'}"
 
 
 def report(
@@ -93,12 +113,15 @@ def report(
     superseded: Annotated[
         bool, typer.Option("--superseded", help="Also show rows that a later edit or setting replaced.")
     ] = False,
+    method: Method = None,
     verbose: Verbose = False,
 ) -> None:
     """Rebuild the reports from stored runs."""
-    comparison = ucbench.make_report(folders, out=out, superseded=superseded)
+    comparison = ucbench.make_report(folders, out=out, superseded=superseded, method=method)
     _show_tables(comparison, verbose)
-    say(f"Written to {comparison.folder / 'report.html'}", err=True)
+    say(_written(comparison.folder), err=True)
+    if (comparison.runs.status == "rejected").any():
+        raise typer.Exit(1)
 
 
 def export(

@@ -14,11 +14,13 @@ from ucbench.harness.environment import all_packages
 from ucbench.harness.folder import Folder
 from ucbench.harness.manifest import Manifest
 from ucbench.harness.plan import Plan, PlannedRow
-from ucbench.harness.study import STUDY_FORMAT, as_toml
+from ucbench.harness.study import as_toml
 from ucbench.harness.task import hash_of
 from ucbench.plugin.discovery import Plugin
 from ucbench.plugin.external.program import Program
 from ucbench.plugin.origins import Carried, InMemory
+
+IN_MEMORY = " (a Python object)"  # after the name of a solver that has no file
 
 
 def archive(plan: Plan, folder: Folder, study_file: Path | None) -> Manifest:
@@ -37,7 +39,7 @@ def archive(plan: Plan, folder: Folder, study_file: Path | None) -> Manifest:
     write_atomically(folder.path / name, _study_file(plan, "../"))
     # The user's own study may be lying there under this very name.
     latest = folder.path / "study.toml"
-    if not latest.exists() or latest.read_bytes().startswith(_HEADER.encode()):
+    if not latest.exists() or latest.read_bytes().startswith(HEADER.encode()):
         write_atomically(latest, _study_file(plan, ""))
     started = datetime.now(UTC).isoformat(timespec="microseconds")
     command = _for_any_shell(["ucbench", "compare", "--study", str(study_file)]) if study_file else _command(plan)
@@ -49,6 +51,7 @@ def archive(plan: Plan, folder: Folder, study_file: Path | None) -> Manifest:
         packages=all_packages(),
         rows=rows,
         suite=plan.study.suite,
+        method=plan.study.method,
     )
     folder.write_manifest(manifest)
     return manifest
@@ -67,7 +70,9 @@ def _command(plan: Plan) -> str | None:
         for name, values in ({name: [value] for name, value in contender.settings.items()} | contender.grid).items():
             texts = (value if isinstance(value, str) else json.dumps(value) for value in as_toml(values))
             words += ["--set", f"{contender.label}.{name}={','.join(texts)}"]
-    for option in ("suite", "runs", "seed", "time_limit", "max_evals"):
+        if contender.tuned:
+            words += ["--tuned", f"{contender.label}={contender.tuned}"]
+    for option in ("suite", "runs", "seed", "time_limit", "max_evals", "method"):
         if (value := getattr(study, option)) is not None:
             words += [f"--{option.replace('_', '-')}", str(value)]
     if study.objectives:
@@ -82,19 +87,19 @@ def _for_any_shell(words: list[str]) -> str | None:
     return " ".join(word if re.fullmatch(r"[\w./:=+-]+", word) else f'"{word}"' for word in words)
 
 
-_HEADER = "# Written by ucbench. To run it again: ucbench compare --study THIS_FILE --out NEW_FOLDER\n"
+HEADER = "# Written by ucbench. To run it again: ucbench compare --study THIS_FILE --out NEW_FOLDER\n"
 
 
 def _study_file(plan: Plan, to_root: str) -> str:
     study = plan.study.model_dump(exclude={"cases", "solvers"}, exclude_none=True)
-    study["format"] = STUDY_FORMAT if plan.study.objectives else 2
+    study["format"] = plan.study.model_copy(update={"solvers": [one for one, _ in plan.contenders]}).oldest_format
     study["cases"] = list({row.row.case: _case_entry(row, to_root) for row in plan.rows}.values())
     study["solvers"] = [
         {"solver": _solver_entry(plugin, to_root), "label": contender.label}
-        | {part: as_toml(value) for part in ("settings", "grid", "paired") if (value := getattr(contender, part))}
+        | {key: as_toml(value) for key in ("settings", "grid", "paired", "tuned") if (value := getattr(contender, key))}
         for contender, plugin in plan.contenders
     ]
-    return _HEADER + tomli_w.dumps(study)
+    return HEADER + tomli_w.dumps(study)
 
 
 def _case_entry(planned: PlannedRow, to_root: str) -> str:
@@ -108,4 +113,4 @@ def _solver_entry(plugin: Plugin, to_root: str) -> str:
     origin = plugin.origin
     if isinstance(origin, Carried):
         return origin.entry(f"{to_root}plugins/{origin.digest}")
-    return plugin.solver.name + " (a Python object)" * isinstance(origin, InMemory)
+    return plugin.solver.name + (IN_MEMORY if isinstance(origin, InMemory) else "")

@@ -5,6 +5,7 @@ from contextlib import closing
 from typing import Any, Literal, NamedTuple
 
 from ucbench.formats.bundled import load_bundled
+from ucbench.harness.repeats import ignore_their_seeds, same_course
 from ucbench.harness.result import Result, refutes, result_of
 from ucbench.harness.single import make_task
 from ucbench.harness.supervisor import Supervisor
@@ -28,8 +29,11 @@ _ADVICE = {
     "infeasible": "Mend the violation, or let `run.evaluate` repair the commitment. "
     "If a model feature is beyond the solver, declare it: @ucbench.solver(unsupported=[...]).",
 }
-_REPEAT = "Draw every random number from `run.rng`, keep no state between runs, and never steer by the clock."
-_VARY = "If it ignores `run.rng`, declare it with @ucbench.solver(deterministic=True), and it runs once."
+_REPEAT = "Draw every random number from `run.rng`, keep no files between runs, and never steer by the clock."
+_VARY = (
+    "A comparison counts all its runs as one. Draw from `run.rng`, and fix no seed of your own. "
+    "If it uses no random numbers, declare it with @ucbench.solver(deterministic=True)."
+)
 _STOP = "Stop when `run.exhausted`, and count the work of your own fitness code with `run.charge`."
 _FOR_PROGRAMS = {
     _ADVICE["crashed"]: "Mend the error. `ucbench solve kazarlis10 --solver ...` shows all that it prints.",
@@ -37,7 +41,7 @@ _FOR_PROGRAMS = {
     _ADVICE["no_solution"]: "Offer points or schedules as you find them, not only at the end.",
     _ADVICE["infeasible"]: "Mend the violation, or offer commitments through the objective or `evaluate`.",
     _REPEAT: "Seed every generator with the run's seed, keep no files between runs, and never steer by the clock.",
-    _VARY: "Seed every generator with the run's seed.",
+    _VARY: "A comparison counts all its runs as one. Seed every generator with the run's seed.",
     _STOP: "Exit when there is no reply, and count the work of your own fitness code with `charge`.",
 }
 
@@ -62,7 +66,6 @@ class _Examination:
     def __init__(self, plugin: Plugin, settings: Mapping[str, Any], supervisor: Supervisor) -> None:
         self._plugin, self._settings, self._supervisor = plugin, settings, supervisor
         self._bounded: list[Result] = []
-        self._asked_for_rng = False
         self._objectives = plugin.solver.objectives or 1
 
     def findings(self) -> Iterator[Finding]:
@@ -95,8 +98,7 @@ class _Examination:
     def _run(self, problem: Problem, seed: int = 1, seconds: float | None = None) -> Result:
         evaluations = None if seconds else _EVALUATIONS
         task = make_task(problem, self._plugin, self._settings, seed, seconds, evaluations, objectives=self._objectives)
-        result = result_of(task, outcome := self._supervisor.run(task))
-        self._asked_for_rng |= outcome.asked_for_rng
+        result = result_of(task, self._supervisor.run(task))
         if result.lower_bound is not None or result.refuted_bound is not None:
             self._bounded.append(result)
         return result
@@ -105,14 +107,15 @@ class _Examination:
         other_seed, same_process = self._run(first.problem, seed=2), self._run(first.problem)
         self._supervisor.close()
         repeats = [same_process, self._run(first.problem)]
-        if any(_course(repeat) != _course(first) for repeat in repeats):
+        if any(not same_course(repeat, first) for repeat in repeats):
             yield Finding("fail", "same seed, same result", "three runs of one seed took different courses", _REPEAT)
         else:
             yield Finding("pass", "same seed, same result")
-        varies = _course(other_seed) != _course(first)
-        if self._plugin.solver.deterministic and varies:
-            yield Finding("fail", "deterministic as declared", "another seed changed it", "Remove deterministic=True.")
-        elif not (self._plugin.solver.deterministic or varies or self._asked_for_rng):  # chance may only matter later
+        if self._plugin.solver.deterministic:
+            if not same_course(other_seed, first):
+                advice = "Remove deterministic=True."
+                yield Finding("fail", "deterministic as declared", "another seed changed it", advice)
+        elif not self._plugin.built_in and ignore_their_seeds([first, other_seed]):
             yield Finding("warn", "depends on its seed", "two seeds took the same course", _VARY)
 
     def _bounds(self) -> Finding:
@@ -164,11 +167,6 @@ def _feasibility(check: str, result: Result) -> Finding:
 
 def _failure(check: str, result: Result) -> Finding:
     return Finding("fail", check, f"{result.status} ({result.note})", result.traceback + _ADVICE[result.status])
-
-
-def _course(result: Result) -> object:
-    front = result.front and result.front.points.tolist()
-    return result.status, result.evaluations, [point[1:] for point in result.trace], front
 
 
 def _optimum(problem: Problem, prover: Supervisor) -> float | None:

@@ -9,12 +9,15 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import psutil
 
 from ucbench import __version__
+from ucbench.harness.task import hash_of
 
 _PACKAGES = ("numpy", "numba", "scipy", "highspy", "pyomo", "deap", "pymoo")
 _EXTRAS = ("cma", "mealpy")
+_SWITCHES = "NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "NUMBA_ENABLE_AVX", "NUMBA_DISABLE_JIT", "OPENBLAS_CORETYPE"
 _CPUS = Path("/sys/devices/system/cpu")
 
 
@@ -25,7 +28,18 @@ def environment() -> dict[str, Any]:
     for extra in _EXTRAS:
         with contextlib.suppress(metadata.PackageNotFoundError):
             versions[extra] = metadata.version(extra)
-    return {"versions": versions, "hardware": f"{_processor()}, {usable_cores()} cores, {platform.system()}"}
+    hardware = f"{_processor()}, {usable_cores()} cores, {platform.system()}"
+    return {"versions": versions, "hardware": hardware, "arithmetic": _arithmetic()}
+
+
+def _arithmetic() -> str:
+    """A hash of what decides how sums are rounded. Processors of one name differ in their vector instructions."""
+    from llvmlite import binding
+
+    vectors = np.show_config(mode="dicts").get("SIMD Extensions", {}).get("found")
+    switches = [os.environ.get(name) for name in _SWITCHES]
+    system = platform.system(), platform.machine(), platform.libc_ver()
+    return hash_of(binding.get_host_cpu_name(), vectors, switches, system)[:8]
 
 
 def all_packages() -> dict[str, str]:

@@ -31,10 +31,19 @@ class Member(BaseModel):
     # Format 1 lacks these two.
     track: Track = "unrecorded"
     environment: str = ""  # the machine, and the versions of ucbench and its libraries
+    # And format 2 these, which are for a solver that joined from a verified folder.
+    label: str = ""
+    author: str = ""
+    tuned: str = ""
+    plugin: str = ""  # its copy, as a study in the suite's folder would name it
+
+    @property
+    def name(self) -> str:
+        return self.label or self.solver
 
 
 class Field(BaseModel):
-    format: Literal[1, 2] = 2
+    format: Literal[1, 2, 3] = 3
     revision: int | None = None  # of the scoring
     members: list[Member]
 

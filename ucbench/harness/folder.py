@@ -5,7 +5,7 @@ import json
 import logging
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from ucbench.formats.case_json import case_from_json, case_to_json
 from ucbench.formats.files import read_json, write_atomically
 from ucbench.formats.schedule_json import SCHEDULE_FORMAT, schedule_from_json
 from ucbench.harness.fronts import bounds_from_json, bounds_to_json, unpacked
+from ucbench.harness.integrity import objection, with_checksum
 from ucbench.harness.manifest import MANIFEST_FORMAT, Manifest, Row
 from ucbench.harness.result import checked_trace, ended_by_the_clock, refutes
 from ucbench.plugin.budget import Budget
@@ -36,6 +37,8 @@ class _RunFile(Facts):
     trace: list[tuple[Number, int, float]]
     versions: dict[str, str]
     hardware: str
+    arithmetic: str = ""
+    solver_digest: str = ""
     budget: Budget = field(default_factory=Budget)
     revision: int | None = None
     front: list[tuple[float, float]] | None = None
@@ -50,10 +53,16 @@ class StoredRun(Facts):
     path: str  # within the folder
     trace: Floats  # rows of seconds, evaluations and cost
     environment: str
-    version: str = ""  # of ucbench
+    versions: dict[str, str] = field(default_factory=dict)  # of ucbench and its libraries
+    arithmetic: str = ""  # of its processor
+    solver_digest: str = ""
     revision: int | None = None  # of the scoring
     front: Floats | None = None  # with two objectives: rows of cost and tonnes
     front_bounds: tuple[FrontBound, ...] = ()
+
+    @property
+    def version(self) -> str:
+        return self.versions.get("ucbench", "")
 
     def schedule(self, problem: Problem) -> Schedule:
         file = self.folder / self.path
@@ -64,13 +73,22 @@ class StoredRun(Facts):
         return unpacked(problem, read_json(file), file)
 
 
+class Rejected(NamedTuple):
+    """A run whose file is damaged, or is not as it was written."""
+
+    folder: Path
+    path: str
+    seed: int
+    reason: str
+
+
 class Folder:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.written: set[str] = set()  # the runs that were made since it was opened
-        self._runs: dict[str, tuple[int, StoredRun | None]] = {}  # with the file's time, in case it is replaced
+        self._runs: dict[str, tuple[int, StoredRun | Rejected]] = {}  # with the file's time, which may change
         self._cases: dict[str, Problem] = {}
-        self._environments: dict[str, str] = {}
+        self._environments: dict[str, tuple[str, dict[str, str]]] = {}
 
     def write_case(self, row: Row, problem: Problem) -> None:
         if row.case_file not in self._cases:
@@ -109,64 +127,73 @@ class Folder:
 
     def write_run(self, row: Row, content: dict[str, Any]) -> None:
         path = row.run_path(content["seed"])
-        write_atomically(self.path / path, json.dumps(content, allow_nan=False))
+        write_atomically(self.path / path, json.dumps(with_checksum(content), allow_nan=False))
         self.written.add(path)
         self._runs[path] = (self.path / path).stat().st_mtime_ns, self._stored(path, validate(_RunFile, content, path))
 
     def run(self, row: Row, seed: int) -> StoredRun | None:
-        """The finished run, if there is one. A damaged file counts as none."""
+        """The finished run, if there is one. A rejected one counts as none."""
+        return found if isinstance(found := self.look_up(row, seed), StoredRun) else None
+
+    def look_up(self, row: Row, seed: int) -> StoredRun | Rejected | None:
         path = row.run_path(seed)
         try:
             modified = (self.path / path).stat().st_mtime_ns
         except OSError:
             return None
         if path not in self._runs or self._runs[path][0] != modified:
-            self._runs[path] = modified, self._read_run(path, self.case(row), seed, row.objectives)
+            problem, file = self.case(row), self.path / path
+            try:
+                self._runs[path] = modified, self._stored(path, _read_run(file, row, problem, seed))
+            except InputError as error:
+                reason = str(error).removeprefix(f"{file}: ").rstrip(".")
+                self._runs[path] = modified, Rejected(self.path, path, seed, reason)
         return self._runs[path][1]
-
-    def _read_run(self, path: str, problem: Problem, seed: int, objectives: int) -> StoredRun | None:
-        file = self.path / path
-        try:
-            data = read_json(file)
-            require_format(data, SCHEDULE_FORMAT, file)
-            told = validate(_RunFile, data, file)
-            bounds_from_json(told.front_bounds, file)
-            if (told.case_digest, told.seed) != (problem.identity, seed):
-                raise InputError(f"{file}: belongs to another case or seed.")
-            if told.cost is not None or told.status == "ok":
-                # Files are copied, merged and edited. A cost counts only if the referee still gives it.
-                schedule = schedule_from_json(problem, data, file)
-                counted, verdict = settle(problem, schedule)
-                as_given = verdict if counted is schedule else judge(problem, schedule)
-                # Under scenarios the referee may solve LPs, whose last digits differ between machines.
-                if not np.isclose(as_given.cost, told.cost or 0, rtol=1e-7 if problem.scenarios else 1e-10, atol=0):
-                    raise InputError(f"{file}: its cost is not the referee's.")
-                if counted is not schedule or not verdict.feasible:
-                    told = _corrected(told, verdict, problem.scale.money)
-                told = replace(told, **further_figures(verdict if verdict.feasible else None))
-                if objectives > 1:
-                    front = unpacked(problem, data, file)
-                    told = replace(told, front=front.points.tolist(), front_bounds=bounds_to_json(front.bounds))
-        except InputError as error:
-            log.warning("Passed over a damaged run. %s", error)
-            return None
-        return self._stored(path, told)
 
     def _stored(self, path: str, told: _RunFile) -> StoredRun:
         versions = ", ".join(f"{package} {version}" for package, version in told.versions.items())
         environment = f"{told.hardware}; {versions}"
+        environment, by_package = self._environments.setdefault(environment, (environment, told.versions))  # one copy
         told.clock_ended |= ended_by_the_clock(told.seconds, told.budget.time_limit, told.note)
         return StoredRun(
             folder=self.path,
             path=path,
             trace=np.array(told.trace, float).reshape(-1, 3),
-            environment=self._environments.setdefault(environment, environment),  # one copy for all runs
-            version=told.versions.get("ucbench", ""),
+            environment=environment,
+            versions=by_package,
+            arithmetic=told.arithmetic,
+            solver_digest=told.solver_digest,
             revision=told.revision,
             front=np.array(told.front) if told.front and told.cost is not None else None,
             front_bounds=bounds_from_json(told.front_bounds, path),
             **facts_of(told),
         )
+
+
+def _read_run(file: Path, row: Row, problem: Problem, seed: int) -> _RunFile:
+    """Files are copied, merged and edited. A cost counts only if the referee still gives it."""
+    data = read_json(file)
+    require_format(data, SCHEDULE_FORMAT, file)
+    told = as_written = validate(_RunFile, data, file)
+    bounds_from_json(told.front_bounds, file)
+    if (told.case_digest, told.seed) != (problem.identity, seed):
+        raise InputError("it belongs to another case or seed")
+    if told.cost is not None or told.status == "ok":
+        schedule = schedule_from_json(problem, data, file)
+        counted, verdict = settle(problem, schedule)
+        as_given = verdict if counted is schedule else judge(problem, schedule)
+        # Under scenarios the referee may solve LPs, whose last digits differ between machines.
+        if not np.isclose(as_given.cost, told.cost or 0, rtol=1e-7 if problem.scenarios else 1e-10, atol=0):
+            raise InputError(f"its cost is not the referee's, which is {as_given.cost:,.2f}")
+        if counted is not schedule or not verdict.feasible:
+            told = _corrected(told, verdict, problem.scale.money)
+        told = replace(told, **further_figures(verdict if verdict.feasible else None))
+        if row.objectives > 1:
+            front = unpacked(problem, data, file)
+            told = replace(told, front=front.points.tolist(), front_bounds=bounds_to_json(front.bounds))
+    if reason := objection(row, data, as_written, as_written.trace, as_written.budget):
+        raise InputError(reason)
+    return told
 
 
 def _corrected(told: _RunFile, verdict: Verdict, money: float) -> _RunFile:

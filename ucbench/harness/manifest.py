@@ -5,11 +5,13 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, Field
 
 from ucbench.formats.limits import MAX_RUNS
-from ucbench.harness.task import hash_of, run_seed
+from ucbench.harness.task import Task, hash_of, run_seed
 from ucbench.plugin.budget import Budget
+from ucbench.plugin.origins import Origin
 from ucbench.plugin.repair import Handling
+from ucbench.problem.problem import Problem
 
-MANIFEST_FORMAT = 3
+MANIFEST_FORMAT = 4
 
 Hash = Annotated[str, Field(pattern=r"^[0-9a-f]+$")]
 
@@ -39,10 +41,18 @@ class Row(BaseModel):
     beside: bool = False  # a control or baseline, which a suite ran beside the user's solvers
     by_time: bool = False  # it is in a suite's contest by time
     objectives: Literal[1, 2] = 1
+    # And format 3 these three.
+    defaults: dict[str, Any] | None = None  # of all its solver's settings
+    tuned: str = ""  # whether and on what its settings were, in the study's words
+    defaults_tuned: str = ""  # the same of the defaults, in the solver's words
 
     def seeds(self, clock_ended: bool = False) -> list[int]:
         runs = self.runs_if_clock_ended if clock_ended else None
         return [run_seed(self.seed, run) for run in range(1, (runs or self.runs) + 1)]
+
+    def task(self, problem: Problem, origin: Origin, seed: int) -> Task:
+        repair = "full" if self.repair == "own" else self.repair
+        return Task(problem, self.solver, origin, self.settings, self.budget, seed, repair, self.objectives)
 
     def run_path(self, seed: int) -> str:
         """Within the results folder. `full` adds nothing to the hash, so the runs of format 1 keep their names."""
@@ -51,7 +61,7 @@ class Row(BaseModel):
 
 
 class Manifest(BaseModel):
-    format: Literal[1, 2, 3] = 3
+    format: Literal[1, 2, 3, 4] = 4
     started: str  # ISO 8601, UTC
     title: str | None
     command: str | None
@@ -59,3 +69,4 @@ class Manifest(BaseModel):
     packages: dict[str, str]
     rows: list[Row]
     suite: str | None = None
+    method: str | None = None  # the label of the solver that its paper is about

@@ -3,8 +3,9 @@
 import json
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -16,14 +17,14 @@ from ucbench.formats.limits import MAX_RUNS
 from ucbench.harness.manifest import Row
 from ucbench.harness.study import Contender, Study
 from ucbench.harness.suites import with_suite
-from ucbench.harness.task import Task, hash_of
+from ucbench.harness.task import Task, hash_of, method_hash
 from ucbench.loading.cases import load_case
 from ucbench.loading.names import expand
 from ucbench.plugin.budget import DEFAULT_EVALUATIONS, Budget
 from ucbench.plugin.discovery import Plugin, find_plugins
 from ucbench.plugin.origins import Carried, File
 from ucbench.plugin.repair import Handling
-from ucbench.plugin.settings import changed_settings
+from ucbench.plugin.settings import changed_settings, default_settings
 from ucbench.plugin.solver import Solver
 from ucbench.problem.capacity import require_capacity
 from ucbench.problem.problem import Problem
@@ -34,6 +35,8 @@ _FRONT_SOLVERS = [Contender(solver=name) for name in ("nsga2", "pymoo-nsga2", "r
 _REPAIRED_HPSO = Contender(solver="hpso", label="hpso + shared repair", settings={"shared_repair": True})
 _TABLE_TWO = [Contender(solver="hpso"), _REPAIRED_HPSO, *(Contender(solver=s) for s in ("ga", "random", "lr", "milp"))]
 
+_Contenders = list[tuple[Contender, Plugin]]
+
 
 @dataclass(frozen=True)
 class PlannedRow:
@@ -42,11 +45,7 @@ class PlannedRow:
     plugin: Plugin
 
     def task(self, seed: int) -> Task:
-        row = self.row
-        repair = "full" if row.repair == "own" else row.repair
-        return Task(
-            self.problem, row.solver, self.plugin.origin, row.settings, row.budget, seed, repair, row.objectives
-        )
+        return self.row.task(self.problem, self.plugin.origin, seed)
 
 
 @dataclass(frozen=True)
@@ -55,24 +54,31 @@ class Plan:
 
     study: Study
     problems: list[Problem]
-    contenders: list[tuple[Contender, Plugin]]  # each has a label
+    contenders: _Contenders  # each has a label
     rows: list[PlannedRow]
     named_cases: list[Any]  # as they were given, without a suite's
     of_defaults: bool  # no solver and no setting was named
 
 
-def make_plan(study: Study, settings: Mapping[str, Any]) -> Plan:
-    """`settings` maps "solver.setting" to a value, or to a list of values to sweep."""
+def make_plan(study: Study, settings: Mapping[str, Any], tuned: Mapping[str, str] | None = None) -> Plan:
+    """`settings` maps "solver.setting" to a value, or to a list of values to sweep. `tuned` is by solver."""
     asked, study = study, with_suite(study)
     problems = _load_cases(study.cases or (_FRONT_CASES if study.objectives else DEFAULT_CASES), study.objective_count)
     contenders = _label(study.solvers or (_FRONT_SOLVERS if study.objectives else _default_solvers(settings)))
     for key, value in settings.items():
         contenders = _apply_setting(contenders, key, value)
+    for target, how in (tuned or {}).items():
+        contenders = _changed(contenders, target, "--tuned", partial(Contender.model_copy, update={"tuned": str(how)}))
     rows = plan_rows(study, problems, contenders)
-    return Plan(study, problems, contenders, rows, asked.cases, of_defaults=not (asked.solvers or settings))
+    names = [name for planned in rows for name in (planned.row.family, planned.row.label)]
+    if study.method is not None and study.method not in names:
+        raise InputError(
+            f"method: no solver in this study is called {study.method!r}.{suggestion(study.method, names)}"
+        )
+    return Plan(study, problems, contenders, rows, asked.cases, of_defaults=not (asked.solvers or settings or tuned))
 
 
-def plan_rows(study: Study, problems: list[Problem], contenders: list[tuple[Contender, Plugin]]) -> list[PlannedRow]:
+def plan_rows(study: Study, problems: list[Problem], contenders: _Contenders) -> list[PlannedRow]:
     rows: dict[tuple[str, str, Handling], PlannedRow] = {}
     sizes = (
         math.prod(map(len, contender.axes))
@@ -126,7 +132,7 @@ def _load_cases(cases: list[Any], objectives: int) -> list[Problem]:
     return list(problems.values())
 
 
-def _label(contenders: list[Contender]) -> list[tuple[Contender, Plugin]]:
+def _label(contenders: list[Contender]) -> _Contenders:
     found = [(contender, find_plugins(contender.solver)) for contender in contenders]
     distinct = {(plugin.solver.name, plugin.origin.digest) for _, plugins in found for plugin in plugins}
     namesakes = Counter(name for name, _ in distinct)
@@ -143,20 +149,22 @@ def _label(contenders: list[Contender]) -> list[tuple[Contender, Plugin]]:
     return labelled
 
 
-def _apply_setting(contenders: list[tuple[Contender, Plugin]], key: str, value: Any) -> list[tuple[Contender, Plugin]]:
+def _apply_setting(contenders: _Contenders, key: str, value: Any) -> _Contenders:
     target, _, setting = key.rpartition(".")
-    known = [name for contender, plugin in contenders for name in (contender.label or "", plugin.solver.name)]
     if not target:
-        raise InputError(f"Setting {key!r} needs its solver's name before it, as in {known[0]}.{key}.")
-    if target not in known:
-        raise InputError(f"Setting {key}: no solver in this study is called {target!r}.{suggestion(target, known)}")
+        raise InputError(f"Setting {key!r} needs its solver's name before it, as in {contenders[0][0].label}.{key}.")
     if value == []:
         raise InputError(f"Setting {key}: there is no value to sweep.")
+    return _changed(contenders, target, f"Setting {key}", lambda contender: contender.with_setting(setting, value))
+
+
+def _changed(contenders: _Contenders, target: str, what: str, change: Callable[[Contender], Contender]) -> _Contenders:
+    """`target` is a label, or a solver's name."""
+    known = [name for contender, plugin in contenders for name in (contender.label or "", plugin.solver.name)]
+    if target not in known:
+        raise InputError(f"{what}: no solver in this study is called {target!r}.{suggestion(target, known)}")
     return [
-        (
-            contender.with_setting(setting, value) if target in (contender.label, plugin.solver.name) else contender,
-            plugin,
-        )
+        (change(contender) if target in (contender.label, plugin.solver.name) else contender, plugin)
         for contender, plugin in contenders
     ]
 
@@ -185,14 +193,15 @@ def _rows(study: Study, problem: Problem, contender: Contender, plugin: Plugin) 
             budget=budget,
             deterministic=solver.deterministic,
             built_in=plugin.built_in,
-            method=hash_of(
-                solver.name, plugin.origin.digest, settings, __version__, asdict(budget), *study.objectives or ()
-            ),
+            method=method_hash(solver.name, plugin.origin.digest, settings, __version__, budget, study.objective_count),
             seed=study.seed,
             runs=1 if solver.deterministic or solver.objection(problem, study.objective_count) else study.runs,
             repair=repair,
             objectives=study.objective_count,
             runs_if_clock_ended=study.runs if solver.deterministic and study.time_limit else None,
+            defaults=default_settings(solver.settings),
+            tuned=contender.tuned,
+            defaults_tuned=solver.tuned,
         )
 
 

@@ -9,8 +9,9 @@ from rich import progress as rich
 from rich.console import Console
 
 from ucbench.harness.forecast import Forecast, Job
-from ucbench.harness.plan import PlannedRow
+from ucbench.harness.manifest import Row
 from ucbench.harness.result import Result
+from ucbench.problem.problem import Problem
 
 _LOG_EVERY = 30.0  # seconds
 _WORTH_TELLING = 10.0  # seconds that are left
@@ -47,14 +48,14 @@ class Progress:
                 f"Runs reused from the folder: {len(new):,}. If a data file or a library has changed, use a new --out."
             )
 
-    def expect(self, due: Sequence[PlannedRow], jobs: int) -> None:
+    def expect(self, due: Sequence[tuple[Row, Problem]], jobs: int) -> None:
         self._due, self._jobs = len(due), jobs
-        self._forecast.expect(map(_job, due))
+        self._forecast.expect(_job(*run) for run in due)
         if due or self._finished:
             self._show()
 
-    def finish(self, planned: PlannedRow, result: Result) -> None:
-        self._forecast.finish(_job(planned), result.seconds, result.clock_ended)
+    def finish(self, row: Row, result: Result) -> None:
+        self._forecast.finish(_job(row, result.problem), result.seconds, result.clock_ended)
         self._finished += 1
         self._due -= 1
         if self._due:  # only the next round knows if that was the last
@@ -88,5 +89,5 @@ def in_words(seconds: float | None) -> str:
     return f"about {seconds / 60:.0f} min left" if seconds < 5400 else f"about {seconds / 3600:.1f} h left"
 
 
-def _job(planned: PlannedRow) -> Job:
-    return Job(planned.row.method, math.prod(planned.problem.shape), planned.row.budget)
+def _job(row: Row, problem: Problem) -> Job:
+    return Job(row.method, math.prod(problem.shape), row.budget)

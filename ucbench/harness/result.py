@@ -63,6 +63,8 @@ class Result:
     lost_load_probability: float | None = None
     emissions: float | None = None  #: tonnes, if the case has emission curves
     front: Front | None = field(repr=False, default=None)  #: with two objectives; `schedule` is then its cheapest
+    asked_for_rng: bool = field(repr=False, default=False)
+    offers: tuple[int, ...] = field(repr=False, default=())  #: checksums of its 1st, 2nd, 4th, 8th, ... batch
 
     def to_frame(self) -> "pd.DataFrame":
         """The outputs in MW, with a row per period and a column per generator."""

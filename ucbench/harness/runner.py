@@ -8,7 +8,7 @@ from itertools import chain
 from ucbench.errors import InputError
 from ucbench.harness.cluster import run_on_cluster
 from ucbench.harness.environment import environment, usable_cores
-from ucbench.harness.folder import Folder
+from ucbench.harness.folder import Folder, Rejected
 from ucbench.harness.local import run_locally
 from ucbench.harness.lookup import BROKEN, planned_seeds, stored_run
 from ucbench.harness.plan import Plan, PlannedRow
@@ -47,6 +47,7 @@ def run_plan(
         return result
 
     held = (path for path, run in _planned_runs(rows, folder).items() if not is_due(*run))
+    _say_what_is_rejected(rows, folder)
     progress.reuse(path for path in held if path not in folder.written)
     for planned in rows:
         if objection := planned.plugin.solver.objection(planned.problem, planned.row.objectives):
@@ -61,7 +62,7 @@ def run_plan(
     # and one that the clock ends calls for more.
     while True:
         due = {path: run for path, run in _planned_runs(rows, folder).items() if path not in tried and is_due(*run)}
-        progress.expect([planned for planned, _ in due.values()], jobs)
+        progress.expect([(planned.row, planned.problem) for planned, _ in due.values()], jobs)
         if not due:
             return
         levels = {planned.row.repair for planned, _ in due.values()}
@@ -70,7 +71,13 @@ def run_plan(
         tried.update(now)
         with closing(_make(now.values(), is_due, min(jobs, len(now)), scheduler)) as arrivals:
             for planned, task, outcome in arrivals:
-                progress.finish(planned, store(planned, task, outcome))
+                progress.finish(planned.row, store(planned, task, outcome))
+
+
+def _say_what_is_rejected(rows: list[PlannedRow], folder: Folder) -> None:
+    for planned, seed in _planned_runs(rows, folder).values():
+        if isinstance(run := folder.look_up(planned.row, seed), Rejected):
+            logging.getLogger("ucbench").warning("%s is rejected, and is made again: %s.", run.path, run.reason)
 
 
 def _say_what_stays_broken(rows: list[PlannedRow], folder: Folder) -> None:

@@ -19,7 +19,7 @@ from ucbench.plugin.repair import LEVELS, Repair
 from ucbench.problem.front import OBJECTIVES
 from ucbench.validation import Count, Schema, require_format, validate
 
-STUDY_FORMAT = 3  # one without objectives is written as format 2
+STUDY_FORMAT = 4
 
 Values = Annotated[list[Any], Field(min_length=1)]
 
@@ -32,6 +32,7 @@ class Contender(Schema):
     settings: dict[str, Any] = {}
     grid: dict[str, Values] = {}  # every combination
     paired: dict[str, Values] = {}  # the first values together, then the second, and so on
+    tuned: str = ""  # whether and on what its settings were tuned
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -63,7 +64,7 @@ class Contender(Schema):
 
 
 class Study(Schema):
-    format: Literal[1, 2, 3] = 1
+    format: Literal[1, 2, 3, 4] = 1
     title: str | None = None
     suite: str | None = None
     cases: list[Any] = []
@@ -74,6 +75,7 @@ class Study(Schema):
     max_evals: Annotated[int, Field(strict=True, ge=1, lt=2**63)] | None = None
     repair: list[Repair] = ["full"]  # several levels make a sweep
     objectives: list[str] | None = None  # None for the cost alone
+    method: str | None = None  # the label of the solver that the paper is about
 
     @field_validator("objectives", mode="before")
     @classmethod
@@ -106,6 +108,13 @@ class Study(Schema):
     @property
     def objective_count(self) -> Literal[1, 2]:
         return 2 if self.objectives else 1
+
+    @property
+    def oldest_format(self) -> int:
+        """The first that can hold it, so that an earlier release reads what it is able to."""
+        if self.method or any(contender.tuned for contender in self.solvers):
+            return 4
+        return 3 if self.objectives else 2
 
     @property
     def budget(self) -> Budget:

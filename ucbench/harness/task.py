@@ -2,12 +2,13 @@
 
 import hashlib
 import json
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from ucbench.plugin.budget import Budget
 from ucbench.plugin.origins import Origin
 from ucbench.plugin.repair import Repair
+from ucbench.problem.front import OBJECTIVES
 from ucbench.problem.parts.scenarios import without_test
 from ucbench.problem.problem import Problem
 
@@ -34,6 +35,13 @@ class Task:
 
 def hash_of(*parts: object) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:24]
+
+
+def method_hash(
+    solver: str, source: object, settings: dict[str, Any], version: str, budget: Budget, objectives: int
+) -> str:
+    """Of all that decides a run but its case, its seed and its level of repair."""
+    return hash_of(solver, source, settings, version, asdict(budget), *(OBJECTIVES if objectives > 1 else ()))
 
 
 def run_seed(study_seed: int, run: int) -> int:

@@ -12,10 +12,10 @@ import psutil
 
 from ucbench.harness.task import Task
 from ucbench.plugin.execute import crash_report, execute
+from ucbench.plugin.initial_state import InitialState
 from ucbench.plugin.origins import OutOfDate
 from ucbench.plugin.outcome import Update
 from ucbench.plugin.settings import parse_settings
-from ucbench.problem.problem import Problem
 from ucbench.problem.witness import witnessing
 
 
@@ -35,23 +35,25 @@ def main() -> None:
                 updates.write(pickle.dumps(update))
                 updates.flush()
 
-    solver = None
-    its_cases: list[Problem] = []
+    solver = state = None
+    on_import: list[str] = []  # what it did with cases as it was imported
     while os.getpid() == pid and tasks.peek(1):
         task: Task = pickle.load(tasks)
         try:
-            with witnessing(its_cases.append):
-                solver = solver or task.origin.load()
+            if solver is None:
+                with witnessing(on_import.append):
+                    solver = task.origin.load()
+                state = InitialState(solver)
             settings = parse_settings(task.solver, solver.settings, task.settings)
             terms = task.seed, task.budget, task.repair
-            execute(solver, settings, task.problem, *terms, send, its_cases, task.objectives, with_helpers=task.alone)
+            execute(solver, settings, task.problem, *terms, send, on_import, task.objectives, with_helpers=task.alone)
         except OutOfDate as error:
             send({"refused": str(error)})
         except BaseException as error:
             send(crash_report(error))
         with contextlib.suppress(Exception):
             sys.stdout.flush()
-        send({"finished": True, "reusable": _nothing_left_running()})
+        send({"finished": True, "reusable": state is not None and _nothing_left_running() and state.restore()})
 
 
 def _nothing_left_running() -> bool:

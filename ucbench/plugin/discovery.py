@@ -17,7 +17,17 @@ from ucbench.formats.files import read_bytes
 from ucbench.plugin.external.matlab import find_matlab_file
 from ucbench.plugin.external.matlab_source import is_code
 from ucbench.plugin.external.program import PREFIX, find_program, with_files_moved
-from ucbench.plugin.origins import File, InMemory, Installed, Member, Origin, neighbours_importable, run_file, solver_in
+from ucbench.plugin.origins import (
+    File,
+    InMemory,
+    Installed,
+    Member,
+    Origin,
+    file_digest,
+    neighbours_importable,
+    run_file,
+    solver_in,
+)
 from ucbench.plugin.snapshot import snapshot
 from ucbench.plugin.solver import Solver
 from ucbench.sources import digest, file_sources, module_sources
@@ -162,8 +172,7 @@ def _from_file(path: Path, wanted: str) -> list[Plugin]:
         chosen = [solver for solver, name in solvers.items() if name not in _imported(sources[whole_path.name])]
     if not chosen:
         raise InputError(f"{path} defines no solver. Decorate a function with @ucbench.solver.")
-    # One factory can make several solvers of one name, so the variable's name tells them apart.
-    digests = {solver: digest(sources | {"": solvers[solver].encode()}) for solver in chosen}
+    digests = {solver: file_digest(sources, solvers[solver]) for solver in chosen}
     return [Plugin(solver, File(str(whole_path), solvers[solver], sources, digests[solver])) for solver in chosen[::-1]]
 
 

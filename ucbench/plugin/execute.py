@@ -26,7 +26,6 @@ from ucbench.plugin.repair import Repair
 from ucbench.plugin.run import Run
 from ucbench.plugin.solver import Solver
 from ucbench.problem.problem import Problem
-from ucbench.problem.witness import witnessing
 
 Send = Callable[[Update], None]
 
@@ -41,13 +40,13 @@ def execute(
     budget: Budget,
     repair: Repair,
     send: Send,
-    its_cases: Iterable[Problem] = (),
+    on_import: Iterable[str] = (),
     objectives: int = 1,
     with_helpers: bool = False,
 ) -> None:
     """Run the solver to its end, sending updates on the way. Its exceptions are the caller's to handle.
 
-    `its_cases` are those that came with the solver, or that it loaded on being imported.
+    `on_import` is what the solver did with cases as it was imported, as in "loaded".
     """
     random.seed(seed)  # for libraries that draw from the global generators
     np.random.seed(seed % 2**32)
@@ -58,14 +57,14 @@ def execute(
     run._declare(solver.supports)
     pause, began = run._pause, time.time()
     send({"paused": False})
-    for case in its_cases:
-        run._usage.see_loaded(case)
+    for what in on_import:
+        run._usage.see_case(what)
     try:
         errands = _errands(problem) if with_helpers and objectives == 1 else []
         with (
             first_use.planned(lambda: send({"compiling": True}), errands),
             _free_imports_and_compilation(pause),
-            witnessing(run._usage.see_loaded),
+            run._usage.watching_cases(),
         ):
             clock.rewind(Reading(0, 0))
             with contextlib.suppress(RunOver):

@@ -25,6 +25,8 @@ class Conduct:
     encoding: str = ""
     track: Track = "unrecorded"
     why_open: str = ""
+    asked_for_rng: bool = False
+    offers: tuple[int, ...] = ()  # checksums of a few of its batches, which tell runs apart that end alike
 
 
 @dataclass(kw_only=True, eq=False)

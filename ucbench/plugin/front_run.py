@@ -69,6 +69,7 @@ class FrontRun(Run):
         with self._scoring:
             if self.exhausted:
                 raise RunOver
+            self._sample_offer(batch)
             weigher, level = self._evaluator.weigher, self.repair if repair else "none"
             size, parts, done = max(weigher.cells_at_a_time // math.prod(self._problem.shape), 1), [], 0
             while done < len(batch) and not self.exhausted:

@@ -115,6 +115,11 @@ def _require_unchanged(module: str, expected: str) -> None:
         )
 
 
+def file_digest(sources: Sources, attribute: str) -> str:
+    """One factory can make several solvers of one name, so the variable's name tells them apart."""
+    return digest(sources | {"": attribute.encode()})
+
+
 def run_file(path: Path, source: bytes) -> ModuleType:
     """Import from source: cached bytecode can miss an edit within the same second."""
     module = ModuleType(f"ucbench_plugin_{path.stem.replace('.', '_')}")

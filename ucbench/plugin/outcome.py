@@ -16,7 +16,6 @@ TracePoint = tuple[float, int, float]  # seconds, evaluations, cost
 @dataclass
 class Outcome:
     conduct: Conduct = field(default_factory=at_the_start)
-    asked_for_rng: bool = False
     best: Schedule | None = None
     trace: list[TracePoint] = field(default_factory=list)
     lower_bound: float | None = None

@@ -4,6 +4,7 @@ import math
 import operator
 import os
 import threading
+import zlib
 from collections.abc import Callable, Collection, Iterator
 from functools import cached_property
 from itertools import count
@@ -57,7 +58,8 @@ class Run:
         self._problem, self._budget, self._clock, self._send = problem, budget, clock, send
         self._repair = repair
         self._calls_before = tally.begin()
-        self._rng, self._asked_for_rng = np.random.default_rng(seed), False
+        self._rng = np.random.default_rng(seed)
+        self._batches = 0  # that it has offered
         self._conduct = at_the_start()
         self._prepaid = 0  # submissions that `charge` has paid for
         self._best_cost, self._bound = math.inf, -math.inf
@@ -89,7 +91,7 @@ class Run:
     @property
     def rng(self) -> np.random.Generator:
         """The run's only source of randomness."""
-        self._asked_for_rng = True
+        self._conduct.asked_for_rng = True
         return self._rng
 
     @property
@@ -195,6 +197,7 @@ class Run:
         else:
             self._conduct.evaluations += 1
         tally.pay_for(schedule.commitment)
+        self._sample_offer(schedule.commitment)
         return self._usage.watched_verdict(self._take_offer(schedule, self._clock.read()))
 
     def report_bound(self, value: float) -> None:
@@ -318,6 +321,7 @@ class Run:
     def _evaluate_batch(self, batch: Bools, repair: bool) -> Evaluation:
         if self.exhausted:
             raise RunOver
+        self._sample_offer(batch)
         # A large batch is scored in slices, so that the part done in time counts.
         size = max(self._evaluator.scorer.cells_at_a_time // math.prod(self._problem.shape), 1)
         parts, done, level = [], 0, self.repair if repair else "none"
@@ -354,6 +358,12 @@ class Run:
             self._heartbeat()
         return scores
 
+    def _sample_offer(self, commitments: Bools) -> None:
+        """The first batch, the second, the fourth and so on."""
+        self._batches += 1
+        if self._batches.bit_count() == 1:
+            self._conduct.offers += (zlib.crc32(commitments.tobytes()),)
+
     def _keep(self, schedule: Schedule, trace: list[tuple[float, int, float]]) -> None:
         self._best, self._best_cost, self._offered = schedule, trace[-1][2], True
         self._tell(offered=True, best=schedule, trace=trace)
@@ -387,4 +397,4 @@ class Run:
         conduct.seconds = self._last_sent
         conduct.uncounted = tally.scored_since(self._calls_before)
         conduct.track, conduct.why_open = self._usage.track, self._usage.why_open
-        self._send(vars(conduct) | {"asked_for_rng": self._asked_for_rng} | news)
+        self._send(vars(conduct) | news)

@@ -1,6 +1,7 @@
 """A solver's settings: read from its signature, and validated by their annotations."""
 
 import inspect
+import re
 import reprlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -124,6 +125,20 @@ def changed_settings(solver: str, settings: Sequence[Setting], given: Mapping[st
             if not _is_default(setting, value):
                 changed[setting.name] = value
     return changed
+
+
+def default_settings(settings: Sequence[Setting]) -> dict[str, Any]:
+    """For a paper's table. One that JSON cannot hold is given as text."""
+    return {
+        setting.name: setting.to_json(setting.default) if _survives_json(setting, setting.default) else _named(setting)
+        for setting in settings
+        if setting.default is not REQUIRED and setting.name != ANY_NAME
+    }
+
+
+def _named(setting: Setting) -> str:
+    """Without an address in memory, which would differ between two commands."""
+    return re.sub(" at 0x[0-9a-fA-F]+", "", str(getattr(setting.default, "__name__", setting.default)))[:60]
 
 
 def _survives_json(setting: Setting, value: Any) -> bool:

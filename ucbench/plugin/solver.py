@@ -31,6 +31,7 @@ class Solver:
     own_repair: bool = False
     supports: frozenset[str] = frozenset()
     objectives: int | None = None
+    tuned: str = ""
 
     def __call__(self, run: "Run", /, **settings: Any) -> None:
         self.function(run, **settings)
@@ -61,6 +62,7 @@ def solver(
     own_repair: bool = False,
     supports: Iterable[str] = (),
     objectives: int | None = None,
+    tuned: str = "",
 ) -> Callable[[SolverFunction], Solver]: ...
 def solver(
     function: SolverFunction | None = None,
@@ -73,6 +75,7 @@ def solver(
     own_repair: bool = False,
     supports: Iterable[str] = (),
     objectives: int | None = None,
+    tuned: str = "",
 ) -> Solver | Callable[[SolverFunction], Solver]:
     """Make a solver of a function `f(run, setting=default, ...)`.
 
@@ -85,6 +88,7 @@ def solver(
         supports: the parts of the model, such as "storage", that its own bounds and outputs take into account.
             Evaluating and submitting commitments needs none.
         objectives: 1 or 2, if it works with only that many. With the other number it is unsupported.
+        tuned: whether and on what its default settings were tuned, for the paper's table of settings.
     """
     if objectives not in (None, 1, 2):
         raise ValueError(f"objectives is 1 or 2, not {objectives!r}.")
@@ -98,7 +102,16 @@ def solver(
         label = name or getattr(function, "__name__", type(function).__name__)
         settings = settings_of(function)
         return Solver(
-            str(label), function, deterministic, stops_itself, features, settings, own_repair, parts, objectives
+            str(label),
+            function,
+            deterministic,
+            stops_itself,
+            features,
+            settings,
+            own_repair,
+            parts,
+            objectives,
+            str(tuned),
         )
 
     return decorate if function is None else decorate(function)

@@ -1,15 +1,18 @@
 """Observing what a solver uses, so that its track does not rest on its word."""
 
+import contextlib
 import mmap
-from collections.abc import Callable
+import os
+import tempfile
+import uuid
+from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from ucbench.evaluation.referee.verdict import Verdict
 from ucbench.plugin.tracks import Track, joint_track
 from ucbench.problem.problem import Problem
-from ucbench.problem.witness import announce
+from ucbench.problem.witness import MARK, announce_use, witnessing
 
 
 class Usage:
@@ -22,6 +25,7 @@ class Usage:
         self._views: list[Track] = []
         self._beyond = ""
         self._went_beyond = mmap.mmap(-1, 1)  # one byte, which a forked child shares
+        self._mark = Path(tempfile.gettempdir(), f"ucbench-{uuid.uuid4().hex}")  # which any other child may make
 
     @property
     def track(self) -> Track:
@@ -34,6 +38,9 @@ class Usage:
             return self._beyond
         if self._went_beyond[0]:
             return "read the case in a forked process"
+        if self._mark.exists():
+            self._beyond = "used a case in another process"
+            return self._beyond
         if len(self._views) > 1:
             return f"used both {self._views[0]} and {self._views[1]}"
         return ""
@@ -46,20 +53,31 @@ class Usage:
 
     def see_beyond(self, what: str) -> None:
         if self._over:  # the solver kept this run's problem, and reads it in a later one
-            announce(self._problem)
+            announce_use("kept")
         elif not self._beyond:
             self._beyond = what
             self._went_beyond[0] = 1
             self._on_change()
 
-    def see_loaded(self, other: Problem) -> None:
-        """The solver has a case that did not come from the run. It may be the same one."""
-        ours = self._problem
-        if np.array_equal(other.demand, ours.demand) and np.array_equal(other.p_max, ours.p_max):
-            self.see_beyond("loaded the case by itself")
+    def see_case(self, what: str) -> None:
+        """Any case counts, since a smaller copy or a like system teaches much about this one."""
+        self.see_beyond(f"{what} a case by itself")
+
+    @contextlib.contextmanager
+    def watching_cases(self) -> Iterator[None]:
+        outer = os.environ.get(MARK)  # of a run that this one is within
+        os.environ[MARK] = str(self._mark)
+        try:
+            with witnessing(self.see_case):
+                yield
+        finally:
+            os.environ.pop(MARK, None)
+            if outer:
+                os.environ[MARK] = outer
 
     def end(self) -> None:
         self._over = True
+        self._mark.unlink(missing_ok=True)
 
     def watched_problem(self) -> Problem:
         """A copy for the solver, of which only the shape is free."""

@@ -1,21 +1,25 @@
-"""Telling the harness of each problem that is made, so that it sees a solver load its case by name."""
+"""Telling the harness whenever a case is loaded, checked or solved, so that it sees a solver do so by itself."""
 
+import contextlib
+import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ucbench.problem.problem import Problem
 
-Witness = Callable[["Problem"], None]
+Witness = Callable[[str], None]  # it is told what was done, as in "loaded"
+
+MARK = "UCBENCH_CASE_MARK"  # a file, by which a process that a solver has started tells the same
 
 _witnesses: list[Witness] = []
 _deriving = ContextVar("deriving", default=False)
 
 
-@contextmanager
+@contextlib.contextmanager
 def witnessing(witness: Witness) -> Iterator[None]:
     _witnesses.append(witness)
     try:
@@ -25,9 +29,17 @@ def witnessing(witness: Witness) -> Iterator[None]:
 
 
 def announce(problem: "Problem") -> None:
+    """It has just been made."""
     if not _deriving.get():
-        for witness in _witnesses:
-            witness(problem)
+        announce_use("loaded")
+
+
+def announce_use(what: str) -> None:
+    for witness in _witnesses:
+        witness(what)
+    if not _witnesses and MARK in os.environ:
+        with contextlib.suppress(OSError):
+            Path(os.environ[MARK]).touch()
 
 
 def derived(problem: "Problem", **changes: Any) -> "Problem":

@@ -7,11 +7,16 @@ from typing import Any, ClassVar
 Cells = list[str]
 
 
+class Bold(str):
+    """A cell that a paper prints in bold."""
+
+
 @dataclass
 class Text:
     kind: ClassVar[str] = "text"
     text: str
     warning: bool = False
+    name: str = ""  # of its file, in a paper
 
 
 @dataclass
@@ -39,6 +44,15 @@ class Table:
     verdict: list[str] = field(default_factory=list)
     caveats: list[str] = field(default_factory=list)  # of the verdict
     details: list[str] = field(default_factory=list)  # the small print, which is folded away
+    total: Cells | None = None  # a last row, under a rule
+    name: str = ""  # of its file and its label, in a paper
+    footnote: str = ""  # in a paper, the note that stands apart from the others
+    headings: bool = True  # if false, only rules part the groups
+
+    @property
+    def rows(self) -> list[Cells]:
+        rows = [row for group in self.groups.values() for row in group]
+        return [*rows, self.total] if self.total else rows
 
 
 @dataclass

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from ucbench.errors import InputError, suggestion
+from ucbench.harness.folder import Rejected, StoredRun
 from ucbench.harness.suites import Suite, find_suite, suite_names
 from ucbench.plugin.facts import facts_of
 from ucbench.report.data.case_results import CaseResults
@@ -15,6 +17,7 @@ from ucbench.report.data.entries import Entry
 from ucbench.report.data.front_case import COLUMNS, FrontCase
 from ucbench.report.data.gather import Source, gather
 from ucbench.report.data.track_contest import TrackContest, track_contests
+from ucbench.report.statistics.head_to_head import HeadToHead, is_called
 from ucbench.report.statistics.out_of_sample import Tested
 from ucbench.report.statistics.ranking import Ranking, rankings
 from ucbench.report.statistics.selection import Selection
@@ -29,6 +32,7 @@ _SUMMARY_COLUMNS = [
     *("case", "solver", "runs", "feasible", "best", "average", "worst", "std", "gap_best_percent"),
     *("gap_average_percent", "hits", "evaluations", "seconds", "lower_bound", "reference", "reference_kind"),
     *("planned_runs", "self_counted", "budget", "encoding", "stored", "cpu_seconds", "repair", "track"),
+    "ignores_seed",
 ]
 _FRONT_COLUMNS = ["case", "solver", "run", "seed", "cost", "emissions", "repair"]
 _TEST_COLUMNS = ["test_cost", "expected_unserved_energy", "lost_load_probability"]
@@ -45,13 +49,17 @@ class RankedContest(NamedTuple):
 class Results:
     """The entries of some folders, by case. Everything that is reported comes from here."""
 
-    def __init__(self, sources: Sequence[Source], superseded: bool = False) -> None:
+    def __init__(self, sources: Sequence[Source], superseded: bool = False, method: str | None = None) -> None:
+        """`method` names the solver that the paper is about, in place of the one that a study names."""
         every, self.left_out = gather(sources, superseded)
         entries = [entry for entry in every if entry.row.objectives == 1]
         with_fronts = _by_case([entry for entry in every if entry.row.objectives == 2])
         self.front_cases = [FrontCase(name, group[0].problem, group) for name, group in with_fronts.items()]
         distinct = {(m.started, m.study): m for _, manifests in sources for m in manifests}
         self.manifests = [distinct[key] for key in sorted(distinct)]
+        self.entries = every  # without those that ship with a suite
+        self.rejected = [run for entry in every for run in entry.rejected]
+        self._head_to_heads: dict[tuple[CaseResults, ...], HeadToHead] = {}
         self._contests: list[TrackContest] = []
         plain = entries
         for suite in self._suites():
@@ -62,6 +70,11 @@ class Results:
         by_case = _by_case([*entries, *stored])
         self.cases = [CaseResults(name, group[0].problem, group) for name, group in by_case.items()]
         self.plain_cases = self._with_only(plain) if self._contests else self.cases  # outside any suite's tracks
+        shown = [entry for case in self.all_cases for entry in case.entries]
+        if method is not None and not any(is_called(entry, method) for entry in shown):
+            hint = suggestion(method, [entry.name for entry in shown])
+            raise InputError(f"method: no solver in these results is called {method!r}.{hint}")
+        self._method = method or next((m.method for m in reversed(self.manifests) if m.method), None)
 
     @cached_property
     def contests(self) -> list[RankedContest]:
@@ -73,6 +86,25 @@ class Results:
             ranking = Ranking(cases, Selection(cases), None)
             ranked.append(RankedContest(contest, cases, ranking, standings(ranking, with_places=contest.is_fair)))
         return ranked
+
+    def head_to_head(self, cases: Sequence[CaseResults], contest: TrackContest | None = None) -> HeadToHead:
+        key = tuple(cases)
+        if key not in self._head_to_heads:
+            latest = {row.method for row in self.manifests[-1].rows}
+            self._head_to_heads[key] = HeadToHead(list(cases), self._method, latest, contest)
+        return self._head_to_heads[key]
+
+    @property
+    def for_the_paper(self) -> list[HeadToHead]:
+        """What the report opens with. A suite gives one for each contest of the latest command."""
+        if self.opens_with_fronts:
+            return [self.head_to_head(self.front_cases)]
+        if not self.opens_with_contests:
+            return [self.head_to_head(self.ranked_cases)] if self.ranked_cases else []
+        latest = {row.method for row in self.manifests[-1].rows}
+        wanted = [one for one in self.contests if any(is_called(e, self._method) for e in one.contest.entries)]
+        wanted = wanted or [one for one in self.contests if any(e.row.method in latest for e in one.contest.entries)]
+        return [self.head_to_head(one.cases, one.contest) for one in wanted or self.contests if one.cases]
 
     @cached_property
     def selection(self) -> Selection:
@@ -90,12 +122,16 @@ class Results:
     def all_cases(self) -> list[CaseResults]:
         return [*self.cases, *self.front_cases]
 
+    @property
+    def ranked_cases(self) -> list[CaseResults]:
+        """The plain cases. A folder may hold other work too, so a suite is ranked on its own cases."""
+        suite = self._latest_suite
+        return [case for case in self.plain_cases if suite is None or suite.has_tracks or suite.has(case.name)]
+
     @cached_property
     def rankings(self) -> list[Ranking]:
-        """Across the plain cases. A folder may hold other work too, so a suite is ranked on its own cases."""
-        suite = self._latest_suite
-        cases = [case for case in self.plain_cases if suite is None or suite.has_tracks or suite.has(case.name)]
-        return [ranking for ranking in rankings(cases, self.selection) if len(ranking.cases) > 1 and ranking.names]
+        found = rankings(self.ranked_cases, self.selection)
+        return [ranking for ranking in found if len(ranking.cases) > 1 and ranking.names]
 
     @property
     def where(self) -> str | None:
@@ -104,6 +140,10 @@ class Results:
         if suite and not suite.has_tracks and all(len(ranking.cases) == suite.size for ranking in self.rankings):
             return suite.name
         return None
+
+    @property
+    def opens_with_fronts(self) -> bool:
+        return bool(self.front_cases) and self.manifests[-1].rows[0].objectives == 2
 
     @property
     def opens_with_contests(self) -> bool:
@@ -186,10 +226,18 @@ def _run_rows(case: CaseResults, home: Path) -> Iterator[dict[str, Any]]:
                 "solver": entry.name,
                 "run": entry.planned[run.seed],
                 "lower_bound": run.lower_bound if false is None else None,
-                "schedule": run.path if run.folder == home else os.path.relpath(run.folder / run.path, home),
+                "schedule": _path_from(home, run),
                 "refuted_bound": false,
                 "note": "; ".join(filter(None, [run.note, flag])),
                 "repair": entry.repair,
                 "track": entry.track if run.track == "none" else run.track,
                 **(case.figures_of([run]) if isinstance(case, FrontCase) else {"objectives": 1}),
             }
+        for file in entry.rejected:
+            told = {"run": entry.planned.get(file.seed, 1), "seed": file.seed, "schedule": _path_from(home, file)}
+            names = {"case": entry.case, "solver": entry.name, "repair": entry.repair}
+            yield names | told | {"status": "rejected", "note": file.reason}
+
+
+def _path_from(home: Path, run: StoredRun | Rejected) -> str:
+    return run.path if run.folder == home else os.path.relpath(run.folder / run.path, home)

@@ -31,7 +31,7 @@ class Tuning:
     """What `tune` returns."""
 
     settings: dict[str, Any]  #: the best, where they differ from the solver's defaults
-    entry: str  #: the same as a `[[solvers]]` table, with the effort in a comment
+    entry: str  #: the same as a `[[solvers]]` table, which also states the effort
     trials: pd.DataFrame = field(repr=False)  #: the first row is the defaults
     comparison: Comparison = field(repr=False)  #: the best against the defaults, on other seeds
 
@@ -102,17 +102,18 @@ def tune(
     comparison = compare(problems, entries, runs=max(runs, _FRESH_RUNS), seed=seed + 1, out=out, **terms)
 
     summary = comparison.summary
-    effort = f"{trials} trials of {runs} runs on each of {', '.join(map(ascii, summary.case.unique()))}"
-    comment = f"# Tuned in {effort}; {summary.budget.iloc[0]} a run; repair {summary.repair.iloc[0]}.\n"
-    comment += "# No trial beat the defaults.\n" * (not best)
+    effort = f"{trials} trials of {runs} runs on each of {', '.join(summary.case.unique())}"
+    tuned = f"Tuned in {effort}; {summary.budget.iloc[0]} a run; repair {summary.repair.iloc[0]}."
+    if not best:
+        tuned += " No trial beat the defaults."
     named = str(solver) if isinstance(solver, str | Path) else method.name
     frame = pd.DataFrame(
         [point | {"score_percent": value} for point, value in tried], columns=[*space, "score_percent"]
     )
     if out is not None:
-        write_atomically(Path(out) / "best.toml", comment + _entry(seen_from(Path.cwd(), named), chosen))
+        write_atomically(Path(out) / "best.toml", _entry(seen_from(Path.cwd(), named), chosen, tuned))
         write_atomically(Path(out) / "trials.csv", as_csv(frame.reset_index(names="trial")))
-    return Tuning(chosen, comment + _entry(named, chosen), frame, comparison)
+    return Tuning(chosen, _entry(named, chosen, tuned), frame, comparison)
 
 
 def _require_a_plan(fixed: Mapping[str, Any], ranges: Mapping[str, Any], trials: int) -> None:
@@ -124,11 +125,11 @@ def _require_a_plan(fixed: Mapping[str, Any], ranges: Mapping[str, Any], trials:
         raise InputError(f"trials: should be a whole number from 1, not {trials!r}.")
 
 
-def _entry(solver: str, settings: Mapping[str, Any]) -> str:
+def _entry(solver: str, settings: Mapping[str, Any], tuned: str) -> str:
     """A setting reads JSON text as the list or table that it spells, so each fits on a line."""
     flat = {name: json.dumps(value) if isinstance(value, dict | list) else value for name, value in settings.items()}
     lines = (f"settings.{tomli_w.dumps({name: value})}" for name, value in as_toml(flat).items())
-    return f"[[solvers]]\n{tomli_w.dumps({'solver': solver})}{''.join(lines)}"
+    return f"[[solvers]]\n{tomli_w.dumps({'solver': solver})}{''.join(lines)}{tomli_w.dumps({'tuned': tuned})}"
 
 
 def _label(name: str, point: Mapping[str, Any]) -> str:

@@ -68,7 +68,7 @@ class Program:
 
 def find_program(text: str) -> Program:
     """From the path of an executable, or from a command after the prefix."""
-    first, *arguments = words = _words(text) if text.startswith(PREFIX) else [os.path.join(".", text)]  # noqa: PTH118
+    first, *arguments = words = words_of(text) if text.startswith(PREFIX) else [os.path.join(".", text)]  # noqa: PTH118
     executable = shutil.which(first)
     if Path(first).is_file() and executable is None:
         executable = shutil.which(os.path.abspath(first))  # noqa: PTH100
@@ -94,16 +94,20 @@ def find_program(text: str) -> Program:
         imported = file_sources(path) if path.suffix == ".py" else {}
         homes |= {name.removesuffix(path.name) + module: path.parent / module for module in imported}
     sources, stored = {name: read_bytes(path) for name, path in homes.items()}, tuple(names.get(w, w) for w in words)
-    places, fingerprint = {name: str(path) for name, path in homes.items()}, sources | {"": shlex.join(stored).encode()}
-    return Program(next(iter(homes.values())).stem, stored, sources, places, digest(fingerprint))
+    places = {name: str(path) for name, path in homes.items()}
+    return program_of(next(iter(homes.values())).stem, stored, sources, places)
+
+
+def program_of(name: str, words: tuple[str, ...], sources: Sources, homes: dict[str, str]) -> Program:
+    return Program(name, words, sources, homes, digest(sources | {"": shlex.join(words).encode()}))
 
 
 def with_files_moved(text: str, move: Callable[[str], str]) -> str:
     """A command, with each of its words given to `move`."""
-    return PREFIX + shlex.join(map(move, _words(text)))
+    return PREFIX + shlex.join(map(move, words_of(text)))
 
 
-def _words(text: str) -> list[str]:
+def words_of(text: str) -> list[str]:
     """Split alike on every system: quotes group, and a backslash is part of a path."""
     reader = shlex.shlex(text.removeprefix(PREFIX), posix=True)
     reader.whitespace_split, reader.escape, reader.commenters = True, "", ""

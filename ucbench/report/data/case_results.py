@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,10 +18,12 @@ from ucbench.report.data.entries import Entry
 from ucbench.report.data.published import Published, published
 from ucbench.report.numbers import counted, money, significant
 
+BEST_HERE = "best of this comparison"  # the kind of reference where there is neither a record nor a bound
+
 
 @dataclass(frozen=True)
 class Reference:
-    kind: str  # such as "proved optimum", "lower bound" or "best known cost"
+    kind: str  # such as "proved optimum", "lower bound" or BEST_HERE
     value: float
     source: str
 
@@ -45,10 +47,15 @@ class CaseResults:
     problem: Problem
     entries: list[Entry]
 
-    def only(self, entries: list[Entry]) -> "CaseResults":
+    _OF_ALL_ROWS: ClassVar[tuple[str, ...]] = ("record", "best_known", "reference")
+
+    def only(self, entries: list[Entry]) -> Self:
         """Some of its rows, measured against the same reference."""
-        part = CaseResults(self.name, self.problem, [entry for entry in self.entries if entry in entries])
-        vars(part).update(record=self.record, best_known=self.best_known, reference=self.reference)
+        return self.with_rows([entry for entry in self.entries if entry in entries])
+
+    def with_rows(self, entries: list[Entry]) -> Self:
+        part = type(self)(self.name, self.problem, entries)
+        vars(part).update({name: getattr(self, name) for name in self._OF_ALL_ROWS})
         return part
 
     @cached_property
@@ -94,6 +101,10 @@ class CaseResults:
         found = self.cheapest[1].cost if self.cheapest else None
         return self.record.cost if self.record and not self.record.is_beaten_by(found) else found
 
+    @property
+    def best_known_kind(self) -> str:
+        return "best known cost" if self.record else BEST_HERE
+
     def false_bound(self, run: StoredRun) -> float | None:
         """The run's bound, if an accepted schedule disproves it."""
         return run.lower_bound if refutes(self.best_known, run.lower_bound, self._money) else run.refuted_bound
@@ -116,8 +127,8 @@ class CaseResults:
             return None
         bound = max(self._bounds(best), default=None)
         if bound is None or bound.value <= 0 < best:  # a percentage of that says nothing
-            finder = f"found by {self.cheapest[0].label} here" if self.cheapest else "the record"
-            return Reference("best known cost", best, finder)
+            finder = f"found by {self.cheapest[0].label}" if self.cheapest else "the record"
+            return Reference(self.best_known_kind, best, finder)
         if best - bound.value <= closeness(best, self._money):
             return Reference("proved optimum" if bound.proved else "claimed optimum", best, bound.source)
         return Reference("lower bound" if bound.proved else "claimed bound", bound.value, bound.source)

@@ -8,7 +8,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from ucbench.harness.folder import StoredRun
+from ucbench.harness.folder import Rejected, StoredRun
 from ucbench.harness.manifest import Row
 from ucbench.plugin.repair import LEVELS, Handling
 from ucbench.plugin.tracks import Track, joint_track
@@ -28,10 +28,13 @@ class Entry:
     name: str
     repair: Handling = "full"
     planned: dict[int, int] = field(default_factory=dict)  # run numbers, by seed
-    runs: list[StoredRun] = field(default_factory=list)  # those that have finished
+    runs: list[StoredRun] = field(default_factory=list)  # those that have finished, and count
+    repeats: list[StoredRun] = field(default_factory=list)  # the same run again, if the solver ignores its seed
+    rejected: list[Rejected] = field(default_factory=list)
     disputed: int = 0  # runs whose copies in several folders ended differently
     at_several_levels: bool = False
     stored: bool = False  # its runs ship with a suite
+    author: str = ""  # who gave those runs to the suite, if not ucbench
     score: Callable[[StoredRun], float | None] = field(
         default_factory=lambda: attrgetter("cost")
     )  # of a run that succeeded; lower is better
@@ -39,7 +42,22 @@ class Entry:
     @property
     def made(self) -> list[StoredRun]:
         """Its runs that were made in these folders. Only those have files, schedules and times."""
-        return [] if self.stored else self.runs
+        return [] if self.stored else [*self.runs, *self.repeats]
+
+    @property
+    def expected(self) -> int:
+        """The number of runs that would count, if all were in."""
+        return len(self.planned) - len(self.repeats)
+
+    @property
+    def unfinished(self) -> int:
+        return len(
+            self.planned.keys() - {run.seed for run in self.runs + self.repeats} - {r.seed for r in self.rejected}
+        )
+
+    @property
+    def is_users(self) -> bool:
+        return not (self.row.built_in or self.stored)
 
     @property
     def label(self) -> str:

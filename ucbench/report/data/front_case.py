@@ -25,6 +25,8 @@ class _AlreadyGaps(Reference):
 
 @dataclass(frozen=True, eq=False)
 class FrontCase(CaseResults):
+    _OF_ALL_ROWS = ("yardstick", "reference")
+
     def __post_init__(self) -> None:
         for entry in self.entries:
             entry.score = self.gap_of
@@ -52,7 +54,7 @@ class FrontCase(CaseResults):
         if self.yardstick is None:
             return None
         if self.yardstick.outer is None:
-            return _AlreadyGaps("best known front", 0.0, "of all the runs here")
+            return _AlreadyGaps(self.best_known_kind, 0.0, "of all its runs together")
         return _AlreadyGaps(
             "outer bound", 0.0, f"recorded for {self.front_record.name}" if self.front_record else "proved here"
         )
@@ -60,6 +62,10 @@ class FrontCase(CaseResults):
     @cached_property
     def discredited(self) -> dict[Entry, float]:
         return {}
+
+    @property
+    def best_known_kind(self) -> str:
+        return "best known front" if self.front_record else "best front of this comparison"
 
     def gap_of(self, run: StoredRun) -> float:
         assert self.yardstick and run.front is not None

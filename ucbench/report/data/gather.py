@@ -3,15 +3,18 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from ucbench.harness.folder import Folder, StoredRun
+from ucbench.harness.folder import Folder, Rejected, StoredRun
 from ucbench.harness.lookup import BROKEN, ENDED_NORMALLY, planned_seeds, stored_run
 from ucbench.harness.manifest import Manifest, Row
+from ucbench.harness.repeats import ignore_their_seeds
 from ucbench.plugin.repair import Handling
 from ucbench.report.data.entries import Entry
 from ucbench.report.numbers import money
 
 Source = tuple[Folder, Sequence[Manifest]]
 _Copies = dict[int, list[StoredRun]]  # what the folders hold for each planned seed
+
+_CONTRADICTED = "another folder holds the same run with another result; `ucbench verify` tells which is true"
 
 
 def gather(sources: Sequence[Source], superseded: bool = False) -> tuple[list[Entry], int]:
@@ -59,9 +62,11 @@ def _entries(rows: list[tuple[Folder, Row]]) -> list[Entry]:
         own = (row.case_digest, row.method, row.repair) in own_rows or row.method in own_methods
         repair: Handling = "own" if own else row.repair
         entry = Entry(row, folder.case(row), row.case, row.label, repair)
-        _, copies = pooled.setdefault((row.case, row.label, row.case_digest, row.method, repair), (entry, {}))
+        entry, copies = pooled.setdefault((row.case, row.label, row.case_digest, row.method, repair), (entry, {}))
         for seed, stored in runs.items():
             copies.setdefault(seed, []).extend([stored] if stored else [])
+            if isinstance(file := folder.look_up(row, seed), Rejected) and file not in entry.rejected:
+                entry.rejected.append(file)
     return [_filled(entry, copies) for entry, copies in pooled.values()]
 
 
@@ -70,6 +75,10 @@ def _never_asked(runs: list[StoredRun]) -> bool:
 
 
 def _filled(entry: Entry, copies: _Copies) -> Entry:
+    for seed, runs in copies.items():
+        if _contradict(entry.row, runs):
+            entry.rejected += dict.fromkeys(Rejected(run.folder, run.path, seed, _CONTRADICTED) for run in runs)
+            runs.clear()
     everything = [run for runs in copies.values() for run in runs]
     if entry.row.deterministic and not any(run.clock_ended for run in everything):
         # Under whatever seed, a second run is the first again.
@@ -77,7 +86,19 @@ def _filled(entry: Entry, copies: _Copies) -> Entry:
     entry.planned = {seed: number for number, seed in enumerate(copies, start=1)}
     entry.runs = [_chosen(runs) for runs in copies.values() if runs]
     entry.disputed = sum(len(set(map(_ending, runs))) > 1 for runs in copies.values())
+    # A built-in solver draws from its seed, so its runs are independent even if they end alike.
+    if not entry.row.built_in and ignore_their_seeds(entry.runs):
+        entry.runs, entry.repeats = entry.runs[:1], entry.runs[1:]
     return entry
+
+
+def _contradict(row: Row, copies: list[StoredRun]) -> bool:
+    """Whether they differ, though neither a clock, nor a fault, nor another machine accounts for it."""
+    endings = defaultdict(set)
+    for run in copies:
+        if run.status not in BROKEN and not run.clock_ended and (row.budget.max_evals or not row.budget.time_limit):
+            endings[run.arithmetic or run.environment, *run.versions.items()].add(_ending(run))
+    return any(len(ends) > 1 for ends in endings.values())
 
 
 def _chosen(copies: list[StoredRun]) -> StoredRun:

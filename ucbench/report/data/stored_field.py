@@ -24,6 +24,7 @@ def was_rerun(member: Member, suite: Suite, entries: list[Entry]) -> bool:
         entry.case
         for entry in entries
         if entry.row.built_in
+        and not member.plugin
         and (entry.row.solver, entry.row.settings, entry.row.seed) == (member.solver, member.settings, suite.study.seed)
         and len(entry.planned) >= len(member.runs[entry.case])
     }
@@ -42,16 +43,17 @@ def _entry(suite: Suite, member: Member, name: str, beside: Entry, runs: list[Fi
         settings=member.settings,
         budget=suite.budget,
         deterministic=len(runs) == 1,
-        built_in=True,
-        method=hash_of("stored", member.solver, member.track),
+        built_in=not member.plugin,
+        method=hash_of("stored", member.name, member.track),
         seed=suite.study.seed,
         runs=len(runs),
         repair=repair,
         beside=True,
+        tuned=member.tuned,
     )
     planned = {run_seed(suite.study.seed, number): number for number in range(1, len(runs) + 1)}
     made = [_run(run, seed, row, member) for run, seed in zip(runs, planned, strict=True)]
-    return Entry(row, beside.problem, beside.case, name, repair, planned, made, stored=True)
+    return Entry(row, beside.problem, beside.case, name, repair, planned, made, stored=True, author=member.author)
 
 
 def _run(run: FieldRun, seed: int, row: Row, member: Member) -> StoredRun:

@@ -91,14 +91,14 @@ def _add_stored(suite: Suite, contests: list[TrackContest], made: list[Entry]) -
         (contest, member)
         for contest in contests
         for member in shipped.members
-        if (member.track == contest.terms.track or member.solver == NO_SEARCH)
+        if (member.track == contest.terms.track or member.name == NO_SEARCH)
         and not was_rerun(member, suite, contest.entries)
     ]
-    namesakes = Counter(solver for solver, _ in {(member.solver, member.track) for _, member in wanted})
+    namesakes = Counter(solver for solver, _ in {(member.name, member.track) for _, member in wanted})
     taken = {entry.name for entry in made}
 
     def name_of(member: Member) -> str:
-        name = member.solver
+        name = member.name
         if namesakes[name] > 1 and member.track != "commitments":
             name += f" ({member.track})"
         return f"{name} (stored)" if name in taken else name

@@ -38,7 +38,7 @@ def median_fronts(fronts: dict[Style, Floats], best: Floats, outer: Floats | Non
             apart.plot(levels, excess, **line)
             tops.append(float(np.quantile(excess[np.isfinite(excess)], 0.75)))
     top, bottom = _TOP * max(tops), float(np.quantile((lowest - known) / size, 0.05))
-    apart.set(ylim=(min(1.5 * bottom, -0.05 * top), top), ylabel="Cost above the best known front (%)")
+    apart.set(ylim=(min(1.5 * bottom, -0.05 * top), top), ylabel="Cost above the best front (%)")
     whole.set_ylabel("Cost ($)")
     whole.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
     for axes in (whole, apart):

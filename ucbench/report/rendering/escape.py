@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from ucbench.report.blocks import Bold
 from ucbench.text import visible
 
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|#~$&@]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.|^[-+=]")
@@ -30,13 +31,15 @@ def markdown(text: str) -> str:
 def latex(text: str) -> str:
     """For any engine and no packages. A character that pdfLaTeX lacks is shown by its code point."""
     words = unicodedata.normalize("NFC", visible(text)).split(" ")
-    return " ".join(map(_latex_word, words))
+    escaped = " ".join(map(_latex_word, words))
+    return f"\\textbf{{{escaped}}}" if isinstance(text, Bold) else escaped
 
 
 def _latex_word(word: str) -> str:
     # A very long name may break, or it would run over the numbers beside it.
     pieces = [word] if len(word) <= 28 else [word[start : start + 8] for start in range(0, len(word), 8)]
-    return r"\allowbreak{}".join("".join(map(_latex_character, piece)) for piece in pieces)
+    escaped = r"\allowbreak{}".join("".join(map(_latex_character, piece)) for piece in pieces)
+    return "``" + escaped.removeprefix("''") if word.startswith('"') else escaped
 
 
 def _latex_character(char: str) -> str:

@@ -9,14 +9,14 @@ from ucbench.plugin.tracks import joint_track
 from ucbench.report.data.case_results import CaseResults
 from ucbench.report.data.entries import Entry
 from ucbench.report.results import Results
+from ucbench.report.sections.across import MOST_CASES_IN_FULL
+from ucbench.report.statistics.duel import duel
 from ucbench.report.statistics.ranking import Ranking
 from ucbench.report.statistics.selection import Selection
 from ucbench.report.statistics.significance import Pair, mean_interval
-from ucbench.report.statistics.standing import Standing, duels, standings
+from ucbench.report.statistics.standing import Standing, standings
 
 Row = dict[str, Any]
-
-_MOST_CASES_IN_FULL = 10  # beyond that, only the best schedule of each is written
 
 
 def exports(results: Results) -> dict[str, pd.DataFrame]:
@@ -33,7 +33,7 @@ def exports(results: Results) -> dict[str, pd.DataFrame]:
     }
     frames = {name: pd.DataFrame(table) for name, table in rows.items()}
     for case in results.plain_cases:
-        frames |= _schedules(case, results.selection, each=len(results.plain_cases) <= _MOST_CASES_IN_FULL)
+        frames |= _schedules(case, results.selection, each=len(results.plain_cases) <= MOST_CASES_IN_FULL)
     for ranked in results.contests:
         for case in ranked.cases:
             best = _schedules(case, ranked.ranking.selection, each=False)
@@ -66,7 +66,7 @@ def _pairs(results: Results) -> Iterator[Pair]:
         for yours in [row for row in ranked.standings if row.name in ranked.contest.entrants]:
             rivals.remove(yours)
             for rival in rivals:
-                yield from duels(yours, rival)
+                yield from duel(yours.entries, rival.entries).pairs.values()
 
 
 def _pair(pair: Pair) -> Row:

@@ -35,6 +35,8 @@ def show(table: Table, console: Console, details: bool = False) -> None:
                 say(f"{heading}:", "italic")
             for row in group:
                 say(_line(table, row, columns, widths))
+        if table.total:
+            say(_line(table, table.total, columns, widths), "bold")
         say("")
     for note in table.notes + table.details if details else table.notes:
         tell(note)
@@ -47,8 +49,7 @@ def show(table: Table, console: Console, details: bool = False) -> None:
 
 
 def column_widths(table: Table) -> list[int]:
-    rows = [row for group in table.groups.values() for row in group]
-    return [max(cell_len(visible(cell)) for cell in column) for column in zip(table.header, *rows, strict=True)]
+    return [max(cell_len(visible(cell)) for cell in column) for column in zip(table.header, *table.rows, strict=True)]
 
 
 def as_text(table: Table) -> str:

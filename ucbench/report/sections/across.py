@@ -1,36 +1,44 @@
 """Solvers across cases: the standings, the gap on each case, and the tests on ranks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
 
 from ucbench.report.blocks import Block, Figure, Section, Table, Text, notes_section, table_of
+from ucbench.report.data.case_results import CaseResults
 from ucbench.report.data.entries import among
 from ucbench.report.figures import costs
 from ucbench.report.figures.rankings import critical_difference, performance_profile
 from ucbench.report.figures.standings import Spread, mean_gaps
-from ucbench.report.numbers import counted, listed, percent
+from ucbench.report.numbers import NONE, counted, listed, money, percent
 from ucbench.report.sections.convergence import suffix, targets_figure
 from ucbench.report.sections.sentences.caveats import caveats
 from ucbench.report.sections.sentences.fairness import whole_methods
+from ucbench.report.sections.sentences.ranks import rank_verdict
 from ucbench.report.sections.sentences.tracks import track_legend
 from ucbench.report.sections.standing_table import in_words, methods_table
+from ucbench.report.sections.sweeps import average_cell
 from ucbench.report.sections.uncertainty import tested_standings
 from ucbench.report.statistics import curves
 from ucbench.report.statistics.ranking import Ranking
 from ucbench.report.statistics.standing import Standing, standings
 
+MOST_CASES_IN_FULL = 10
 
-def across_blocks(ranking: Ranking, where: str | None, with_caveats: bool = True) -> list[Block]:
+
+def across_blocks(ranking: Ranking, where: str | None, with_caveats: bool, opens_the_report: bool) -> list[Block]:
     """`where` names the cases, if they have one name."""
     rows = standings(ranking)
     table = across_table(ranking, where, with_caveats)
-    blocks: list[Block] = [table, *gaps_figure(f"gaps{suffix(ranking.level)}", rows, ranking)]
+    blocks: list[Block] = [table]
+    if opens_the_report:
+        blocks += averages_table(ranking)
+    blocks += gaps_figure(f"gaps{suffix(ranking.level)}", rows, ranking)
     blocks += tested_standings(ranking)
     blocks.append(Section("Gap on each case", [gaps_table(rows, ranking)], folded=True))
     if ranking:
-        blocks.append(Section("Tests on the ranks", list(_rank_tests(ranking)), folded=True))
+        blocks.append(Section("Tests on the ranks", [*rank_tests(ranking), *_profiles(ranking)], folded=True))
     return [*blocks, notes_section(table)]
 
 
@@ -45,6 +53,33 @@ def across_table(ranking: Ranking, where: str | None, with_caveats: bool = True)
     if with_caveats:
         table.caveats += caveats(ranking.all_cases, ranking.selection)
     return table
+
+
+def averages_table(ranking: Ranking) -> Iterator[Table]:
+    """For a few cases: the costs behind the mean gaps."""
+    if len(ranking.cases) > MOST_CASES_IN_FULL:
+        return
+    rows = standings(ranking, with_places=False)
+    heading, references = reference_column(ranking.cases)
+    body = [
+        [case.name, reference, *(average_cell(row.entries[place]) for row in rows)]
+        for place, (case, reference) in enumerate(zip(ranking.cases, references, strict=True))
+    ]
+    table = Table(
+        f"Average cost in ${among(ranking.level)}", ["Case", heading, *(row.name for row in rows)], {"": body}
+    )
+    if any(entry.costs.size < entry.expected for row in rows for entry in row.entries):
+        table.notes.append("Brackets give the runs that succeeded, where not all did.")
+    yield table
+
+
+def reference_column(cases: Sequence[CaseResults]) -> tuple[str, list[str]]:
+    """Its heading, and a cell for each case."""
+    references = [case.reference for case in cases]
+    kinds = {reference.kind for reference in references if reference}
+    if len(kinds) == 1:
+        return kinds.pop().capitalize(), [money(reference.value if reference else None) for reference in references]
+    return "Reference", [f"{money(one.value)} ({one.kind})" if one else NONE for one in references]
 
 
 def gaps_figure(name: str, rows: list[Standing], ranking: Ranking) -> Iterator[Figure]:
@@ -63,7 +98,7 @@ def gaps_figure(name: str, rows: list[Standing], ranking: Ranking) -> Iterator[F
 def gaps_table(rows: list[Standing], ranking: Ranking) -> Table:
     gaps = {row.name: ranking.gaps_of(row.name) for row in rows}
     body = [[case.name, *(percent(gaps[name][k]) for name in gaps)] for k, case in enumerate(ranking.cases)]
-    notes = ["That of each average, over the runs that succeeded. summary.csv has the costs."]
+    notes = ["Each is the gap of the average cost of the runs that succeeded. summary.csv has the costs."]
     return Table(f"Gap % by case{among(ranking.level)}", ["Case", *gaps], {"": body}, notes)
 
 
@@ -83,8 +118,9 @@ def mean_convergence(name: str, rows: list[Standing], ranking: Ranking, by_time:
     return Figure(name, caption, partial(costs.convergence, bands, [curves.AXIS_NAMES[axis]], "lower bound"))
 
 
-def _rank_tests(ranking: Ranking) -> Iterator[Block]:
-    yield Text(f"On each case, solvers are ranked by their share of failed runs, then by cost. {ranking.verdict}")
+def rank_tests(ranking: Ranking, stem: str = "") -> Iterator[Block]:
+    yield Text("On each case, solvers are ranked by their share of failed runs, then by cost.")
+    yield Text(rank_verdict(ranking))
     if ranking.critical_difference is None:
         ranks = [{"Solver": name, "Mean rank": f"{rank:.2f}"} for name, rank in ranking.mean_ranks.items()]
         yield table_of(f"Mean ranks{among(ranking.level)}", ranks, ["Solver"])
@@ -92,8 +128,7 @@ def _rank_tests(ranking: Ranking) -> Iterator[Block]:
         means = {ranking.selection.styles[name]: rank for name, rank in ranking.mean_ranks.items()}
         caption = "Mean ranks. A bar joins solvers that Nemenyi's test cannot tell apart at the 5% level."
         draw = partial(critical_difference, means, ranking.critical_difference)
-        yield Figure(f"critical-difference{suffix(ranking.level)}", caption, draw)
-    yield from _profiles(ranking)
+        yield Figure(f"{stem}critical-difference{suffix(ranking.level)}", caption, draw)
 
 
 def _profiles(ranking: Ranking) -> Iterator[Figure]:

@@ -9,18 +9,20 @@ from ucbench.report.blocks import Block, Section, Table, notes_section
 from ucbench.report.data.entries import Entry
 from ucbench.report.numbers import counted, listed
 from ucbench.report.results import RankedContest
-from ucbench.report.sections.across import gaps_figure, gaps_table, mean_convergence
+from ucbench.report.sections.across import gaps_figure, gaps_table, mean_convergence, rank_tests
 from ucbench.report.sections.sentences.caveats import caveats
 from ucbench.report.sections.sentences.tracks import MEANINGS
 from ucbench.report.sections.standing_table import contest_table, in_words
 from ucbench.report.statistics.standing import Standing
 
 
-def contest_blocks(ranked: RankedContest, stem: str) -> list[Block]:
+def contest_blocks(ranked: RankedContest, stem: str, duels: list[Block]) -> list[Block]:
     table, ranking = standings_table(ranked), ranked.ranking
     blocks: list[Block] = [table, *gaps_figure(f"{stem}-gaps", ranked.standings, ranking)]
     if len(ranking.cases) > 1 and ranking.names:
         blocks.append(Section("Gap on each case", [gaps_table(ranked.standings, ranking)], folded=True))
+    if ranking:
+        blocks += [*duels, Section("Tests on the ranks", list(rank_tests(ranking, f"{stem}-")), folded=True)]
     by_time = ranked.contest.terms.budget.max_evals is None
     if convergence := mean_convergence(f"{stem}-convergence", ranked.standings, ranking, by_time):
         blocks.append(Section("Convergence", [convergence], folded=True))
@@ -93,9 +95,11 @@ def _details(ranked: RankedContest) -> Iterator[str]:
     contest = ranked.contest
     if any(entry.stored for entry in contest.entries):
         yield (
-            "Stored rows ship with ucbench, and were not rerun. Every population is 20, which leaves room for 250 "
-            "generations; all else is at its default. None was tuned on these cases."
+            "Stored rows ship with ucbench, and were not rerun. In ucbench's own, every population is 20, which leaves "
+            "room for 250 generations; all else is at its default. None of those was tuned on these cases."
         )
+        for name, entry in {entry.name: entry for entry in contest.entries if entry.author}.items():
+            yield f"The runs of {name} were given by {entry.author}. Its tuning: {entry.row.tuned}"
     elif contest.is_fair and contest.terms.track != "open":
         yield f"No stored runs stand beside these: {why_no_field(contest.suite, *contest.terms)}."
     if contest.terms.track == "open":

@@ -37,9 +37,10 @@ def targets_figure(name: str, lines: dict[Style, list[Entry]], cases: list[CaseR
         )
         for style, line in lines.items()
     }
+    best = " or the ".join(dict.fromkeys(case.best_known_kind for case in cases))
     caption = (
         "The share of targets reached as the runs go on. Every run has 13 targets, from 1% down to 0.0001% above the "
-        "best known cost. A failed run reaches none."
+        f"{best}. A failed run reaches none."
     )
     if len(cases) > 1:
         caption += " All cases weigh the same."

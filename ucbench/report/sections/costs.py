@@ -21,7 +21,7 @@ _ROLES = {
     "hpso": "hpso is the paper's method as published.",
     "random": "random is the control: coin flips through the repair.",
 }
-_BELOW = "† Below the proved optimum by more than its rounding: it cannot be for this case under these rules."
+BELOW = "† Below the proved optimum by more than its rounding: it cannot be for this case under these rules."
 
 
 def results_table(case: CaseResults, selection: Selection) -> Table:
@@ -32,7 +32,7 @@ def results_table(case: CaseResults, selection: Selection) -> Table:
     if quoted and (reference := case.reference):
         groups[f"Published, not rerun ({FOUNDING_PAPER}, Table II)"] = [_quoted(row, reference) for row in quoted]
         if any(figure.below(reference.value) for figure in quoted):
-            notes.append(_BELOW)
+            notes.append(BELOW)
     header = [column for column in _HEADER if column != "Tonnes" or case.problem.emissions]
     cells = {name: [[row.get(column, "") for column in header] for row in rows] for name, rows in groups.items()}
     table = Table(_title(case), header, cells, notes, text_columns=(0, 1, 2))
@@ -55,7 +55,7 @@ def audit_table(case: CaseResults) -> Iterator[Table]:
     header: Cells = ["Method", "Best", "Average", "Worst", "Best gap %", "Average gap %", "Worst gap %", "Source"]
     notes = ["Quoted, not rerun; the rules behind them are seldom stated."]
     if any(figure.below(case.reference.value) for figure in case.published):
-        notes.append(_BELOW)
+        notes.append(BELOW)
     notes += dict.fromkeys(f"{figure.source}: {figure.citation}." for figure in case.published)
     yield Table(f"Published costs for {case.name}", header, {"": rows}, notes, text_columns=(0, 7))
 
@@ -73,7 +73,7 @@ def runs_in_words(entry: Entry) -> str:
     if entry.failures.keys() == {"unsupported"} and not entry.costs.size:
         return "unsupported"
     runs = f"{len(entry.costs)}/{len(entry.runs)}" if entry.failures else str(len(entry.runs))
-    return f"{runs} of {len(entry.planned)}" if len(entry.runs) < len(entry.planned) else runs
+    return f"{runs} of {entry.expected}" if len(entry.runs) < entry.expected else runs
 
 
 def _measured(case: CaseResults, entry: Entry) -> dict[str, str]:

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from ucbench.problem.arrays import Floats
 from ucbench.problem.front import MOST_POINTS, are_refuted
 from ucbench.report.blocks import Block, Figure, Section, Table, notes_section, table_of
 from ucbench.report.data.entries import Entry, among, contests
@@ -22,6 +23,8 @@ from ucbench.report.sections.significance import pairwise_tables
 from ucbench.report.statistics.ranking import Ranking
 from ucbench.report.statistics.selection import Selection
 from ucbench.report.statistics.significance import ranks
+from ucbench.report.statistics.summary import spread_of, summarise
+from ucbench.report.styles import Style
 
 
 def front_blocks(case: FrontCase, selection: Selection) -> list[Block]:
@@ -40,7 +43,7 @@ def front_table(case: FrontCase, selection: Selection) -> Table:
     )
     table.verdict = [*findings, *whole_methods([case])]
     table.caveats = [*caveats([case], selection), *_beyond_the_record(case)]
-    table.details = [case.rules, budgets_in_words(case.entries), *_method(case)]
+    table.details = [case.rules, budgets_in_words(case.entries), *normalisation(case)]
     return table
 
 
@@ -56,34 +59,35 @@ def front_standings(ranking: Ranking) -> Table:
 
 
 def _row(case: FrontCase, entry: Entry) -> dict[str, str]:
-    figures, gaps = case.figures_of([run for run in entry.runs if run.status == "ok"]), entry.costs
-    spread = {"Best": np.min, "Gap %": np.mean, "Worst": np.max}
+    figures, spread = summarise(case, entry), spread_of(entry)
+    gaps = [f"{gap:z.3f}" for gap in spread[:3]] if spread else [NONE] * 3
     return {
         "Solver": entry.name,
         "Track": entry.track,
         "Repair": entry.repair,
-        **{name: f"{of(gaps):z.3f}" if gaps.size else NONE for name, of in spread.items()},  # type: ignore[operator]
-        "IGD+": f"{figures['igd_plus']:.5f}" if gaps.size else NONE,
-        "Points": f"{figures['front_size']:.0f}" if gaps.size else NONE,
+        **dict(zip(["Best", "Gap %", "Worst"], gaps, strict=True)),
+        "IGD+": f"{figures['igd_plus']:.5f}" if spread else NONE,
+        "Points": f"{figures['front_size']:.0f}" if spread else NONE,
         "Runs": runs_in_words(entry),
-        "Time s": seconds(float(np.mean([run.seconds for run in entry.runs])) if entry.runs else None),
+        "Time s": seconds(figures.get("seconds")),
     }
 
 
 def _legend(case: FrontCase) -> Iterator[str]:
     if not (case.reference and (yardstick := case.yardstick)):
         return
+    best = case.best_known_kind
     words = "Gap: a front's hypervolume is the area that it dominates. This is the average share of the "
     if yardstick.outer is None:
-        yield f"{words}best known front's that a run misses. No bound is proved; the solver frontier would give one."
+        yield f"{words}area of the {best} that a run misses. No bound is proved; --solver frontier would give one."
     else:
         band = yardstick.gap(yardstick.best)
-        yield f"{words}proved outer bound's that a run misses. The best known front misses {band:.3f}%."
-    yield "IGD+: the mean distance by which it falls short of the best known front, whose extent is 1."
+        yield f"{words}proved outer bound's that a run misses. The {best} misses {band:.3f}%."
+    yield f"IGD+: the mean distance by which it falls short of the {best}, whose extent is 1."
     yield track_legend(entry.track for entry in case.entries)
 
 
-def _method(case: FrontCase) -> Iterator[str]:
+def normalisation(case: FrontCase) -> Iterator[str]:
     if case.reference and (yardstick := case.yardstick):
         (cost, tonnes), (dearest, dirtiest) = yardstick.ideal, yardstick.ideal + yardstick.extent
         whose = "the record's front" if case.front_record else "the best front of all the runs here"
@@ -116,16 +120,19 @@ def _beyond_the_record(case: FrontCase) -> Iterator[str]:
         yield "A refereed schedule lies beyond the record's outer bound, which is therefore wrong. Please report this."
 
 
-def _figure(case: FrontCase, selection: Selection) -> Iterator[Figure]:
-    fronts = {
-        selection.style(entry): median_front(
-            [run.front for run in entry.runs if run.status == "ok" and run.front is not None]
-        )
+def median_front_of_each(case: FrontCase, selection: Selection) -> dict[Style, Floats]:
+    return {
+        selection.style(entry): median_front([r.front for r in entry.runs if r.status == "ok" and r.front is not None])
         for entry in selection.on(case)
         if entry.costs.size
     }
+
+
+def _figure(case: FrontCase, selection: Selection) -> Iterator[Figure]:
+    fronts = median_front_of_each(case, selection)
     if fronts and (yardstick := case.yardstick):
-        caption = "Each solver's median front, which half of its runs reach, and its cost above the best known front."
+        caption = "Each solver's median front, which half of its runs reach, and its cost above the "
+        caption += f"{case.best_known_kind}."
         if yardstick.outer is not None:
             caption += " The true front lies in the grey band, between that and the proved outer bound."
         yield Figure(

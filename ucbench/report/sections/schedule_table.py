@@ -3,6 +3,7 @@
 import numpy as np
 
 from ucbench.evaluation.referee.judge import judge
+from ucbench.evaluation.referee.units import output_rules
 from ucbench.evaluation.referee.verdict import Verdict, costs_by_period
 from ucbench.problem.arrays import Floats
 from ucbench.problem.capacity import period_word
@@ -24,7 +25,9 @@ COST_NAMES = {
 }
 
 
-def schedule_table(problem: Problem, schedule: Schedule, title: str, most_units: int | None = None) -> Table:
+def schedule_table(
+    problem: Problem, schedule: Schedule, title: str, most_units: int | None = None, with_reserve: bool = False
+) -> Table:
     """Beyond `most_units`, those that produce least share one column."""
     shown = np.sort(np.argsort(-schedule.power.sum(axis=1), kind="stable")[:most_units])
     columns = [(problem.units[unit], schedule.power[unit]) for unit in shown]
@@ -34,21 +37,27 @@ def schedule_table(problem: Problem, schedule: Schedule, title: str, most_units:
         columns.append(("Renewables", schedule.renewable.sum(axis=0)))
     columns += [(key.capitalize(), np.atleast_2d(mw).sum(axis=0)) for key, mw in series_of(schedule).items()]
     columns.append(("Demand", problem.on_average.demand))
+    reserves = _reserves(problem, schedule) if with_reserve else {}
 
     verdict = judge(problem, schedule)
     costs = [*_costs(problem, verdict).items(), ("Cost", np.sum(list(costs_by_period(verdict).values()), axis=0))]
 
     def row(name: str, periods: int | slice, hours: float) -> Cells:
         outputs = [megawatts(hours * np.sum(mw[periods]), problem.scale.power) for _, mw in columns]
+        outputs += [
+            "" if name == "Total" else megawatts(np.sum(mw[periods]), problem.scale.power) for mw in reserves.values()
+        ]
         tonnes = (
             [] if verdict.tonnes is None else [money(float(np.sum(verdict.tonnes[periods])), like=verdict.emissions)]
         )
         return [name, *outputs, *(money(np.sum(dollars[periods]), like=verdict.cost) for _, dollars in costs), *tonnes]
 
     rows = [*(row(str(t + 1), t, 1) for t in range(problem.shape[1])), row("Total", slice(None), problem.period_hours)]
-    header = [period_word(problem).capitalize(), *(name for name, _ in [*columns, *costs])]
+    header = [period_word(problem).capitalize(), *(name for name, _ in [*columns, *reserves.items(), *costs])]
     header += ["Tonnes"] if problem.emissions else []
     notes = ["Outputs are in MW, costs in $."]
+    if reserves:
+        notes.append("Reserve is the spinning reserve that the running units hold, beside what is required.")
     if problem.scenarios:
         notes.append("All are means over the scenarios.")
     if problem.period_hours != 1:
@@ -118,6 +127,11 @@ def trial_summary(problem: Problem, verdict: Verdict, bound: float | None) -> li
         f"Tested cost, on {scenarios}: {cost}.",
         f"In the test, {unserved}, and load is lost in {100 * test.lost_load_probability:.3g}% of the periods.",
     ]
+
+
+def _reserves(problem: Problem, schedule: Schedule) -> dict[str, Floats]:
+    _, held = output_rules(problem, schedule.commitment, schedule.power)
+    return {"Reserve": held, "Required": problem.reserve}
 
 
 def _costs(problem: Problem, verdict: Verdict) -> dict[str, Floats]:

@@ -57,7 +57,9 @@ def _spread_and_effort(case: CaseResults, entries: list[Entry]) -> Table:
                 "Evaluations": f"{evaluations}*" if figures["self_counted"] else evaluations,
             }
         )
-    notes = [f"Hits are runs that reached the best known cost, {money(case.best_known)}. The interval is Student's."]
+    notes = [
+        f"Hits are runs that reached the {case.best_known_kind}, {money(case.best_known)}. The interval is Student's."
+    ]
     if any(row["Evaluations"].endswith("*") for row in rows):
         notes.append("* Counted by the solver itself.")
     return table_of(f"Spread and effort on {case.name}", rows, ["Solver"], notes)
@@ -68,10 +70,7 @@ def _span(low: float, high: float) -> str:
 
 
 def _pair(pair: Pair) -> dict[str, str]:
-    if pair.significant or pair.certain:
-        better = "first" if pair.favoured is pair.first else "second"
-    else:
-        better = NONE if pair.p is None else "unclear"
+    better = {"wins": "first", "loses": "second"}.get(pair.outcome(pair.first), NONE if pair.p is None else "unclear")
     return {
         "First": pair.first.label,
         "Second": pair.second.label,

@@ -7,13 +7,14 @@ from ucbench.plugin.tracks import joint_track
 from ucbench.report.blocks import Table, table_of
 from ucbench.report.data.entries import STORED
 from ucbench.report.numbers import NONE, counted
+from ucbench.report.statistics.duel import Duel, duel
 from ucbench.report.statistics.ranking import Ranking
-from ucbench.report.statistics.standing import Standing, duels, tally
+from ucbench.report.statistics.standing import Standing
 
 Column = Callable[[Standing], str]
 
 METHOD = [
-    "A gap is that of a case's average cost to its optimum or lower bound, or else to its best known cost. "
+    "A gap is that of a case's average cost to its optimum or lower bound, or else to the best of this comparison. "
     "All systems weigh the same in the mean, and copies of one count once.",
     "The interval is Student's, over the systems. It tells what to expect on others like them.",
     "A place ranges over all rivals from which the solver does not differ significantly: by a paired permutation test "
@@ -35,7 +36,9 @@ def contest_table(title: str, rows: list[Standing], entrants: list[str]) -> Tabl
     yours = [row for row in rows if row.name in entrants]
     last: dict[str, Column] = {}
     if len(yours) == 1 and len(rows) > 1:
-        last["Cases you win/draw/lose"] = lambda row: "" if row is yours[0] else _duels(yours[0], row)
+        last["Cases you win/draw/lose"] = lambda row: (
+            "" if row is yours[0] else score(duel(yours[0].entries, row.entries))
+        )
     table = _table(title, rows, {"Role": lambda row: "yours" if row in yours else _role(row)}, last)
     if last:
         table.details.append(
@@ -49,7 +52,7 @@ def in_words(row: Standing, rows: list[Standing]) -> str:
     """What to cite of it, as in "ga has a mean gap of …"."""
     if row.mean_gap is None:
         return f"{row.name} has no mean gap: {row.failed:,} of {row.runs:,} runs failed, on some case all."
-    number = _formatter(rows)
+    number = gap_formatter(rows)
     words = f"{row.name} has a mean gap of {number(row.mean_gap)}%"
     if row.interval:
         words += " (95% interval {} to {})".format(*map(number, row.interval))
@@ -63,7 +66,7 @@ def in_words(row: Standing, rows: list[Standing]) -> str:
 
 
 def _table(title: str, rows: list[Standing], words: dict[str, Column], last: dict[str, Column]) -> Table:
-    number = _formatter(rows)
+    number = gap_formatter(rows)
     columns: dict[str, Column] = {"Solver": lambda row: row.name, **words}
     columns["Mean gap %"] = lambda row: NONE if row.mean_gap is None else number(row.mean_gap)
     if any(row.interval for row in rows):
@@ -78,7 +81,7 @@ def _table(title: str, rows: list[Standing], words: dict[str, Column], last: dic
     return table
 
 
-def _formatter(rows: list[Standing]) -> Callable[[float], str]:
+def gap_formatter(rows: list[Standing]) -> Callable[[float], str]:
     """Two decimals, or four where those would hide the best gap."""
     best = min((row.mean_gap for row in rows if row.mean_gap is not None), default=1)
     decimals = 2 if best >= 0.1 else 4
@@ -96,14 +99,17 @@ def _role(row: Standing) -> str:
     first = row.entries[0]
     if row.is_the_line:
         return "to beat"
+    if first.author:
+        return f"{STORED}, by {first.author}"
     if any(map(first.is_built_in, CONTROLS)):
         return f"{STORED} control" if first.stored else "control"
     return STORED if first.stored else "baseline"
 
 
-def _duels(ours: Standing, theirs: Standing) -> str:
-    outcomes = tally(duels(ours, theirs))
-    if outcomes.keys() == {"untested"}:
+def score(against: Duel) -> str:
+    """Wins, draws and losses."""
+    outcomes = against.totals
+    if outcomes.keys() <= {"untested"}:
         return "untested"
-    score = f"{outcomes['wins']}/{outcomes['draws']}/{outcomes['loses']}"
-    return f"{score}, {outcomes['untested']} untested" if outcomes["untested"] else score
+    counts = f"{outcomes['wins']}/{outcomes['draws']}/{outcomes['loses']}"
+    return f"{counts}, {outcomes['untested']} untested" if outcomes["untested"] else counts

@@ -44,7 +44,7 @@ def averages_note(case: CaseResults, entries: list[Entry]) -> str:
     note = "Costs are in $."
     if reference := case.reference:
         note += f" The {reference.kind} is {money(reference.value)}."
-    if any(entry.costs.size < len(entry.planned) for entry in entries):
+    if any(entry.costs.size < entry.expected for entry in entries):
         note += " Brackets give the runs that succeeded, where not all did."
     return note
 
@@ -52,5 +52,5 @@ def averages_note(case: CaseResults, entries: list[Entry]) -> str:
 def average_cell(entry: Entry | None) -> str:
     if entry is None:
         return NONE
-    short = f" ({entry.costs.size}/{len(entry.planned)})" if entry.costs.size < len(entry.planned) else ""
+    short = f" ({entry.costs.size}/{entry.expected})" if entry.costs.size < entry.expected else ""
     return money(entry.standing[1] if entry.costs.size else None) + short

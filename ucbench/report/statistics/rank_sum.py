@@ -1,4 +1,4 @@
-"""The Mann–Whitney test by its permutation distribution, which holds under any ties.
+"""The Wilcoxon rank-sum (Mann–Whitney) test by its permutation distribution, which holds under any ties.
 
 The statistic is twice the number of pairs in which our run is the dearer, plus the number that tie: a whole number.
 """
@@ -15,14 +15,14 @@ _MOST_RUNS = 1000  # beyond this, the counts overflow a float
 _DRAWS, _DRAWS_AT_ONCE = 20_000, 200
 
 
-def mann_whitney(first: Floats, second: Floats) -> tuple[str, float]:
+def rank_sum_test(first: Floats, second: Floats) -> tuple[str, float]:
     """The name of the test as it was made, and its p-value: twice the tail on the side that was observed."""
     ours, theirs = sorted([first, second], key=len)
     m, n = len(ours), len(theirs)
     _, group, sizes = np.unique(np.append(ours, theirs), return_inverse=True, return_counts=True)
     statistic = int((2 * sizes.cumsum() - sizes)[group[:m]].sum()) - m * m
     if statistic == m * n:
-        return "Mann–Whitney", 1.0
+        return "Wilcoxon rank-sum", 1.0
     if statistic > m * n:  # the upper tail is the lower one of the reverse order
         sizes, statistic = sizes[::-1], 2 * m * n - statistic
     name, tail = _lower_tail(tuple(sizes.tolist()), m, statistic)
@@ -34,12 +34,12 @@ def _lower_tail(sizes: tuple[int, ...], m: int, statistic: int) -> tuple[str, fl
     """The chance of at most this statistic, if ours were any `m` of the runs. `sizes` are of the groups that tie."""
     n = sum(sizes) - m
     if m + n <= _MOST_RUNS and m * n * statistic <= _MOST_WORK:
-        return "Mann–Whitney", _count(sizes, m, n, statistic) / math.comb(m + n, m)
+        return "Wilcoxon rank-sum", _count(sizes, m, n, statistic) / math.comb(m + n, m)
     # Hoeffding's inequality, which also holds without replacement, reaches where sampling cannot.
     bound = math.exp(-((m * n - statistic) ** 2) / (2 * m * (m + n) ** 2))
     if bound < 1 / _DRAWS:
-        return "Mann–Whitney, upper bound", bound
-    return "Mann–Whitney, sampled", _sample(sizes, m, statistic)
+        return "Wilcoxon rank-sum, upper bound", bound
+    return "Wilcoxon rank-sum, sampled", _sample(sizes, m, statistic)
 
 
 def _count(sizes: tuple[int, ...], m: int, n: int, limit: int) -> float:

@@ -5,12 +5,9 @@ import numpy as np
 from ucbench.plugin.repair import Handling
 from ucbench.report.data.case_results import CaseResults
 from ucbench.report.data.entries import Entry, contests
-from ucbench.report.data.systems import fleets, systems
-from ucbench.report.numbers import counted, listed, p_value
+from ucbench.report.data.systems import systems
 from ucbench.report.statistics.selection import Selection
-from ucbench.report.statistics.significance import ALPHA, friedman, ranks
-
-_MOST_NAMED = 3  # groups of copies
+from ucbench.report.statistics.significance import ALPHA, FEWEST_CASES, friedman, ranks
 
 
 class Ranking:
@@ -31,17 +28,20 @@ class Ranking:
         self.entries = [[line[name] for name in self.names] for line in present]
         self.table = np.array([ranks(line) for line in self.entries if line]).reshape(len(present), len(self.names))
         self.systems = systems([case.problem for case in self.cases])
-        by_system = [self.table[places].mean(axis=0) for places in self.systems]
-        self.by_system = np.array(by_system).reshape(len(self.systems), len(self.names))
-        self.test = friedman(self.by_system)
+        # Copies of a system count once, unless that leaves too few systems for a test.
+        self.copies_count_once = len(self.systems) >= FEWEST_CASES or len(self.cases) < FEWEST_CASES
+        blocks = self.systems if self.copies_count_once else [[place] for place in range(len(self.cases))]
+        block_ranks = [self.table[places].mean(axis=0) for places in blocks]
+        self.block_ranks = np.array(block_ranks).reshape(len(blocks), len(self.names))
+        self.test = friedman(self.block_ranks)
 
     def __bool__(self) -> bool:
         return len(self.cases) > 1 and len(self.names) > 1
 
     @property
     def mean_ranks(self) -> dict[str, float]:
-        """Best first. Each system weighs the same."""
-        means = self.by_system.mean(axis=0).round(9).tolist()
+        """Best first."""
+        means = self.block_ranks.mean(axis=0).round(9).tolist()
         return dict(sorted(zip(self.names, means, strict=True), key=lambda item: item[1]))
 
     @property
@@ -67,29 +67,6 @@ class Ranking:
 
     def repair_of(self, name: str) -> str:
         return ", ".join(dict.fromkeys(entry.repair for entry in self.entries_of(name)))
-
-    @property
-    def verdict(self) -> str:
-        copies = [listed([self.cases[place].name for place in places], 3) for places in self.systems if len(places) > 1]
-        named = "; ".join(copies) if len(copies) <= _MOST_NAMED else f"{len(self.systems)} systems remain"
-        averaged = f"Copies of one system count once, by their average rank: {named}. " if copies else ""
-        alike = fleets([case.problem for case in self.cases])
-        if alike < len(self.systems) and not isinstance(self.test, str):
-            days = f" They are other days of only {counted(alike, 'fleet')}, so the test speaks of those alone."
-            return averaged + self._significance() + days
-        return averaged + self._significance()
-
-    def _significance(self) -> str:
-        if isinstance(self.test, str):
-            return f"There is no Friedman test: {self.test}."
-        rough = ", a rough figure with so few" if len(self.systems) < 10 else ""
-        evidence = f"(Friedman test on {counted(len(self.systems), 'system')}, p = {p_value(self.test.p)}{rough})"
-        if self.critical_difference is None:
-            return f"The ranks do not differ significantly {evidence}."
-        (leader, best), *others = self.mean_ranks.items()
-        close = [name for name, rank in others if rank - best < self.critical_difference]
-        lead = f"is within the critical difference of {listed(close)}" if close else "is ahead of all others"
-        return f"The ranks differ significantly {evidence}; by Nemenyi's test {leader} {lead}."
 
 
 def rankings(cases: list[CaseResults], selection: Selection) -> list[Ranking]:

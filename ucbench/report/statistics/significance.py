@@ -5,20 +5,25 @@ a function gives the reason in words instead.
 import math
 from dataclasses import dataclass
 from itertools import combinations
+from typing import Literal
 
 import numpy as np
-from scipy import stats
+import pandas as pd
+from scipy import special
 
 from ucbench.problem.arrays import Floats
 from ucbench.report.data.entries import Entry
-from ucbench.report.statistics.rank_sum import mann_whitney
+from ucbench.report.statistics.rank_sum import rank_sum_test
 
 ALPHA = 0.05
 _SAME_COST = 1e-9  # relative: the same schedule, summed in another order
-_FEWEST_CASES = 3
+FEWEST_CASES = 3
 FEWEST_PAIRS = 6  # with fewer, not even a clean sweep is significant in a paired test
 _PERMUTATIONS = 20_000  # all of them, up to 14 pairs
+SIGN_TEST = "sign test"
 _ALL_TIE, _BOTH_CONSTANT = "all runs tie", "both deterministic"
+
+Outcome = Literal["wins", "draws", "loses", "untested"]
 
 
 @dataclass
@@ -48,9 +53,16 @@ class Pair:
         """The one whose runs are more often the cheaper. It need not have the lower average."""
         return None if self.effect == 0.5 else self.first if self.effect > 0.5 else self.second
 
+    def outcome(self, entry: Entry) -> Outcome:
+        """For that one of the two."""
+        if self.significant or self.certain:
+            return "wins" if self.favoured is entry else "loses"
+        return "draws" if self.p is not None or self.all_tie else "untested"
+
 
 @dataclass
 class Friedman:
+    statistic: float  # χ², with one degree of freedom fewer than there are solvers
     p: float
     critical_difference: float  # Nemenyi's, in mean rank
 
@@ -75,12 +87,15 @@ def mean_interval(entry: Entry) -> tuple[float, float] | str:
 
 
 def t_interval(values: Floats) -> tuple[float, float]:
-    mean, reach = values.mean(), stats.t.ppf(1 - ALPHA / 2, values.size - 1) * stats.sem(values)
+    mean, standard_error = values.mean(), values.std(ddof=1) / math.sqrt(values.size)
+    reach = special.stdtrit(values.size - 1, 1 - ALPHA / 2) * standard_error
     return float(mean - reach), float(mean + reach)
 
 
 def paired_test(differences: Floats) -> float:
     """The two-sided p-value of their mean, if each were as likely to have the other sign."""
+    from scipy import stats  # it takes a second to import, and a study of one case does without it
+
     differences = np.where(np.abs(differences) > 100 * _SAME_COST, differences, 0)  # they are percentages
     test = stats.permutation_test(
         (differences,), np.mean, permutation_type="samples", vectorized=True, n_resamples=_PERMUTATIONS, random_state=0
@@ -124,6 +139,8 @@ def compare(first: Entry, second: Entry) -> Pair:
         return Pair(first, second, effect, _ALL_TIE)
     if any(len(entry.runs) == 1 and entry.runs[0].clock_ended for entry in (first, second)):
         return Pair(first, second, effect, "a single run, which the clock ended")
+    if any(entry.repeats for entry in (first, second)):
+        return Pair(first, second, effect, "identical runs count as one")
     if constants == 2:
         return Pair(first, second, effect, _BOTH_CONSTANT)
     # With so few runs that even a clean sweep is not significant, a p-value says nothing about the solvers.
@@ -136,26 +153,28 @@ def compare(first: Entry, second: Entry) -> Pair:
     if 2 / outcomes >= ALPHA or (not constants and min(len(ours), len(theirs)) < 2):
         return Pair(first, second, effect, "too few runs differ" if ties else "too few runs")
     if constants:
-        return Pair(first, second, effect, "sign test", float(stats.binomtest(cheaper, cheaper + dearer).pvalue))
-    return Pair(first, second, effect, *mann_whitney(ours, theirs))
+        tail = float(special.bdtr(min(cheaper, dearer), cheaper + dearer, 0.5))
+        return Pair(first, second, effect, SIGN_TEST, min(2 * tail, 1.0))
+    return Pair(first, second, effect, *rank_sum_test(ours, theirs))
 
 
 def ranks(entries: list[Entry]) -> Floats:
     """From 1 for the best standing; ties share their ranks."""
     failed, cost = np.array([entry.standing for entry in entries]).T
-    return np.asarray(stats.rankdata(tied(failed) * len(entries) + tied(cost)))
+    return np.asarray(pd.Series(tied(failed) * len(entries) + tied(cost)).rank(), float)
 
 
 def friedman(table: Floats) -> Friedman | str:
-    """`table` holds ranks, with a row per system and a column per solver."""
+    """`table` holds ranks, with a row per system or case and a column per solver."""
     cases, solvers = table.shape
     if solvers < 3:
         return "it takes at least 3 solvers that ran on every case"
-    if cases < _FEWEST_CASES:
-        return f"it takes at least {_FEWEST_CASES} cases of different systems"
+    if cases < FEWEST_CASES:
+        return f"it takes at least {FEWEST_CASES} cases"
     if not np.ptp(table, axis=1).any():
-        return "the solvers tie on every system"
+        return "the solvers tie on every case"
+    from scipy import stats
+
     q = stats.studentized_range.ppf(1 - ALPHA, solvers, np.inf) / math.sqrt(2)
-    return Friedman(
-        float(stats.friedmanchisquare(*table.T).pvalue), q * math.sqrt(solvers * (solvers + 1) / (6 * cases))
-    )
+    statistic, p = stats.friedmanchisquare(*table.T)
+    return Friedman(float(statistic), float(p), q * math.sqrt(solvers * (solvers + 1) / (6 * cases)))

@@ -1,6 +1,5 @@
 """How solvers stand across cases: the mean gap, its interval, and the places that the data support."""
 
-from collections import Counter
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -13,12 +12,9 @@ from ucbench.report.statistics.ranking import Ranking
 from ucbench.report.statistics.significance import (
     ALPHA,
     FEWEST_PAIRS,
-    Pair,
-    compare,
     holm,
     paired_test,
     t_interval,
-    with_holm,
 )
 
 
@@ -81,22 +77,6 @@ def place_ranges(gaps: Floats) -> list[tuple[int, int]]:
         distinct = means[rivals][holm(p[solver, rivals]) < ALPHA]
         ranges.append((1 + int((distinct < means[solver]).sum()), count - int((distinct > means[solver]).sum())))
     return ranges
-
-
-def duels(ours: Standing, theirs: Standing) -> list[Pair]:
-    """A test on each case. Holm's family is these alone, so the size of the field weakens none."""
-    return with_holm([compare(*pair) for pair in zip(ours.entries, theirs.entries, strict=True)])
-
-
-def tally(pairs: list[Pair]) -> Counter[str]:
-    """For the first of each pair: wins, draws, loses, and untested."""
-    return Counter(map(_outcome, pairs))
-
-
-def _outcome(pair: Pair) -> str:
-    if pair.significant or pair.certain:
-        return "wins" if pair.favoured is pair.first else "loses"
-    return "draws" if pair.p is not None or pair.all_tie else "untested"
 
 
 def _system_gaps(ranking: Ranking, name: str) -> Floats | None:

@@ -1,6 +1,6 @@
 """The figures of one row: its best, average and worst cost, their spread and gap, and its effort."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,6 +8,22 @@ from ucbench.report.data.case_results import CaseResults
 from ucbench.report.data.entries import Entry
 from ucbench.report.data.front_case import FrontCase
 from ucbench.report.statistics.out_of_sample import tested
+
+
+class Spread(NamedTuple):
+    """Of the scores of the runs that succeeded: their costs or, with two objectives, their gaps in hypervolume."""
+
+    best: float
+    average: float
+    worst: float
+    std: float | None  # of the sample
+
+
+def spread_of(entry: Entry) -> Spread | None:
+    if not (scores := entry.costs).size:
+        return None
+    std = float(scores.std(ddof=1)) if scores.size > 1 else None
+    return Spread(float(scores.min()), entry.standing[1], float(scores.max()), std)
 
 
 def summarise(case: CaseResults, entry: Entry) -> dict[str, Any]:
@@ -21,6 +37,7 @@ def summarise(case: CaseResults, entry: Entry) -> dict[str, Any]:
         "hits": case.hits(entry),
         "lower_bound": case.bound_of(entry),
         "planned_runs": len(entry.planned),
+        "ignores_seed": bool(entry.repeats),
         "self_counted": any(run.self_counted for run in entry.runs),
         "budget": str(entry.row.budget),
         "encoding": entry.encoding,
@@ -42,11 +59,9 @@ def summarise(case: CaseResults, entry: Entry) -> dict[str, Any]:
         figures["emissions"] = np.mean(tonnes)
     if reference:
         figures |= {"reference": reference.value, "reference_kind": reference.kind}
-    if costs.size and reference:
-        figures |= {"best": costs.min(), "average": costs.mean(), "worst": costs.max()}
-        figures["gap_best_percent"], figures["gap_average_percent"] = reference.gap([costs.min(), costs.mean()])
+    if reference and (spread := spread_of(entry)):
+        figures |= spread._asdict()
+        figures["gap_best_percent"], figures["gap_average_percent"] = reference.gap([spread.best, spread.average])
     if out_of_sample := tested(entry, case.record):
         figures |= out_of_sample._asdict()
-    if costs.size > 1:
-        figures["std"] = costs.std(ddof=1)
     return figures

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from ucbench.report.data.case_results import CaseResults
+from ucbench.report.data.case_results import BEST_HERE, CaseResults
 from ucbench.report.data.entries import Entry
 from ucbench.report.numbers import counted, listed
 from ucbench.report.sections.sentences.fairness import used_many_cores
@@ -23,9 +23,10 @@ _FAILED = {
 def caveats(cases: Sequence[CaseResults], selection: Selection) -> Iterator[str]:
     entries = [entry for case in cases for entry in case.entries]
     yield from new_records(cases)
-    made, planned = sum(len(entry.made) for entry in entries), sum(len(e.planned) for e in entries if not e.stored)
-    if made < planned:
-        yield f"The study is not finished: {made:,} of {planned:,} runs are in. Slow runs finish last."
+    yield from about_the_runs(entries)
+    if any(entry.repeats for entry in entries):
+        yield "Draw random numbers from run.rng or, if the solver uses none, declare it deterministic."
+    yield from _without_a_bound(cases)
     yield from _failures(entries)
     yield from _nan_points(entries)
     if false := _labels([entry for case in cases for entry in case.discredited]):
@@ -38,12 +39,49 @@ def caveats(cases: Sequence[CaseResults], selection: Selection) -> Iterator[str]
         yield "The best of many settings looks better than it is, since it was picked on these same runs."
 
 
+def about_the_runs(entries: list[Entry]) -> Iterator[str]:
+    """Why some runs that were planned do not count."""
+    yield from _rejections(entries)
+    if unfinished := sum(entry.unfinished for entry in entries):
+        planned = sum(len(entry.planned) for entry in entries if not entry.stored)
+        yield f"The study is not finished: {planned - unfinished:,} of {planned:,} runs are in. Slow runs finish last."
+    yield from _ignored_seeds(entries)
+
+
 def disputes(cases: Sequence[CaseResults]) -> Iterator[str]:
     if disputed := [entry for case in cases for entry in case.entries if entry.disputed]:
         runs = counted(sum(entry.disputed for entry in disputed), "run")
         yield (
             f"Stored copies differ for {runs} of {_labels(disputed)}. A copy that crashed or timed out "
             "gives way to one that did not; otherwise that of the oldest folder counts."
+        )
+
+
+def _rejections(entries: list[Entry]) -> Iterator[str]:
+    if spoilt := [entry for entry in entries if entry.rejected]:
+        reasons = [run.reason for entry in spoilt for run in entry.rejected]
+        why = f"The first: {reasons[0]}. runs.csv names them all" if len(reasons) > 1 else f"Why: {reasons[0]}"
+        yield f"Rejected, and left out: {counted(len(reasons), 'run')} of {_labels(spoilt)}. {why}."
+
+
+def _ignored_seeds(entries: list[Entry]) -> Iterator[str]:
+    by_label = defaultdict(list)
+    for entry in entries:
+        by_label[entry.label].append(entry)
+    ignoring = {label: rows for label, rows in by_label.items() if any(entry.repeats for entry in rows)}
+    for label, rows in list(ignoring.items())[:_MOST_FAILURES]:
+        cases = [entry.case for entry in rows if entry.repeats]
+        where = "" if len(cases) == len(rows) else f" on {listed(cases, 3)}"
+        yield f"{label} ignores its seed{where}: its runs are identical, so they count as one."
+    if rest := list(ignoring)[_MOST_FAILURES:]:
+        yield f"The same holds for {listed(rest)}."
+
+
+def _without_a_bound(cases: Sequence[CaseResults]) -> Iterator[str]:
+    if names := [case.name for case in cases if case.reference and case.reference.kind == BEST_HERE]:
+        yield (
+            f"No bound is proved for {listed(names, 3)}, so a gap is only to the best of this comparison, and the true "
+            "one may be larger. To get a bound, add --solver dive or --solver milp."
         )
 
 

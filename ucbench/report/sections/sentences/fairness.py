@@ -13,11 +13,16 @@ _WELL_SHORT = 0.9  # of an evaluation budget
 
 def whole_methods(cases: Sequence[CaseResults]) -> Iterator[str]:
     """One sentence, unless the rows that meet are searches on equal terms."""
+    if unequal := differences(cases):
+        yield f"These are whole methods, so more than their search differs: also their {listed(unequal)}."
+
+
+def differences(cases: Sequence[CaseResults]) -> list[str]:
+    """Among "track", "repair" and "effort"."""
     groups = [[entry for entry in rows if entry.runs] for case in cases for rows in contests(case.entries).values()]
     groups = [rows for rows in groups if len({entry.family for entry in rows}) > 1 or _mixes_tracks(rows)]
     tests = {"track": _mixes_tracks, "repair": _mixes_repairs, "effort": _mixes_budgets}
-    if differences := [name for name, differs in tests.items() if any(map(differs, groups))]:
-        yield f"These are whole methods, so more than their search differs: also their {listed(differences)}."
+    return [name for name, differs in tests.items() if any(map(differs, groups))]
 
 
 def _mixes_tracks(rows: list[Entry]) -> bool:

@@ -1,0 +1,1 @@
+"""The tables, figures and paragraph of a paper, as journals in this field print them."""

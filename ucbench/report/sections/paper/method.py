@@ -1,0 +1,139 @@
+"""A paragraph of method that is true of this study."""
+
+from collections.abc import Iterator
+
+from ucbench import __version__
+from ucbench.plugin.tracks import joint_track
+from ucbench.report.data.case_results import BEST_HERE, CaseResults
+from ucbench.report.data.entries import Entry
+from ucbench.report.data.front_case import FrontCase
+from ucbench.report.data.yardstick import REFERENCE
+from ucbench.report.numbers import counted, listed
+from ucbench.report.sections.sentences.fairness import differences
+from ucbench.report.statistics.head_to_head import HeadToHead, Method
+
+_REPAIRS = {
+    "none": "had no repair of their infeasible commitments",
+    "feasible": "shared one repair, which makes a commitment feasible",
+    "full": "shared one repair, which makes a commitment feasible and then turns off units that are not needed",
+}
+
+
+def method_paragraph(comparison: HeadToHead) -> str:
+    entries = [entry for method in comparison.methods for entry in method.entries]
+    sentences = [
+        *_what_was_compared(comparison, entries),
+        *_runs(comparison.methods),
+        *_terms(comparison),
+        *_measures(comparison.cases, entries),
+        *_tests(comparison),
+        *_machines(entries),
+    ]
+    return " ".join(sentences)
+
+
+def _what_was_compared(comparison: HeadToHead, entries: list[Entry]) -> Iterator[str]:
+    cases, rivals = comparison.cases, [rival.name for rival in comparison.rivals]
+    units, periods = zip(*(case.problem.shape for case in cases), strict=True)
+    where = listed([case.name for case in cases]) if len(cases) <= 6 else counted(len(cases), "case")
+    if comparison.contest:
+        where = f"{counted(len(cases), 'case')} of the suite {comparison.contest.suite.name}"
+    verb = f"compared {comparison.method.name} with {listed(rivals, 15)}" if rivals else f"ran {comparison.method.name}"
+    versions = sorted({run.version for entry in entries for run in entry.made}) or [__version__]
+    yield f"We {verb} on {where} ({_span(units)} units, {_span(periods)} periods), using ucbench {listed(versions)}."
+    if len(rules := {case.rules.partition(", ")[2] for case in cases if case.published}) == 1:
+        yield f"The classic cases have a {rules.pop().replace(', ', ' and the ', 1)}"
+
+
+def _span(values: tuple[int, ...]) -> str:
+    return " to ".join(dict.fromkeys([f"{min(values):,}", f"{max(values):,}"]))
+
+
+def _runs(methods: list[Method]) -> Iterator[str]:
+    def of_all(method: Method, quality: str) -> bool:
+        return all(getattr(entry, quality) for entry in method.entries)
+
+    constant = [method for method in methods if of_all(method, "constant")]
+    if random := [method for method in methods if method not in constant]:
+        entries = [entry for method in random for entry in method.entries]
+        counts = tuple(len(entry.planned) for entry in entries if entry.failures.keys() != {"unsupported"}) or (0,)
+        seeds = listed(sorted({str(entry.row.seed) for entry in entries}))
+        who = "Each stochastic method" if constant else "Each method"
+        times = "once" if max(counts) == 1 else f"{_span(counts)} times"
+        yield f"{who} was run {times} on each case, with seeds derived from the seed {seeds}."
+    if constant:
+        yield f"Being deterministic, {listed([method.name for method in constant], 15)} ran once on each case."
+    if ignoring := [method.name for method in methods if any(entry.repeats for entry in method.entries)]:
+        yield f"Runs of {listed(ignoring, 15)} that were identical whatever the seed count as one."
+    if missing := sum(entry.expected - len(entry.runs) for method in methods for entry in method.entries):
+        yield f"The results lack {counted(missing, 'run')} that had not finished or that the referee rejected."
+
+
+def _terms(comparison: HeadToHead) -> Iterator[str]:
+    methods = comparison.methods
+    budget, *others = {method.first.row.budget for method in methods}
+    if others:
+        yield "The budgets differed, and are listed with the settings."
+    elif budget:
+        yield f"A run had a budget of {budget}."
+    else:
+        yield "Each run ended by its method's own stopping rule."
+    for level, words in _REPAIRS.items():
+        if names := [method.name for method in methods if method.first.repair == level]:
+            who = "All methods" if len(names) == len(methods) else f"The methods {listed(names, 15)}"
+            if len(names) == 1:
+                who, words = (
+                    f"The method {names[0]}",
+                    words.replace("shared one", "used ucbench's").replace("their", "its"),
+                )
+            yield f"{who} {words}."
+    if own := [method.name for method in methods if method.first.repair == "own"]:
+        yield f"The constraints were handled by the method itself in {listed(own, 15)}."
+    tracks = {joint_track(entry.track for entry in method.entries) for method in methods}
+    if unequal := differences(comparison.cases):
+        words = listed([{"track": "information", "effort": "computing effort"}.get(name, name) for name in unequal])
+        yield f"The methods differ in their {words}, so the results compare whole methods, and not searches alone."
+    elif len(methods) > 1 and tracks != {"open"} and tracks.isdisjoint({"none", "unrecorded"}):
+        seen = "commitments" if tracks == {"commitments"} else f"points of the encoding {tracks.pop()}"
+        yield f"Each saw only the scores of {seen}, and not the data of a case."
+
+
+def _measures(cases: list[CaseResults], entries: list[Entry]) -> Iterator[str]:
+    yield "One referee, which shares no code with any method, checked every final schedule and computed its cost."
+    kinds = list(dict.fromkeys(case.reference.kind for case in cases if case.reference))
+    if kinds and isinstance(cases[0], FrontCase):
+        yield (
+            f"A front is measured by the share of the hypervolume of the {' or the '.join(kinds)} that it misses, with "
+            f"cost and emissions scaled from 0 to 1 along the best front, and the reference point at {REFERENCE}."
+        )
+    elif kinds:
+        yield f"A gap is the percentage above the {' or, on other cases, the '.join(kinds)}."
+    if BEST_HERE in kinds:
+        yield "Where no bound was proved, the gap to the optimum may be larger."
+    if failed := sum(entry.failures.total() for entry in entries):
+        yield f"Of all {sum(len(entry.runs) for entry in entries):,} runs, {failed:,} failed; they rank last."
+    elif any(entry.runs for entry in entries):
+        yield "No run failed."
+
+
+def _tests(comparison: HeadToHead) -> Iterator[str]:
+    pairs = [pair for duel in comparison.duels.values() for pair in duel.pairs.values() if pair.p is not None]
+    tests = sorted({pair.test.partition(",")[0].removesuffix(" test") for pair in pairs}, key=str.lower, reverse=True)
+    if tests:
+        used = f"two-sided {tests[0]} test" + (
+            " or, against a deterministic method, the sign test" if tests[1:] else ""
+        )
+        yield f"Differences on a case were tested by the {used}, at the 5% level with Holm's correction."
+    if comparison.ranking and not isinstance(comparison.ranking.test, str):
+        yield "The mean ranks over the cases were compared by Friedman's test."
+
+
+def _machines(entries: list[Entry]) -> Iterator[str]:
+    if stored := list(dict.fromkeys(entry.name for entry in entries if entry.stored)):
+        yield f"The runs of {listed(stored, 15)} ship with the suite, and were not repeated."
+    for name, author in {entry.name: entry.author for entry in entries if entry.author}.items():
+        yield f"Those of {name} are by {author}."
+    runs = [run for entry in entries for run in entry.made]
+    if machines := sorted({run.environment.partition("; ")[0] for run in runs}):
+        pythons = sorted({run.versions.get("python", "") for run in runs})
+        yield f"Times are wall-clock seconds on {' and on '.join(machines)}, with Python {listed(pythons)}."

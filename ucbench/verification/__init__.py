@@ -1,0 +1,1 @@
+"""Checking a results folder as a reviewer would (docs/verify.md)."""
