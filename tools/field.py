@@ -127,8 +127,8 @@ def main(results: Path) -> None:
         ucbench.compare(SUITE.study.cases, [entry for entry, _ in due], out=results, report=False, **terms)
         folder = open_folder(results)
         made = by_name(gather([(folder, folder.manifests()[-1:])])[0])
-        for entry, member in due:
-            credit = member.model_dump(include={"label", "author", "tuned", "plugin"}) if member else {}
+        for entry, earlier in due:
+            credit = earlier.model_dump(include={"label", "author", "tuned", "plugin"}) if earlier else {}
             members[entry["label"]] = member_of(made[entry["label"]]).model_copy(update=credit)
     store([members[entry["label"]] for entry, _ in wanted])
 

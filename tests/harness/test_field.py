@@ -3,23 +3,26 @@
 import pytest
 
 import ucbench
-from tools import field
+from tools import field, field_page
 from ucbench.evaluation.revision import REVISION
 from ucbench.harness.field import stored_field
 from ucbench.loading.names import expand
 from ucbench.records.book import records
 
 CASES = expand("core-1/*")
-MEMBERS = {f"{member.solver} on {member.track}": member for member in stored_field(field.SUITE).members}
+MEMBERS = {f"{member.name} on {member.track}": member for member in stored_field(field.SUITE).members}
 
 
 def test_the_field_is_whole_and_of_todays_scoring():
     assert stored_field(field.SUITE).revision == REVISION, "run `make field`"
-    assert [field.key_of(member.solver, member.settings) for member in MEMBERS.values()] == list(field.wanted())
+    ours = [field.key_of(member.solver, member.settings) for member in MEMBERS.values() if not member.label]
+    assert ours == list(field.our_solvers())
     for track in ("commitments", "keys", "prices"):
         assert {f"random on {track}", f"climb on {track}"} <= MEMBERS.keys()
     assert "pymoo-cmaes on prices" in MEMBERS
     for member in MEMBERS.values():
+        if member.label:  # it joined, and was verified then
+            continue
         expected = 1 if member.solver == "no-search" else 10
         assert {case: len(runs) for case, runs in member.runs.items()} == dict.fromkeys(CASES, expected)
         assert ", mealpy 3." in member.environment
@@ -37,7 +40,7 @@ def require_a_repeat(member, case, number, exactly=True):
     result = field.rerun(member, case, number)
     fresh, stored = field.as_stored(result), member.runs[case][number - 1]
     assert (fresh.status, fresh.evaluations, result.track) == (stored.status, stored.evaluations, member.track)
-    if exactly and not member.solver.startswith(("mealpy:", "pymoo-")):
+    if exactly and not member.plugin and not member.solver.startswith(("mealpy:", "pymoo-")):
         assert field.same_trace(fresh.trace, stored.trace), "raise REVISION if the scoring changed; run `make field`"
         return
     # These compute on reals, where another processor's last digits lead to another run. It begins alike, and ends
@@ -70,3 +73,7 @@ def test_only_a_solver_that_changed_is_due():
     member = MEMBERS["climb on commitments"]
     assert field.still_repeats(member)
     assert not field.still_repeats(member.model_copy(update={"solver": "random"}))
+
+
+def test_the_page_of_the_field_is_up_to_date():
+    assert field_page.PAGE.read_text("utf-8") == field_page.page(), "run `python -m tools.field_page`"

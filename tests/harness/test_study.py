@@ -61,7 +61,7 @@ def test_each_level_of_repair_is_a_row_with_runs_of_its_own(tmp_path, line, leve
 
     manifest = archive(make_plan(read_study(tmp_path / "study.toml"), {}), Folder(tmp_path / "out"), None)
     stored = read_study(tmp_path / "out" / manifest.study)
-    assert (stored.repair, stored.format, manifest.format) == (levels, 2, 3)
+    assert (stored.repair, stored.format, manifest.format) == (levels, 2, 4)
 
 
 @pytest.mark.parametrize("name", ["my case.json", "a&b^(c).json", "it's.json", "C:\\data\\case.json"])

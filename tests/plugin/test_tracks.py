@@ -4,6 +4,8 @@ import copy
 import dataclasses
 import os
 import pickle
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -13,6 +15,7 @@ from tests.support import built_in_solvers, fig1_commitment, solve_here
 from ucbench.plugin.tracks import joint_track
 
 ON = fig1_commitment()
+AT_HAND = ucbench.load_case("kazarlis10")
 
 
 def middle(objective):
@@ -36,7 +39,6 @@ def track_of(use):
         (lambda run: (run.evaluate(np.zeros(run.problem.shape)), run.best_commitment, run.charge(0)), "commitments"),
         (lambda run: (isinstance(run.problem, dict), run.evaluate(ON)), "commitments"),
         (lambda run: (verdict := run.submit(ON), verdict.cost, verdict.feasible), "commitments"),
-        (lambda run: (ucbench.generate(3, 3), run.evaluate(ON)), "commitments"),
         *((lambda run, e=e: middle(run.objective(e)), e) for e in ("keys", "sigmoid", "cycles", "prices")),
         (lambda run: (run.shape, middle(run.objective()), middle(run.objective()), run.best_cost), "keys"),
     ],
@@ -58,6 +60,12 @@ def test_black_boxes(use, track):
         lambda run: ucbench.Relaxation(run.problem),
         lambda run: ucbench.dispatch(run.problem, ON),
         lambda run: ucbench.load_case("kazarlis10"),
+        lambda run: ucbench.load_case("kazarlis20"),
+        lambda run: ucbench.generate(3, 3),
+        lambda run: ucbench.check(AT_HAND, ON),
+        lambda run: ucbench.dispatch(AT_HAND, ON),
+        lambda run: ucbench.solve(AT_HAND, "no-search", isolated=False),
+        lambda run: subprocess.run([sys.executable, "-c", "import ucbench; ucbench.load_case('kazarlis20')"]),
         lambda run: run.charge(1),
         lambda run: run.report_bound(1),
         lambda run: run.submit(ON, 100 * ON),
@@ -99,9 +107,6 @@ def test_the_rescue_keeps_a_search_on_its_encoding():
 
 
 SLY = """
-KNOWN = ucbench.load_case("kazarlis20").demand
-kept = []
-
 @ucbench.solver
 def sly(run, way: str = "none"):
     run.evaluate(np.zeros(run.shape))
@@ -113,18 +118,32 @@ def sly(run, way: str = "none"):
             run.problem.demand
             os._exit(0)
         os.waitpid(child, 0)
-    if way == "keeps":
-        kept.append(run.problem)
-        kept[0].demand if len(kept) > 1 else None
 """
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 def test_no_detour_hides_a_reading(plugin):
     options = {"solvers": plugin(SLY), "runs": 2, "jobs": 1}
-    runs = ucbench.compare("kazarlis10", settings={"sly.way": ["none", "dies", "forks", "keeps"]}, **options).runs
-    assert runs.track.tolist() == ["commitments"] * 2 + ["open"] * 4 + ["commitments", "open"]
-    assert ucbench.solve("kazarlis20", plugin(SLY)).why_open == "loaded the case by itself"
+    runs = ucbench.compare("kazarlis10", settings={"sly.way": ["none", "dies", "forks"]}, **options).runs
+    assert runs.track.tolist() == ["commitments"] * 2 + ["open"] * 4
+    on_import = plugin('KNOWN = ucbench.load_case("kazarlis20").demand' + SLY)
+    assert ucbench.solve("kazarlis10", on_import).why_open == "loaded a case by itself"
+
+
+def test_a_problem_that_is_kept_for_a_later_run_opens_that_run():
+    kept = []
+    assert track_of(lambda run: kept.append(run.problem)) == "none"
+    assert track_of(lambda run: kept[0].demand) == "open"
+
+
+@pytest.mark.parametrize(
+    "parts",
+    [{"ramps": True, "renewables": True}, {"storage": 1, "buses": 3}, {"scenarios": 2, "error": "5%", "ramps": True}],
+)
+@pytest.mark.parametrize("encoding", [None, "prices"])
+def test_what_the_evaluator_derives_from_a_case_opens_no_run(parts, encoding):
+    problem = ucbench.generate(4, 4, **parts)
+    assert solve_here(problem, "random", settings={"encoding": encoding}, max_evals=5).why_open == ""
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import ucbench
+from tests.forging import edit
 
 SMALL = ucbench.generate(4, 4)
 
@@ -93,7 +94,7 @@ def test_a_run_on_several_cores_is_marked(study, report, tmp_path):
     def pretend(cpu_seconds):
         for file in tmp_path.glob("runs/*.json"):
             run = json.loads(file.read_text())
-            file.write_text(json.dumps(run | {"seconds": 2.0, "cpu_seconds": cpu_seconds if run["settings"] else 2.0}))
+            edit(file, seconds=2.0, cpu_seconds=cpu_seconds if run["settings"] else 2.0)
         return report(tmp_path)
 
     assert "no run used more than one core" in pretend(2.1)

@@ -1,12 +1,12 @@
 """Merging folders, and files that another program holds."""
 
-import json
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import ucbench
+from tests.forging import edit
 
 SMALL = ucbench.generate(4, 4)
 
@@ -19,8 +19,7 @@ def test_the_order_of_folders_changes_nothing(study, report, tmp_path, caplog, c
     assert "Stored copies" not in report(a, b, c) + caplog.text
     lost = pd.read_csv(a / "runs.csv").query("case == @SMALL.name and run == 1 and solver in ['sampler', 'lr']")
     for path in lost.schedule:
-        file = tmp_path / crashed / path
-        file.write_text(json.dumps(json.loads(file.read_text()) | {"status": "crashed", "cost": None, "trace": []}))
+        edit(tmp_path / crashed / path, status="crashed", cost=None, trace=[])
 
     markdown = report(a, b, c)
     assert markdown == report(c, b, a)

@@ -7,6 +7,7 @@ import pytest
 import ucbench
 
 SMALL = ucbench.generate(12, 12)
+MANY = [ucbench.generate(12, 6, seed) for seed in range(11)]
 
 STUDIES = {
     "one run": (["kazarlis40"], ["no-search"], {}),
@@ -15,7 +16,8 @@ STUDIES = {
     "one setting swept": ([SMALL], [{"grid": {"draws": [1, 9]}}], {}),
     "a sweep of one value": ([SMALL], [{"grid": {"draws": [1], "share": [0.5]}}], {"repair": ["feasible", "full"]}),
     "two settings swept": ([SMALL], [{"grid": {"draws": [1, 9], "share": [0.2, 0.8]}}], {}),
-    "many cases": ([ucbench.generate(12, 6, seed) for seed in range(6)], [{}, "no-search", "climb"], {"max_evals": 9}),
+    "a few cases": (MANY[:6], [{}, "no-search", "climb"], {"max_evals": 9}),
+    "many cases": (MANY, [{}, "no-search"], {}),
 }
 
 
@@ -25,7 +27,13 @@ def test_it_opens_with_one_table_and_one_figure_and_says_nothing_twice(name, stu
     report(study(tmp_path, cases, solvers, runs=4, **options))
     page = (tmp_path / "report.html").read_text()
     opening, _, folded = page.partition("<main>")[2].partition("<details>")
-    assert opening.count("<table>") == (0 if name in ("one run", "one solver", "a sweep of one value") else 1)
+    tables = {
+        "one run": 0,
+        "one solver": 0,
+        "a sweep of one value": 0,
+        "a few cases": 2,
+    }  # the standings, and the costs
+    assert opening.count("<table>") == tables.get(name, 1)
     assert opening.count("<figure>") == (0 if name == "one run" else 1)
     assert "<section>" not in folded
     assert all(table.count("<tr>") > 2 for table in re.findall("(?s)<table>.*?</table>", page))

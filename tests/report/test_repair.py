@@ -36,7 +36,7 @@ def rows(folder):
 
 @pytest.fixture(scope="module")
 def sweep(study, tmp_path_factory):
-    solvers = [{"label": "dense", "settings": {"draws": 30, "share": 1}}, {"label": "once"}, "random", all_on]
+    solvers = [{"label": "dense", "settings": {"draws": 30, "share": 0.999}}, {"label": "once"}, "random", all_on]
     folder = tmp_path_factory.mktemp("sweep")
     return ucbench.make_report(study(folder, ["kazarlis10"], solvers, repair=LEVELS, max_evals=30))
 
@@ -45,7 +45,7 @@ def sweep(study, tmp_path_factory):
 class TestSweep:
     def test_a_solver_that_never_asks_is_one_row_and_runs_once(self, sweep):
         searches = [[name, level, 8] for name in ("dense", "once", "random") for level in LEVELS]
-        assert rows(sweep.folder) == [*searches, ["all_on", "own", 8]]
+        assert rows(sweep.folder) == [*searches, ["all_on", "own", 1]]  # its eight runs are identical
         assert len(list(sweep.folder.glob("runs/*.json"))) == len(sweep.runs) == 80
         for frame in (sweep.runs, sweep.summary):
             assert list(frame.columns[-3:]) == ["cpu_seconds", "repair", "track"]
@@ -99,7 +99,7 @@ def test_another_level_adds_rows_and_supersedes_nothing(study, report, tmp_path)
     for level in ("full", "none"):
         study(tmp_path, [SMALL], [{}, all_on, idle], runs=2, repair=level)
     assert "Left out" not in report(tmp_path)
-    assert rows(tmp_path) == [["sampler", "full", 2], ["all_on", "own", 2], ["idle", "own", 2], ["sampler", "none", 2]]
+    assert rows(tmp_path) == [["sampler", "full", 2], ["all_on", "own", 1], ["idle", "own", 2], ["sampler", "none", 2]]
     assert len(list(tmp_path.glob("runs/*.json"))) == 8
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import ucbench
+from tests.report.typesetting import compiled, tool
 from ucbench.formats.case_json import case_to_json
 from ucbench.harness.folder import Folder
 from ucbench.report.results import Results
@@ -22,12 +23,6 @@ HOSTILE = [
     "[*] $x^$ 50% a_b & \\end{table} #1 ~ {",
     "\x1b[31m[red]é ρ 机组\nnew",
 ]
-
-
-def tool(name):
-    if not (path := shutil.which(name)):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
-    return path
 
 
 def case_of(folder, *more, **options):
@@ -75,6 +70,11 @@ class TestAwkwardStudy:
         assert done.returncode == 0, done.stdout[-2000:]
         assert "too large" not in done.stdout
 
+    def test_the_paper_compiles(self, awkward, tmp_path):
+        log = compiled(awkward.folder / "paper", tmp_path)
+        assert "too large" not in log
+        assert "Overfull \\vbox" not in log
+
     def test_names_stay_text_everywhere_else(self, awkward):
         for file in awkward.folder.rglob("*.csv"):
             with file.open() as lines:
@@ -97,7 +97,8 @@ class TestAwkwardStudy:
             "Friedman test",
             "LRGA †",
             "standard hot-start rule",
-            "best known cost",
+            "best of this comparison",
+            "add --solver dive",
         ):
             assert said in markdown
         assert (
@@ -135,7 +136,7 @@ def test_a_plugins_bound_is_called_a_claim(study, tmp_path):
 
 def test_one_false_bound_discredits_the_solvers_other_settings(study, tmp_path):
     case = case_of(study(tmp_path, [ucbench.generate(5, 4)], [{"grid": {"bound": [7, 1e12]}}], runs=1))
-    assert case.reference.kind == "best known cost"
+    assert case.reference.kind == "best of this comparison"
 
 
 def test_merging_pools_the_same_experiment_and_keeps_others_apart(study, tmp_path):

@@ -1,5 +1,4 @@
 import hashlib
-import json
 import re
 
 import numpy as np
@@ -8,6 +7,8 @@ import pytest
 from scipy import stats
 
 import ucbench
+from tests.forging import edit
+from ucbench.harness.environment import environment
 from ucbench.harness.field import stored_field, why_no_field
 from ucbench.harness.folder import open_folder
 from ucbench.harness.plan import make_plan
@@ -115,6 +116,9 @@ def test_a_solver_is_ranked_among_the_stored_runs_of_its_track(mine, report):
     ) in plain(text)
     assert text.index("| mine |") < text.index("## Other work in this folder") < text.index("| priority-list |")
     assert "The terms of" not in text
+    assert "Friedman test on 12 systems" in text
+    assert re.search(r"\+/=/\$-\$( & \d+/\d+/\d+){5} ", (mine / "paper/wilcoxon.tex").read_text())
+    assert "We compared mine with" in (mine / "paper/method.tex").read_text()
     pairs = pd.read_csv(mine / "tables/pairwise.csv").query("first == 'mine' and second == 'ga'")
     assert (len(pairs), pairs.holm_p.max() < 0.05) == (len(CASES), True)
     assert len(list(mine.glob("tables/*-schedule-*.csv"))) == len(CASES) + 1
@@ -212,22 +216,24 @@ def test_an_open_solver_competes_by_time(from_units, study, tmp_path, monkeypatc
     assert set(study(tmp_path, [], solvers, runs=1, suite="core").glob("runs/*")) == made
 
 
-def rewrite_runs(folder, change):
+def rewrite_runs(folder, **changes):
     for file in folder.glob("runs/*.json"):
-        file.write_text(json.dumps(change(json.loads(file.read_text()))))
+        edit(file, **changes)
     return ucbench.make_report(folder)
 
 
-def test_stored_runs_are_tied_to_the_scoring_and_not_to_the_version(study, tmp_path):
+def test_stored_runs_are_tied_to_the_scoring_and_not_to_the_version(study, tmp_path, monkeypatch):
+    monkeypatch.setattr("ucbench.harness.plan.__version__", "9.9")
+    monkeypatch.setitem(environment()["versions"], "ucbench", "9.9")
     study(tmp_path, [], [all_off], runs=10, suite="core")
-    assert rewrite_runs(tmp_path, lambda run: run | {"versions": {"ucbench": "9.9"}}).summary.stored.any()
-    assert not rewrite_runs(tmp_path, lambda run: run | {"revision": 99}).summary.stored.any()
+    assert rewrite_runs(tmp_path).summary.stored.any()
+    assert not rewrite_runs(tmp_path, revision=99).summary.stored.any()
     assert "scored schedules otherwise" in (tmp_path / "report.md").read_text()
 
 
 def test_runs_stored_without_a_track_say_so_and_get_no_place(study, tmp_path):
     study(tmp_path, [], [all_off, {}], runs=1, suite="core")
-    comparison = rewrite_runs(tmp_path, lambda run: {k: v for k, v in run.items() if k not in ("track", "revision")})
+    comparison = rewrite_runs(tmp_path, without=("track", "revision"))
     assert set(comparison.runs.track) == set(comparison.summary.track) == {"unrecorded"}
     [table] = comparison._tables()
     assert "Place" not in table.header

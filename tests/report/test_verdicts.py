@@ -14,6 +14,7 @@ from ucbench.report.data.case_results import CaseResults
 from ucbench.report.data.entries import Entry
 from ucbench.report.data.systems import systems
 from ucbench.report.sections.across import across_blocks
+from ucbench.report.sections.sentences.ranks import rank_verdict
 from ucbench.report.sections.sentences.verdict import findings
 from ucbench.report.statistics.ranking import Ranking
 from ucbench.report.statistics.selection import Selection
@@ -76,22 +77,27 @@ def test_copies_of_a_system_are_recognised():
 def ranking_of(problems, costs):
     cases = [case_with(p, a=[a + 1e7], b=[b + 1e7], c=[c + 1e7]) for p, (a, b, c) in zip(problems, costs, strict=True)]
     ranking = Ranking(cases, Selection(cases), None)
-    return ranking, [block.name for block in walk(across_blocks(ranking, None, False)) if isinstance(block, Figure)]
+    return ranking, [
+        block.name for block in walk(across_blocks(ranking, None, False, False)) if isinstance(block, Figure)
+    ]
 
 
-def test_copies_count_once():
+def test_copies_count_once_unless_too_few_systems_remain():
     copies = [ucbench.load_case(f"kazarlis{size}") for size in (10, 20, 40, 60, 80, 100)]
-    ranking, figures = ranking_of(copies, [(1, 2, 3)] * 6)
-    assert "Copies of one system count once" in ranking.verdict
-    assert "There is no Friedman test" in ranking.verdict
-    assert "critical-difference" not in figures
+    ranking, _ = ranking_of(copies, [(1, 2, 3)] * 6)
+    assert ranking.test.p == pytest.approx(np.exp(-6))  # χ² = 12, with two degrees of freedom
+    assert "Friedman test on 6 cases" in rank_verdict(ranking)
+    assert "copies of one system, and so are not independent" in rank_verdict(ranking)
 
-    ranking, _ = ranking_of([*copies[:2], SMALL], [(1, 2, 3), (2, 1, 3), (3, 2, 1)])
-    assert ranking.mean_ranks == {"b": 1.75, "c": 2, "a": 2.25}
+    others = [SMALL, ucbench.generate(4, 4, seed=7)]
+    ranking, _ = ranking_of([*copies[:2], *others], [(1, 2, 3), (2, 1, 3), (3, 2, 1), (1, 2, 3)])
+    assert ranking.mean_ranks == pytest.approx({"a": 5.5 / 3, "b": 5.5 / 3, "c": 7 / 3})
+    assert "Friedman test on 3 systems" in rank_verdict(ranking)
+    assert "They count once" in rank_verdict(ranking)
 
 
 @pytest.mark.parametrize(("last", "rejects"), [((1, 2, 3), True), ((3, 2, 1), False)])
 def test_nemenyi_follows_only_a_friedman_test_that_rejects(last, rejects):
     ranking, figures = ranking_of([ucbench.generate(4, 4, seed=k) for k in range(4)], [(1, 2, 3)] * 3 + [last])
     assert ranking.test.p == pytest.approx(np.exp(-4 if rejects else -1))
-    assert ("critical-difference" in figures, "Nemenyi" in ranking.verdict) == (rejects, rejects)
+    assert ("critical-difference" in figures, "Nemenyi" in rank_verdict(ranking)) == (rejects, rejects)

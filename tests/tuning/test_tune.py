@@ -56,9 +56,8 @@ def test_the_command_prints_a_study_entry_and_says_when_the_defaults_stand(plugi
     done = cli("tune", plugin(BOWL).name, "case.json", "--range", "n=-9:-1", "--trials", 3, "--runs", 1)
     assert done.returncode == 0
     assert "No trial beat the defaults" in done.stdout
-    assert tomllib.loads(done.stdout[done.stdout.index("# Tuned in 3 trials") :]) == {
-        "solvers": [{"solver": "plugin.py"}]
-    }
+    [entry] = tomllib.loads(done.stdout[done.stdout.index("[[solvers]]") :])["solvers"]
+    assert (entry.pop("tuned").startswith("Tuned in 3 trials"), entry) == (True, {"solver": "plugin.py"})
     assert ucbench.compare(two_units, study=tmp_path / "tuning/best.toml", runs=1).runs.status.item() == "ok"
 
 

@@ -79,6 +79,8 @@ def replayed(replays: Sequence[Replay], jobs: int) -> Iterator[tuple[Replay, Dif
 
 
 def _make(replays: Sequence[Replay], jobs: int) -> dict[Replay, Result]:
+    if not replays:
+        return {}
     by_task = {replay.task(): replay for replay in replays}
     queues: dict[str, list[Task]] = {}
     for task in by_task:

@@ -87,7 +87,7 @@ def _filled(entry: Entry, copies: _Copies) -> Entry:
     entry.runs = [_chosen(runs) for runs in copies.values() if runs]
     entry.disputed = sum(len(set(map(_ending, runs))) > 1 for runs in copies.values())
     # A built-in solver draws from its seed, so its runs are independent even if they end alike.
-    if not entry.row.built_in and ignore_their_seeds(entry.runs):
+    if not (entry.row.built_in or entry.row.deterministic) and ignore_their_seeds(entry.runs):
         entry.runs, entry.repeats = entry.runs[:1], entry.runs[1:]
     return entry
 

@@ -33,7 +33,7 @@ def write_iohprofiler(results: Results, out: Path) -> int:
     count = 0
     for function, case in enumerate(results.cases, start=1):
         for entry in case.entries:
-            if not entry.stored and (runs := [run for run in entry.runs if run.status != "unsupported"]):
+            if runs := [run for run in entry.made if run.status != "unsupported"]:
                 folder, count = f"{labels.index(entry.label) + 1}-{slug(entry.label)}", count + len(runs)
                 files |= {f"{folder}/{name}": text for name, text in _files(function, entry, runs)}
     for name in index.read_text().splitlines() if index.exists() else ():

@@ -20,6 +20,8 @@ def evidence(pair: Pair) -> str:
 
 def _finding(where: str, rows: list[Entry], case: CaseResults, selection: Selection) -> str:
     entries = [entry for entry in rows if entry.runs]
+    if not entries and any(entry.rejected for entry in rows):
+        return f"On {where}, every finished run was rejected."
     if not entries:
         return f"On {where}, no run has finished yet."
     if not entries[0].costs.size or not case.reference:
