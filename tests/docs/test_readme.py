@@ -33,11 +33,12 @@ def test_the_table_of_the_core_suite():
         rows = [row for row in table.groups[""] if row[0] != "no-search"]
         figures = {row[0].split()[0]: f"{row[2]} ({row[3]})" for row in rows}
         track = re.search(r"track (\w+)", table.title)[1]
-        stated = re.search(rf"^\| `{track}` \|.*?\| `?([\w-]+)`?: (.*) \| (.*) \| (.*) \|$", README, re.MULTILINE)
-        assert rows[0][0].split()[0].replace("_", "-").endswith(stated[1])
-        climber_may_be_first = next(row[4] for row in rows if row[0].startswith("climb")).startswith("1")
-        assert climber_may_be_first == (track in ("keys", "prices"))
-        assert stated.groups()[1:] == (next(iter(figures.values())), figures["climb"], figures["random"])
+        stated = re.search(rf"^\| `{track}` \|.*?\| (.*) \| `?([\w-]+)`?: (.*) \| (.*) \|$", README, re.MULTILINE)
+        best_other = next(name for name in figures if name != "climb")
+        assert best_other.replace("_", "-").endswith(stated[2])
+        assert (stated[1], stated[3], stated[4]) == (figures["climb"], figures[best_other], figures["random"])
+        place = next(row[4] for row in rows if row[0].startswith("climb"))
+        assert place.startswith("1–") if track == "prices" else place == "1"
 
 
 def test_real_systems():

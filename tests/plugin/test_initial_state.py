@@ -29,7 +29,7 @@ MEMORIES = {
     "a default": ("def f(xs=[]):\n    xs.append(1)\n    return len(xs)", "f()"),
     "a function's attribute": ("def f(): pass\nf.n = 0", "(setattr(f, 'n', f.n + 1), f.n)"),
     "a closure": (
-        "def make():\n    n = 0\n    def f():\n        nonlocal n\n        n += 1\n        return n\n    return f\nf = make()",
+        "def make(n):\n def f():\n  nonlocal n\n  n += 1\n  return n\n return f\nf = make(0)",
         "f()",
     ),
     "a partial": ("add = functools.partial(lambda xs: xs.append(1) or len(xs), [])", "add()"),

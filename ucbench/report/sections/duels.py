@@ -110,6 +110,8 @@ def _exceptions(duels: dict[str, Duel]) -> Iterator[str]:
         yield "Two deterministic methods are compared by their costs, with no p-value."
     if any(pair.all_tie for pair in pairs):
         yield "Where all runs tie, there is no p-value."
+    if any(pair.effect in (0, 1) and pair.outcome(pair.first) == "draws" for pair in pairs):
+        yield "The runs are so few that = stands even where every run of one method beats every run of the other."
     if any(entry.failures for pair in pairs for entry in (pair.first, pair.second)):
         yield "A failed run ranks last."
     if reasons := [pair.test for pair in pairs if pair.outcome(pair.first) == "untested"]:

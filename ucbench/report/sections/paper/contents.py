@@ -30,12 +30,12 @@ def paper(results: Results) -> Section:
 
 def _blocks(comparison: HeadToHead) -> Iterator[Text | Table | Figure]:
     yield Text(method_paragraph(comparison), name="method")
-    yield settings_table(comparison)
     yield results_table(comparison)
     yield from duel_table(comparison)
     yield from ranks_table(comparison)
     yield from tested_table(comparison)
     yield from ablation_tables(comparison)
+    yield settings_table(comparison)
     yield from published_table(comparison)
     yield from best_schedule_table(comparison)
     yield from paper_figures(comparison)

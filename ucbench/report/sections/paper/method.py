@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ucbench import __version__
+from ucbench.harness.field import NO_SEARCH
 from ucbench.plugin.tracks import joint_track
 from ucbench.report.data.case_results import BEST_HERE, CaseResults
 from ucbench.report.data.entries import Entry
@@ -66,7 +67,7 @@ def _runs(methods: list[Method]) -> Iterator[str]:
     if ignoring := [method.name for method in methods if any(entry.repeats for entry in method.entries)]:
         yield f"Runs of {listed(ignoring, 15)} that were identical whatever the seed count as one."
     if missing := sum(entry.expected - len(entry.runs) for method in methods for entry in method.entries):
-        yield f"The results lack {counted(missing, 'run')} that had not finished or that the referee rejected."
+        yield f"The results lack {counted(missing, 'run')} that had not finished or whose files were rejected."
 
 
 def _terms(comparison: HeadToHead) -> Iterator[str]:
@@ -89,13 +90,16 @@ def _terms(comparison: HeadToHead) -> Iterator[str]:
             yield f"{who} {words}."
     if own := [method.name for method in methods if method.first.repair == "own"]:
         yield f"The constraints were handled by the method itself in {listed(own, 15)}."
-    tracks = {joint_track(entry.track for entry in method.entries) for method in methods}
-    if unequal := differences(comparison.cases):
+    # no-search is a line to beat on every track.
+    searches = [method for method in methods if not method.first.is_built_in(NO_SEARCH)]
+    tracks = {joint_track(entry.track for entry in method.entries) for method in searches}
+    entries = [entry for method in searches for entry in method.entries]
+    if unequal := differences([case.only(entries) for case in comparison.cases]):
         words = listed([{"track": "information", "effort": "computing effort"}.get(name, name) for name in unequal])
         yield f"The methods differ in their {words}, so the results compare whole methods, and not searches alone."
-    elif len(methods) > 1 and tracks != {"open"} and tracks.isdisjoint({"none", "unrecorded"}):
+    elif len(searches) > 1 and len(tracks) == 1 and tracks.isdisjoint({"open", "none", "unrecorded"}):
         seen = "commitments" if tracks == {"commitments"} else f"points of the encoding {tracks.pop()}"
-        yield f"Each saw only the scores of {seen}, and not the data of a case."
+        yield f"Each search saw only the scores of {seen}, and not the data of a case."
 
 
 def _measures(cases: list[CaseResults], entries: list[Entry]) -> Iterator[str]:
@@ -107,7 +111,8 @@ def _measures(cases: list[CaseResults], entries: list[Entry]) -> Iterator[str]:
             f"cost and emissions scaled from 0 to 1 along the best front, and the reference point at {REFERENCE}."
         )
     elif kinds:
-        yield f"A gap is the percentage above the {' or, on other cases, the '.join(kinds)}."
+        references = " or, on other cases, the ".join(kinds).replace("lower bound", "proved lower bound")
+        yield f"A gap is the percentage above the {references}."
     if BEST_HERE in kinds:
         yield "Where no bound was proved, the gap to the optimum may be larger."
     if failed := sum(entry.failures.total() for entry in entries):

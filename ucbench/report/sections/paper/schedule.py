@@ -25,14 +25,16 @@ def best_schedule_table(comparison: HeadToHead) -> Iterator[Table]:
         run = entry.runs[int(entry.scores.argmin())]
         if isinstance(case, FrontCase):
             schedule, title = _best_compromise(case.problem, run), "Best compromise on the best front"
-            notes = ["It has the least sum of cost and emissions, when each runs from 0 to 1 along that front."]
+            notes = [
+                "The compromise has the least sum of cost and emissions, when each runs from 0 to 1 along that front."
+            ]
         else:
             schedule, title, notes = run.schedule(case.problem), "Best schedule", []
         title += f" of {method.name} on {case.name}"
         table = schedule_table(case.problem, schedule, title, _MOST_UNITS, with_reserve=True)
         *periods, table.total = table.rows
         table.groups, table.name = {"": periods}, "schedule"
-        table.notes += [*notes, f"It is from run {entry.planned[run.seed]}, with the seed {run.seed}."]
+        table.notes += [*notes, f"The schedule is from run {entry.planned[run.seed]}, with the seed {run.seed}."]
         yield table
         return
 

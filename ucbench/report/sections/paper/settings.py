@@ -52,10 +52,12 @@ def _tuning(method: Method, comparison: HeadToHead) -> Iterator[str]:
         return
     changed = row.settings.keys() - {"encoding", *row.swept}
     if row.defaults_tuned:
-        yield f"Defaults: {row.defaults_tuned}" if row.settings else row.defaults_tuned
+        yield f"Defaults: {row.defaults_tuned}" if changed or row.swept else row.defaults_tuned
     elif row.built_in and not changed:
-        yield "Its defaults were not tuned for this study." if row.settings else "Not tuned for this study."
+        yield "Its other settings were not tuned for this study." if tried > 1 else "Not tuned for this study."
     elif not changed:
         yield "Not stated."
-    if changed:
+    if changed and method.first.stored:
+        yield "The population is the suite's, which was set by its budget."
+    elif changed:
         yield "How the settings with * were chosen is not stated."

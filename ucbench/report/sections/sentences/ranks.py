@@ -19,7 +19,7 @@ def friedman_verdict(ranking: Ranking) -> str:
         return f"There is no Friedman test: {test}."
     blocks = len(ranking.block_ranks)
     evidence = (
-        f"Friedman test on {counted(blocks, 'case' if blocks == len(ranking.cases) else 'system')}: "
+        f"Friedman test on {counted(blocks, 'system' if ranking.copies_count_once else 'case')}: "
         f"χ²({len(ranking.names) - 1}) = {test.statistic:.2f}, p = {p_value(test.p)}"
     )
     if blocks < _ENOUGH_FOR_CHI_SQUARE:
