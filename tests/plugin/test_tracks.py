@@ -130,10 +130,10 @@ def test_no_detour_hides_a_reading(plugin):
     assert ucbench.solve("kazarlis10", on_import).why_open == "loaded a case by itself"
 
 
-def test_a_problem_that_is_kept_for_a_later_run_opens_that_run():
-    kept = []
-    assert track_of(lambda run: kept.append(run.problem)) == "none"
-    assert track_of(lambda run: kept[0].demand) == "open"
+def test_a_problem_that_a_library_keeps_for_a_later_run_opens_that_run(monkeypatch):
+    monkeypatch.setattr(np, "kept", [], raising=False)
+    assert track_of(lambda run: np.kept.append(run.problem)) == "none"
+    assert track_of(lambda run: np.kept[0].demand) == "open"
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,7 @@ def prose(file):
 @pytest.fixture(scope="module")
 def comparison(study, tmp_path_factory):
     mine = {"label": "mine", "grid": {"draws": [2, 60], "share": [0.9, 0.5]}, "tuned": "By hand, on 50% of a day."}
-    solvers = ["random", mine, {"label": "weak", "settings": {"share": 0.99}}, "priority-list"]
+    solvers = ["random", mine, {"label": "weak", "settings": {"share": 0.9}}, "priority-list"]
     folder = study(tmp_path_factory.mktemp("paper"), CASES, solvers, runs=8, max_evals=60)
     return ucbench.make_report(folder, method=MINE)
 

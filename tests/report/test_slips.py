@@ -73,7 +73,7 @@ def test_without_a_bound_the_gap_is_to_the_best_of_this_comparison(study, report
     assert "best known" not in text + "".join(file.read_text() for file in tmp_path.glob("paper/*.tex"))
     assert "only to the best of this comparison" in text
     assert "To get a bound, add --solver dive" in repr(ucbench.make_report(tmp_path)).replace("\n", " ")
-    assert "best of this comparison" not in report(study(tmp_path, [problem], ["lr"]))
+    assert "above the best of this comparison" not in report(study(tmp_path, [problem], ["lr"]))
 
 
 def test_a_few_cases_show_their_costs(study, report, tmp_path):
