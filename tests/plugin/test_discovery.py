@@ -3,6 +3,7 @@ import subprocess
 import sys
 from typing import Annotated, Literal
 
+import pandas as pd
 import pytest
 from pydantic import PositiveInt
 
@@ -192,3 +193,58 @@ def test_a_package_that_is_installed_meanwhile_is_found(tmp_path, monkeypatch):
     (info / "METADATA").write_text("Name: late\nVersion: 1.0\n")
     (info / "entry_points.txt").write_text("[ucbench.solvers]\nlatecomer = late:solve\n")
     assert "latecomer" in installed()
+
+
+TYPED = """
+import enum, pydantic
+from typing import Annotated
+from neighbour import Mode
+
+with open(os.environ["IMPORTS"], "a") as imports:
+    print(os.getpid(), file=imports)
+
+class Options(pydantic.BaseModel):
+    depth: pydantic.PositiveInt = 1
+
+@ucbench.solver
+def typed(run, mode: Mode = Mode.a, options: Options = Options(), unsendable=(n for n in [1])):
+    '''Its summary.'''
+    run.note(f"{mode is Mode.b} {options.depth}")
+"""
+
+
+def test_a_plugin_is_never_imported_here_and_its_own_types_still_hold(plugin, tmp_path, monkeypatch):
+    monkeypatch.setenv("IMPORTS", str(tmp_path / "imports"))
+    plugin("import enum\nclass Mode(enum.Enum):\n    a = 'a'\n    b = 'b'", "neighbour.py")
+    path = plugin(TYPED)
+    assert ucbench.solve("kazarlis10", path, settings={"mode": "b", "options": '{"depth": 2}'}).note.endswith("True 2")
+    for bad, message in (({"mode": "c"}, "should be 'a' or 'b'"), ({"options": {"depth": 0}}, "greater than 0")):
+        with pytest.raises(ucbench.InputError, match=message):
+            ucbench.solve("kazarlis10", path, settings=bad)
+    assert find_plugin(path).solver.summary == "Its summary."
+    assert str(os.getpid()) not in (tmp_path / "imports").read_text().split()
+    assert "neighbour" not in sys.modules
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [("os._exit(3)", "its process exited with status 3"), ("time.sleep(300)", "it takes over 0.5 s")],
+)
+def test_an_import_that_ends_its_process_or_hangs_is_an_error(plugin, monkeypatch, source, message):
+    monkeypatch.setenv("UCBENCH_IMPORT_SECONDS", "0.5" if "sleep" in source else "100")
+    with pytest.raises(ucbench.InputError, match=f"plugin.py cannot be imported: {message}"):
+        ucbench.compare("kazarlis10", plugin(source))
+
+
+def test_a_plugin_that_cannot_be_imported_costs_only_its_own_rows(plugin, tmp_path):
+    def statuses(source):
+        options = {"settings": {"mine.size": 2}, "runs": 2, "max_evals": 2, "report": False}
+        ucbench.compare("kazarlis10", [plugin(source), "no-search"], out=tmp_path / "out", **options)
+        return pd.read_csv(tmp_path / "out/runs.csv")
+
+    runs = statuses("def broken(:")
+    assert runs[["solver", "status"]].to_numpy().tolist() == [["plugin", "crashed"], ["no-search", "ok"]]
+    assert "SyntaxError" in runs.note[0]
+    assert ucbench.verify(tmp_path / "out", replay=0).ok
+    mended = statuses("@ucbench.solver\ndef mine(run, size=1):\n    run.evaluate(run.rng.random(run.shape) < 0.5)")
+    assert (set(mended.solver), set(mended.status)) == ({"mine", "no-search"}, {"ok"})

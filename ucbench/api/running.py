@@ -62,7 +62,7 @@ def solve(
     level, *others = terms.repair
     if others:
         raise InputError("repair: `solve` makes one run, so it takes one level; `compare` sweeps.")
-    problem, plugin = load_case(case), find_plugin(solver)
+    problem, plugin = load_case(case), find_plugin(solver, here=not isolated)
     limits = plain(time_limit), plain(max_evals)
     task = make_task(problem, plugin, settings or {}, plain(seed), *limits, level, terms.objective_count)
     if out is not None:

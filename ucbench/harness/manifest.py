@@ -41,7 +41,8 @@ class Row(BaseModel):
     beside: bool = False  # a control or baseline, which a suite ran beside the user's solvers
     by_time: bool = False  # it is in a suite's contest by time
     objectives: Literal[1, 2] = 1
-    # And format 3 these three.
+    # And format 3 these four.
+    import_failed: bool = False  # its solver only stands in for a plugin that could not be imported
     defaults: dict[str, Any] | None = None  # of all its solver's settings
     tuned: str = ""  # whether and on what its settings were, in the study's words
     defaults_tuned: str = ""  # the same of the defaults, in the solver's words

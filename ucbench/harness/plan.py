@@ -1,6 +1,7 @@
 """From a study to the rows of its table, and the runs behind each."""
 
 import json
+import logging
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
@@ -21,7 +22,7 @@ from ucbench.harness.task import Task, hash_of, method_hash
 from ucbench.loading.cases import load_case
 from ucbench.loading.names import expand
 from ucbench.plugin.budget import DEFAULT_EVALUATIONS, Budget
-from ucbench.plugin.discovery import Plugin, find_plugins
+from ucbench.plugin.discovery import BrokenPlugin, Plugin, find_plugins
 from ucbench.plugin.origins import Carried, File
 from ucbench.plugin.repair import Handling
 from ucbench.plugin.settings import changed_settings, default_settings
@@ -71,7 +72,7 @@ def make_plan(study: Study, settings: Mapping[str, Any], tuned: Mapping[str, str
         contenders = _changed(contenders, target, "--tuned", partial(Contender.model_copy, update={"tuned": str(how)}))
     rows = plan_rows(study, problems, contenders)
     names = [name for planned in rows for name in (planned.row.family, planned.row.label)]
-    if study.method is not None and study.method not in names:
+    if study.method is not None and study.method not in names and not _any_is_broken(contenders):
         raise InputError(
             f"method: no solver in this study is called {study.method!r}.{suggestion(study.method, names)}"
         )
@@ -132,8 +133,20 @@ def _load_cases(cases: list[Any], objectives: int) -> list[Problem]:
     return list(problems.values())
 
 
+def _found_or_broken(contender: Contender) -> list[Plugin]:
+    try:
+        return find_plugins(contender.solver)
+    except BrokenPlugin as error:
+        return [error.stand_in]
+
+
 def _label(contenders: list[Contender]) -> _Contenders:
-    found = [(contender, find_plugins(contender.solver)) for contender in contenders]
+    found = [(contender, _found_or_broken(contender)) for contender in contenders]
+    failures = [plugin.failure for _, plugins in found for plugin in plugins if plugin.failure]
+    if len(failures) == len(found):
+        raise InputError(failures[0])
+    for failure in failures:
+        logging.getLogger("ucbench").warning("%s. The other solvers go on.", failure.rstrip("."))
     distinct = {(plugin.solver.name, plugin.origin.digest) for _, plugins in found for plugin in plugins}
     namesakes = Counter(name for name, _ in distinct)
     labelled = []
@@ -161,12 +174,17 @@ def _apply_setting(contenders: _Contenders, key: str, value: Any) -> _Contenders
 def _changed(contenders: _Contenders, target: str, what: str, change: Callable[[Contender], Contender]) -> _Contenders:
     """`target` is a label, or a solver's name."""
     known = [name for contender, plugin in contenders for name in (contender.label or "", plugin.solver.name)]
-    if target not in known:
+    if target not in known and not _any_is_broken(contenders):
         raise InputError(f"{what}: no solver in this study is called {target!r}.{suggestion(target, known)}")
     return [
         (change(contender) if target in (contender.label, plugin.solver.name) else contender, plugin)
         for contender, plugin in contenders
     ]
+
+
+def _any_is_broken(contenders: _Contenders) -> bool:
+    """Then the names of its solvers are not known, and an unknown name may be one of them."""
+    return any(plugin.failure for _, plugin in contenders)
 
 
 def _levels(study: Study, solver: Solver) -> list[Handling]:
@@ -201,6 +219,7 @@ def _rows(study: Study, problem: Problem, contender: Contender, plugin: Plugin) 
             runs_if_clock_ended=study.runs if solver.deterministic and study.time_limit else None,
             defaults=default_settings(solver.settings),
             tuned=contender.tuned,
+            import_failed=bool(plugin.failure),
             defaults_tuned=solver.tuned,
         )
 

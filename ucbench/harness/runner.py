@@ -50,10 +50,13 @@ def run_plan(
     _say_what_is_rejected(rows, folder)
     progress.reuse(path for path in held if path not in folder.written)
     for planned in rows:
-        if objection := planned.plugin.solver.objection(planned.problem, planned.row.objectives):
+        objection = planned.plugin.solver.objection(planned.problem, planned.row.objectives)
+        if objection or planned.plugin.failure:
             [seed] = planned.row.seeds()
-            if is_due(planned, seed):
-                store(planned, planned.task(seed), Outcome(unsupported=objection, environment=environment()))
+            if is_due(planned, seed) or planned.plugin.failure:
+                outcome = Outcome(unsupported=objection or "", error=planned.plugin.failure, environment=environment())
+                store(planned, planned.task(seed), outcome)
+                tried.add(planned.row.run_path(seed))
 
     if not retry_failed:
         _say_what_stays_broken(rows, folder)
@@ -83,7 +86,7 @@ def _say_what_is_rejected(rows: list[PlannedRow], folder: Folder) -> None:
 def _say_what_stays_broken(rows: list[PlannedRow], folder: Folder) -> None:
     """The cause may lie outside the solver's source, and have been mended since."""
     stored = (stored_run(folder, planned.row, seed) for planned, seed in _planned_runs(rows, folder).values())
-    if broken := sum(run is not None and run.status in BROKEN for run in stored):
+    if broken := sum(run is not None and run.status in BROKEN and run.path not in folder.written for run in stored):
         logging.getLogger("ucbench").warning(
             "Runs that crashed or timed out earlier, and are shown as stored: %d. --retry-failed makes them again.",
             broken,

@@ -52,7 +52,8 @@ class _Sightings:
         """One short run of each unseen solver, which is not kept. An open one may take hours over its evaluations."""
         firsts: dict[str, PlannedRow] = {}
         for planned in rows:
-            if self.tracks[planned.row.label] == "none" and not planned.plugin.solver.objection(planned.problem):
+            can_run = not (planned.plugin.failure or planned.plugin.solver.objection(planned.problem))
+            if can_run and self.tracks[planned.row.label] == "none":
                 firsts.setdefault(planned.row.label, planned)
         labels = {replace(first.task(first.row.seeds()[0]), budget=_FIRST_LOOK): name for name, first in firsts.items()}
         if not labels:

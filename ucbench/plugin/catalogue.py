@@ -1,19 +1,11 @@
-"""Describing the installed solvers, without trusting any stranger's to import safely."""
+"""Describing the installed solvers."""
 
-import json
-import subprocess
-import sys
-import tempfile
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from ucbench.errors import InputError
-from ucbench.plugin.discovery import find_plugin, installed, is_built_in
-from ucbench.plugin.exit_status import ending
+from ucbench.plugin.discovery import find_plugin, installed
 from ucbench.plugin.settings import REQUIRED, Setting
 from ucbench.plugin.solver import Solver
-
-_IMPORT_SECONDS = 60
 
 
 class About(NamedTuple):
@@ -45,30 +37,14 @@ def describe(solver: Solver) -> About:
 
 
 def describe_installed() -> list[About]:
-    return [
-        _describe_here(name) if any(is_built_in(entry.module) for entry in entries) else _describe_apart(name)
-        for name, entries in installed().items()
-    ]
+    return list(map(_describe_entry_point, installed()))
 
 
-def _describe_here(name: str) -> About:
+def _describe_entry_point(name: str) -> About:
     try:
         return describe(find_plugin(name).solver)
     except InputError as error:
         return About(name, "broken", str(error).partition("is broken: ")[2], [], [])
-
-
-def _describe_apart(name: str) -> About:
-    """In a process of its own, since an import can also crash or hang."""
-    with tempfile.TemporaryDirectory() as scratch:
-        answer = Path(scratch, "about.json")
-        command, quiet = [sys.executable, "-P", "-m", __name__, name, str(answer)], subprocess.DEVNULL
-        try:
-            ended = subprocess.run(command, stdin=quiet, stdout=quiet, stderr=quiet, timeout=_IMPORT_SECONDS)
-            reason = f"on importing it, Python {ending(ended.returncode)}"
-        except subprocess.TimeoutExpired:
-            reason = f"importing it takes over {_IMPORT_SECONDS} s"
-        return About(*json.loads(answer.read_bytes())) if answer.exists() else About(name, "broken", reason, [], [])
 
 
 def _type(setting: Setting) -> str:
@@ -86,7 +62,3 @@ def _in_words(schema: dict[str, Any]) -> str:
     signs = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
     limits = [f"{sign} {schema[key]}" for key, sign in signs.items() if key in schema]
     return " ".join([schema.get("type", "any").replace("null", "none"), *limits])
-
-
-if __name__ == "__main__":
-    Path(sys.argv[2]).write_text(json.dumps(_describe_here(sys.argv[1])), encoding="utf-8")

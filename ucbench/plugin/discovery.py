@@ -1,22 +1,20 @@
 """From what the user wrote or passed to the solvers that they mean."""
 
-import ast
-import contextlib
 import os
 import sys
-import traceback
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from importlib import import_module
 from importlib.metadata import EntryPoint, EntryPoints, distributions, entry_points
 from pathlib import Path
+from typing import Any
 
 from ucbench.errors import InputError, suggestion
 from ucbench.formats.files import read_bytes
 from ucbench.plugin.external.matlab import find_matlab_file
 from ucbench.plugin.external.matlab_source import is_code
 from ucbench.plugin.external.program import PREFIX, find_program, with_files_moved
+from ucbench.plugin.importing import FileToImport, ImportFailed, ModuleToImport, ToImport, importing
+from ucbench.plugin.inspection import Elsewhere, inspected
 from ucbench.plugin.origins import (
     File,
     InMemory,
@@ -24,10 +22,8 @@ from ucbench.plugin.origins import (
     Member,
     Origin,
     file_digest,
-    neighbours_importable,
-    run_file,
-    solver_in,
 )
+from ucbench.plugin.settings import ANY_NAME, Setting
 from ucbench.plugin.snapshot import snapshot
 from ucbench.plugin.solver import Solver
 from ucbench.sources import digest, file_sources, module_sources
@@ -36,11 +32,14 @@ SolverLike = str | os.PathLike[str] | Solver
 
 _FAMILIES = "ucbench.families"  # the group of entry points
 
+_inspected: dict[tuple[str, str], dict[str, Solver]] = {}  # tuning asks for the same plugin again and again
+
 
 @dataclass(frozen=True)
 class Plugin:
     solver: Solver
     origin: Origin
+    failure: str = ""  # why it cannot be imported; its solver is then a stand-in
 
     @property
     def built_in(self) -> bool:
@@ -71,8 +70,17 @@ def _state_of_the_path() -> tuple[tuple[str, int], ...]:
     return tuple((str(folder), folder.stat().st_mtime_ns) for folder in folders if os.access(folder, os.F_OK))
 
 
-def find_plugins(wanted: SolverLike) -> list[Plugin]:
-    """For `file.py`, all the solvers that it defines; for anything else, one."""
+class BrokenPlugin(ImportFailed):
+    def __init__(self, stand_in: Plugin) -> None:
+        super().__init__(stand_in.failure)
+        self.stand_in = stand_in
+
+
+def find_plugins(wanted: SolverLike, here: bool = False) -> list[Plugin]:
+    """For `file.py`, all the solvers that it defines; for anything else, one.
+
+    A stranger's Python code is imported into this process only if it is to run `here`.
+    """
     if isinstance(wanted, Solver):
         return [_from_object(wanted)]
     if not isinstance(wanted, str | os.PathLike):
@@ -85,12 +93,12 @@ def find_plugins(wanted: SolverLike) -> list[Plugin]:
         return [_from_origin(find_matlab_file(Path(text)))]
     file, _, attribute = (text, "", "") if text.endswith(".py") else text.rpartition(":")
     if file.endswith(".py"):
-        return _from_file(Path(file), attribute)
+        return _from_file(Path(file), attribute, here)
     if file in installed(_FAMILIES) or (text in installed(_FAMILIES) and text not in installed()):
         return [_from_family(file or text, attribute if file else "")]
     if text not in installed() and (os.path.isfile(text) or os.path.dirname(text)):  # noqa: PTH113, PTH120
         return [_from_origin(find_program(text))]
-    return [_from_entry_point(text)]
+    return [_from_entry_point(text, here)]
 
 
 def seen_from(folder: Path, wanted: str) -> str:
@@ -109,26 +117,39 @@ def seen_from(folder: Path, wanted: str) -> str:
     return wanted if wanted in installed() else moved_if_a_file(wanted)
 
 
-def find_plugin(wanted: SolverLike) -> Plugin:
-    first, *others = plugins = find_plugins(wanted)
+def find_plugin(wanted: SolverLike, here: bool = False) -> Plugin:
+    first, *others = plugins = find_plugins(wanted, here)
     if others:
         names = ", ".join(plugin.solver.name for plugin in plugins)
         raise InputError(f"{wanted} defines several solvers ({names}). Pick one: {wanted}:{first.solver.name}")
     return first
 
 
-def _from_entry_point(name: str) -> Plugin:
+def _from_entry_point(name: str, here: bool) -> Plugin:
     if name not in (known := installed()):
         raise InputError(f"Unknown solver {name!r}.{suggestion(name, known)}")
     # Ours comes first, so that a stranger's package cannot change what a built-in name means.
     entry, *rivals = sorted(known[name], key=lambda entry: not is_built_in(entry.module))
     if not is_built_in(entry.module) and any(rival.value != entry.value for rival in rivals):
         raise InputError(f"Solver {name!r} is broken: both {entry.module} and {rivals[0].module} claim the name.")
-    with _importing(f"Solver {name!r} is broken"):
-        module = import_module(entry.module)
-        solver = solver_in(module, entry.attr or name)
     origin = Installed(name, entry.module, entry.attr or name, digest(module_sources(entry.module)))
+    code = ModuleToImport(name, origin.module, origin.attribute)
+    [solver] = _solvers_in(code, name, origin, here or is_built_in(entry.module)).values()
     return Plugin(replace(solver, name=name), origin)
+
+
+def _solvers_in(code: ToImport, name: str, origin: Origin, here: bool) -> dict[str, Solver]:
+    """`name` and `origin` are for the stand-in, should the import fail."""
+    try:
+        if here:
+            with code.imported() as solvers:
+                return solvers
+        if (key := (code.name, origin.digest)) not in _inspected:
+            _inspected[key] = inspected(code)
+        return _inspected[key]
+    except ImportFailed as error:
+        stand_in = Solver(name, Elsewhere(), True, True, frozenset(), (Setting(ANY_NAME, Any, None),))
+        raise BrokenPlugin(Plugin(stand_in, origin, failure=str(error))) from error
 
 
 def _from_origin(origin: Origin) -> Plugin:
@@ -137,7 +158,7 @@ def _from_origin(origin: Origin) -> Plugin:
 
 def _from_family(family: str, name: str) -> Plugin:
     entry = min(installed(_FAMILIES)[family], key=lambda entry: not is_built_in(entry.module))
-    with _importing(f"The solvers of {family} cannot be loaded"):
+    with importing(f"The solvers of {family} cannot be loaded"):
         members = entry.load()
     if name not in members:
         alike = [member for member in members if name and member.casefold().endswith(name.casefold())]
@@ -152,34 +173,19 @@ def _from_family(family: str, name: str) -> Plugin:
 def family_members(family: str) -> list[str]:
     """Their full names; none if there is no such family."""
     entries = installed(_FAMILIES).get(family, [])[:1]
-    with _importing(f"The solvers of {family} cannot be loaded"):
+    with importing(f"The solvers of {family} cannot be loaded"):
         return [f"{family}:{name}" for entry in entries for name in sorted(entry.load())]
 
 
-def _from_file(path: Path, wanted: str) -> list[Plugin]:
+def _from_file(path: Path, wanted: str, here: bool) -> list[Plugin]:
     read_bytes(path)
-    whole_path = path.resolve()
-    sources = file_sources(whole_path)
-    with _importing(f"{path} cannot be imported", whole_path), neighbours_importable(whole_path, sources):
-        module = run_file(whole_path, sources[whole_path.name])
-    solvers = {value: name for name, value in reversed(vars(module).items()) if isinstance(value, Solver)}
-    if wanted:
-        chosen = [solver for solver, name in solvers.items() if wanted == name]
-        chosen = chosen or [solver for solver in solvers if wanted == solver.name]
-        if not chosen:
-            raise InputError(f"{path} has no solver {wanted!r}.{suggestion(wanted, solvers.values())}")
-    else:
-        chosen = [solver for solver, name in solvers.items() if name not in _imported(sources[whole_path.name])]
-    if not chosen:
-        raise InputError(f"{path} defines no solver. Decorate a function with @ucbench.solver.")
-    digests = {solver: file_digest(sources, solvers[solver]) for solver in chosen}
-    return [Plugin(solver, File(str(whole_path), solvers[solver], sources, digests[solver])) for solver in chosen[::-1]]
+    sources = file_sources(path.resolve())
 
+    def origin(attribute: str) -> File:
+        return File(str(path.resolve()), attribute, sources, file_digest(sources, attribute))
 
-def _imported(source: bytes) -> set[str]:
-    """The names that a file takes from other modules. Solvers among them are only its building blocks."""
-    imports = (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.ImportFrom))
-    return {alias.asname or alias.name for node in imports for alias in node.names}
+    solvers = _solvers_in(FileToImport(path, sources, wanted), wanted or path.stem, origin(wanted), here)
+    return [Plugin(solver, origin(attribute)) for attribute, solver in solvers.items()]
 
 
 def _from_object(solver: Solver) -> Plugin:
@@ -188,15 +194,3 @@ def _from_object(solver: Solver) -> Plugin:
     except Exception as error:
         raise InputError(f"Solver {solver.name!r} cannot be sent to a worker process: {error}.") from error
     return Plugin(solver, InMemory(taken, tuple(map(os.path.abspath, sys.path)), taken.digest))
-
-
-@contextlib.contextmanager
-def _importing(complaint: str, file: Path | None = None) -> Iterator[None]:
-    try:
-        with contextlib.redirect_stdout(sys.stderr):  # stdout is for results
-            yield
-    except (Exception, SystemExit) as error:
-        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(file)]
-        where = f"line {lines[-1]}: " if lines else ""
-        kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
-        raise InputError(f"{complaint}: {where}{kind}{error}") from error

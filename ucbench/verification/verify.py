@@ -118,7 +118,7 @@ class _Review:
         for entry in self._results.entries:
             origin = origins[entry.row.method]
             for run in entry.made:
-                if run.status == "unsupported":
+                if run.status == "unsupported" or entry.row.import_failed:
                     continue
                 if isinstance(origin, str) or _was_timed(entry, run):
                     passed_over[entry.label, origin if isinstance(origin, str) else "the clock ended them"] += 1

@@ -34,7 +34,8 @@ def gather(sources: Sequence[Source], superseded: bool = False) -> tuple[list[En
 
 
 def _current(manifests: Sequence[Manifest]) -> Iterator[Row]:
-    rows = [row for manifest in manifests for row in manifest.rows]
+    # A plugin that could not be imported has its row under another name than it has once it is mended.
+    rows = [row for m in manifests for row in m.rows if m is manifests[-1] or not row.import_failed]
     newest_case = {row.case: row.case_digest for row in rows}
     newest_method = {_place(row): row.method for row in rows}
     for row in rows:

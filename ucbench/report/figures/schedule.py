@@ -51,7 +51,7 @@ def _dispatch(axes: Axes, problem: Problem, shown: Schedule) -> None:
     ends = np.cumsum([len(band) for band in bands])
     one_each = len(bands) == len(problem.units)
     names = [
-        short(problem.units[band[0]], 9) if one_each else f"{end - len(band) + 1}–{end}"
+        short(problem.units[band[0]], 9) if one_each else _places(end - len(band) + 1, end)
         for band, end in zip(bands, ends, strict=True)
     ]
     layers = [shown.power[band].sum(axis=0) for band in bands]
@@ -75,6 +75,10 @@ def _dispatch(axes: Axes, problem: Problem, shown: Schedule) -> None:
     axes.set_title(f"{what} by unit" if one_each else f"{what} by units' places in the priority order", y=1)
     _measure(axes, "MW")
     _key(axes, areas, names, 4)
+
+
+def _places(first: int, last: int) -> str:
+    return str(first) if first == last else f"{first}–{last}"
 
 
 def _stores(flows: Axes, levels: Axes, problem: Problem, storage: Storage, shown: Schedule) -> None:

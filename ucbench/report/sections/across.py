@@ -91,7 +91,8 @@ def gaps_figure(name: str, rows: list[Standing], ranking: Ranking) -> Iterator[F
     }
     if len({round(gap, 9) for spread in spreads.values() for gap in spread.gaps}) > 1:
         interval = ", with its 95% interval" if any(spread.interval for spread in spreads.values()) else ""
-        caption = f"The mean gap of each solver{interval}. Each small dot is one system. Further left is better."
+        dots = " Each small dot is one system." if len(ranking.systems) > 1 else ""
+        caption = f"The mean gap of each solver{interval}.{dots} Further left is better."
         yield Figure(name, caption, partial(mean_gaps, spreads, line))
 
 

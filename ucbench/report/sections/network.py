@@ -32,7 +32,7 @@ def _price(problem: Problem, cost: float) -> str:
     if not (plain := find_record(without_network(problem))):
         return (
             "What the network costs is not known, since the case has no record without it. To find out, "
-            "`ucbench convert CASE --ignore-network --out FILE` writes that case, which can be compared beside it."
+            "write that case with the option --ignore-network of ucbench convert, and compare the two."
         )
     record = find_record(problem)
     best = min(cost, record.cost) if record else cost

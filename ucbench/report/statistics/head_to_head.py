@@ -114,7 +114,13 @@ class HeadToHead:
         entered = [method for method in self._methods if not method.first.row.beside]
         if self.contest and not self.contest.entrants:
             return self._best_of(self._methods)
-        first = min(entered, key=lambda method: (not method.first.is_users, method.first.row.method not in latest))
+        first = min(
+            entered,
+            key=lambda method: (
+                not method.first.is_users or method.first.row.import_failed,
+                method.first.row.method not in latest,
+            ),
+        )
         return _in_full([method for method in entered if method.first.family == first.first.family])
 
     def _at_our_level(self, sweep: list[Method]) -> list[Method]:
