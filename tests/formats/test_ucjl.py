@@ -212,3 +212,10 @@ def test_a_real_file_has_its_known_optimum(shared):
     result = solve_here(shared / "ucjl/v0.2_tejada19_UC_24h_214g.json.gz", "dive", max_evals=3000)
     assert result.lower_bound <= 3_250_183.61
     assert 3_250_183.07 <= result.cost <= 3_250_183.60 * 1.001
+
+
+def test_a_start_before_the_first_delay_gets_a_note(caplog):
+    ucbench.load_case(INSTANCE)
+    assert "before the first start-up delay" not in caplog.text
+    ucbench.load_case(changed(("Generators", "g2", "Startup delays (h)", [2, 3])))
+    assert "before the first start-up delay costs the first start-up cost (g2)" in caplog.text

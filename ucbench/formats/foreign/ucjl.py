@@ -105,9 +105,18 @@ class _Reader:
                 f"Start-up costs that fall, and start-up limits below the minimum output, are kept ({_some(altered)}); "
                 "UnitCommitment.jl raises them as it loads."
             )
+        if early := [name for name, unit in self._thermal.items() if self._may_start_before_its_first_delay(unit)]:
+            notes.append(
+                f"A start before the first start-up delay costs the first start-up cost ({_some(early)}); "
+                "UnitCommitment.jl charges the last, so its costs may be higher."
+            )
         log.warning("%s: read as a case of UnitCommitment.jl %s. %s", self._source, self._version, " ".join(notes))
         credit = [f"Source: {' '.join(instance.source.split())}"] if isinstance(instance.source, str) else []
         return case | {"description": " ".join(["From a file of UnitCommitment.jl.", *notes, *credit])}
+
+    def _may_start_before_its_first_delay(self, unit: Thermal) -> bool:
+        shortest_rest = max(unit.min_down, self._instance.parameters.step / 60)
+        return shortest_rest < unit.start_delays[0] and unit.start_costs[0] != unit.start_costs[-1]
 
     def _on_buses(self, case: dict[str, Any]) -> dict[str, Any]:
         def placed(key: str, given: Mapping[str, Thermal | Profiled | StorageUnit]) -> dict[str, Any]:
@@ -178,8 +187,8 @@ class _Reader:
         where = f"{self._source}: Generators, {name}"
         if len(unit.curve_mw) != len(unit.curve_cost) or not all([*unit.curve_mw, *unit.curve_cost]):
             raise InputError(f"{where}: the production cost curve should have a cost for each of its points.")
-        if len(unit.start_costs) != len(unit.start_delays):
-            raise InputError(f"{where}: there should be as many start-up costs as start-up delays.")
+        if len(unit.start_costs) != len(unit.start_delays) or not unit.start_costs:
+            raise InputError(f"{where}: there should be as many start-up costs as start-up delays, and one at least.")
         if not unit.status:
             raise InputError(f"{where}: Initial status (h) is 0, which is neither on nor off.")
         if any(len(set(series)) > 1 for series in (*unit.curve_mw, *unit.curve_cost)):
