@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Annotated, Any, ClassVar, TypeVar
 
+import numpy as np
 from pydantic import (
     BaseModel,
     BeforeValidator,
@@ -20,7 +21,8 @@ from ucbench.errors import InputError, suggestion
 
 
 def whole(value: Any) -> Any:
-    """Programs that know only floats write 8 as 8.0."""
+    """Programs that know only floats write 8 as 8.0, and NumPy has numbers of its own."""
+    value = value.item() if isinstance(value, np.generic) else value
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
@@ -29,7 +31,7 @@ def _name(value: Any) -> Any:
 
 
 def _bit(value: Any) -> Any:
-    return int(value) if isinstance(value, bool) else whole(value)
+    return int(value) if isinstance(value, bool | np.bool_) else whole(value)
 
 
 # Beyond 1e15 a float cannot hold cents, and sums of such numbers can overflow.
@@ -45,7 +47,7 @@ _NUMBERS = TypeAdapter(list[NonNegative], config=ConfigDict(defer_build=True))
 
 def _number_or_series(value: Any) -> float | list[float]:
     """A union would report a fault once for each of its forms."""
-    return _NUMBERS.validate_python(value) if isinstance(value, list) else _NUMBER.validate_python(value)
+    return _NUMBERS.validate_python(value) if isinstance(value, list | np.ndarray) else _NUMBER.validate_python(value)
 
 
 NumberOrSeries = Annotated[float | list[float], PlainValidator(_number_or_series)]

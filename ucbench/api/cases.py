@@ -3,10 +3,12 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
+from ucbench.api.arguments import PathLike, listed, optional_path, plain
 from ucbench.errors import InputError
 from ucbench.loading.cases import (
+    CaseLike,
     is_whole_case,
     on_one_bus,
     read_case,
@@ -17,14 +19,11 @@ from ucbench.loading.cases import (
 from ucbench.problem.problem import Problem
 from ucbench.tables.sheets.sheet import Dialect, Sheet
 
-if TYPE_CHECKING:
-    pass
-
-from ucbench.api.arguments import PathLike, listed, optional_path, plain
+WHOLE_CASE_KEYS = {"thermal_generators", "Generators"}  # ours, and UnitCommitment.jl's
 
 
 def convert(
-    files: PathLike | Sequence[PathLike] = (),
+    files: CaseLike | Sequence[PathLike] = (),
     *,
     units: Any = None,
     demand: Any = None,
@@ -58,7 +57,7 @@ def convert(
     options of the same names.
 
     Args:
-        files: tables, or one whole case by its file or its name.
+        files: tables, or one whole case in any form that `load_case` takes.
         units: a file, a pandas frame, an array, a list or a dict.
         demand: the same, or a pandas series.
         reserve: such as "10%" or "50MW".
@@ -80,9 +79,14 @@ def convert(
         return sheet_of_data(data, name)
 
     named = listed(files)
-    if not all(isinstance(file, str | os.PathLike) for file in named) or hasattr(files, "shape"):
-        raise InputError("The first argument takes files. Give frames, arrays and lists as units= and demand=.")
-    paths, demand = [*filter(None, [source(units, "units")]), *map(os.fspath, named)], source(demand, "demand")
+    is_case = isinstance(files, Problem) or (isinstance(files, Mapping) and not WHOLE_CASE_KEYS.isdisjoint(files))
+    if not is_case:
+        if not all(isinstance(file, str | os.PathLike) for file in named) or hasattr(files, "shape"):
+            raise InputError("The first argument takes files or a case. Give other data as units= and demand=.")
+        named = [os.fspath(file) for file in named]
+    paths, demand = [*filter(None, [source(units, "units")]), *named], source(demand, "demand")
+    if is_case and (len(paths) > 1 or recipe is not None):
+        raise InputError("A whole case takes no other tables, and no recipe.")
     dialect = Dialect(encoding, delimiter, decimal)
     told = {"reserve": reserve, "hot_start": hot_start, "ramp_rule": ramp_rule}
     conventions: dict[str, Any] = {name: str(value) for name, value in told.items() if value is not None}
@@ -108,7 +112,7 @@ def convert(
         return finished(case_by_recipe(Path(recipe), [*paths, *filter(None, [demand])], conventions, defaults))
     if not paths:
         raise InputError("Name at least one file, or a recipe.")
-    if not isinstance(paths[0], Sheet) and is_whole_case(paths[0]):
+    if is_case or (isinstance(paths[0], str) and is_whole_case(paths[0])):
         if network is None:
             problem = read_case(paths[0], ignore_network)
         else:
@@ -116,7 +120,8 @@ def convert(
                 read_case(paths[0], True) if ignore_network else paths[0], Path(network), outages
             )
         if len(paths) > 1 or any([demand, conventions, columns, defaults, write_recipe]):
-            raise InputError(f"{paths[0]} is a whole case, so it takes no other tables or options. Edit it as .xlsx.")
+            name = problem.name if is_case else paths[0]
+            raise InputError(f"{name} is a whole case, so it takes no other tables or options. Edit it as .xlsx.")
         return extended(problem)
     return finished(
         case_of_tables(paths, demand, conventions, listed(columns), defaults, dialect, optional_path(write_recipe))

@@ -1,6 +1,7 @@
 """Between a case file's JSON and a `Problem`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from ucbench.errors import InputError
 from ucbench.formats.case_schema import CASE_FORMAT, Case, Point, Quadratic, Renewable, Thermal
 from ucbench.formats.limits import require_size
 from ucbench.problem.parts import PARTS
+from ucbench.problem.parts.network import AT_BUSES
 from ucbench.problem.parts.part import Part
 from ucbench.problem.problem import Problem
 from ucbench.validation import require_format, validate
@@ -69,6 +71,33 @@ def case_from_json(data: Any, name: str, source: object = None) -> Problem:
         ramp_rule=case.ramp_rule,
         parts=_parts_of(case, source or name),
     )
+
+
+def without_buses(data: Mapping[str, Any]) -> dict[str, Any]:
+    """A case file's keys, less those that only a network gives a meaning."""
+    bare = {key: value for key, value in data.items() if key != "overload_cost"}
+    for key in AT_BUSES:
+        if isinstance(group := bare.get(key), dict) and all(isinstance(entry, dict) for entry in group.values()):
+            bare[key] = {name: {k: v for k, v in entry.items() if k != "bus"} for name, entry in group.items()}
+    return bare
+
+
+def require_shapes(problem: Problem) -> None:
+    """`dataclasses.replace` checks nothing, and NumPy would fail far from the cause, or broadcast."""
+    units, periods = problem.shape
+    by_period: dict[str, tuple[int, ...]] = {"demand": (periods,), "reserve": (periods,)}
+    by_period |= dict.fromkeys(("renewable_min", "renewable_max"), (len(problem.renewables), periods))
+    for field in fields(problem):
+        if field.name in ("name", "description", "units", "renewables", "ramp_rule", "parts"):
+            continue
+        array = getattr(problem, field.name)
+        if not isinstance(array, np.ndarray):
+            raise InputError(f"{problem.name}: {field.name} should be a NumPy array, not a {type(array).__name__}.")
+        if array.shape != by_period.get(field.name, (units, *array.shape[1:])):
+            raise InputError(
+                f"{problem.name}: {field.name} has the shape {array.shape}, which does not fit {units} units, "
+                f"{len(problem.renewables)} renewables and a demand of {periods} periods."
+            )
 
 
 def _parts_of(case: Any, source: object) -> tuple[Part, ...]:

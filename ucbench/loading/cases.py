@@ -1,6 +1,5 @@
 """Finding and loading a case, however the user names it."""
 
-import copy
 import json
 import logging
 import os
@@ -10,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ucbench.errors import InputError
-from ucbench.formats.case_json import case_from_json, case_to_json
+from ucbench.formats.case_json import case_from_json, case_to_json, require_shapes, without_buses
 from ucbench.formats.files import looks_like_json, read_json, without_gz, write_atomically
 from ucbench.formats.foreign.orlib import case_of_orlib
 from ucbench.formats.foreign.ucjl import case_of_ucjl, is_ucjl
@@ -26,11 +25,13 @@ CaseLike = str | os.PathLike[str] | Mapping[str, Any] | Problem
 
 def load_case(case: CaseLike) -> Problem:
     """The problem behind a name, a file, or a dict laid out as a case file."""
-    return case if isinstance(case, Problem) else read_case(case)
+    return read_case(case)
 
 
-def read_case(case: str | os.PathLike[str] | Mapping[str, Any], ignore_network: bool = False) -> Problem:
-    if isinstance(case, Mapping):
+def read_case(case: CaseLike, ignore_network: bool = False) -> Problem:
+    if isinstance(case, Problem):
+        require_shapes(problem := case)
+    elif isinstance(case, Mapping):
         problem = with_warnings(_of_json(dict(case), "case", "case", ignore_network))
     else:
         problem = load_named(str(case)) if is_name(case) else with_warnings(_of_file(case, ignore_network))
@@ -45,37 +46,31 @@ def on_one_bus(problem: Problem) -> Problem:
     return replace(without_network(problem), description=f"{problem.description} {note}".strip())
 
 
-def read_onto_network(case: str | Problem, network: Path, outages: bool) -> Problem:
+def read_onto_network(case: CaseLike, network: Path, outages: bool) -> Problem:
     """A case file's units may name their buses already, which makes it no case until it has them."""
+    data, name = case, "case"
+    if isinstance(case, str) and not is_name(case) and looks_like_json(Path(case)):
+        data, name = read_json(Path(case)), without_gz(Path(case)).stem
+    if isinstance(data, Mapping) and "thermal_generators" in data and not data.get("buses"):
+        problem = case_from_json(without_buses(data), name, case if isinstance(case, str) else None)
+        return onto_network(problem, data, network, outages)
+    return onto_network(problem := load_case(case), case_to_json(problem), network, outages)
+
+
+def onto_network(problem: Problem, placed: Mapping[str, Any], network: Path, outages: bool) -> Problem:
+    """`placed` is laid out as its case file, and has the buses that its units are known to be at."""
     from ucbench.loading.matpower import on_network
 
-    data = (
-        read_json(Path(case)) if isinstance(case, str) and not is_name(case) and looks_like_json(Path(case)) else None
-    )
-    if isinstance(data, dict) and "thermal_generators" in data and not data.get("buses"):
-        problem, buses = case_from_json(_without_buses(data), without_gz(Path(str(case))).stem, case), data
-    else:
-        buses = case_to_json(problem := load_case(case))
-    data, notes = on_network(_with_buses(case_to_json(problem), buses), network, outages)
+    data: dict[str, Any] = case_to_json(problem) | {"overload_cost": placed.get("overload_cost")}
+    for key in AT_BUSES:
+        for name, entry in data.get(key, {}).items():
+            entry["bus"] = placed[key][name].get("bus")
+    data, notes = on_network(data, network, outages, angle_limits=True)
+    if problem.network:
+        notes.append("The case's own buses and lines are dropped.")
     logging.getLogger("ucbench").warning("%s", " ".join(notes))
     description = " ".join(filter(None, [problem.description, *notes]))
     return case_from_json(data | {"description": description}, problem.name, f"{problem.name} on {network}")
-
-
-def _without_buses(data: dict[str, Any]) -> dict[str, Any]:
-    bare = copy.deepcopy(data)
-    for group in (bare.get(key) for key in AT_BUSES):
-        for entry in group.values() if isinstance(group, dict) else ():
-            if isinstance(entry, dict):
-                entry.pop("bus", None)
-    return {key: value for key, value in bare.items() if key != "overload_cost"}
-
-
-def _with_buses(data: dict[str, Any], original: dict[str, Any]) -> dict[str, Any]:
-    for key in AT_BUSES:
-        for name, entry in data.get(key, {}).items():
-            entry["bus"] = original[key][name].get("bus")
-    return data | {"overload_cost": original.get("overload_cost")}
 
 
 def with_prices(problem: Problem, **prices: float | None) -> Problem:

@@ -1,6 +1,6 @@
-"""Putting a case on the network of a MATPOWER file, which is read and not run."""
+"""Putting a case on the network of a MATPOWER file, as MATPOWER's own DC model sees it."""
 
-import json
+import math
 import re
 from collections import Counter
 from pathlib import Path
@@ -9,118 +9,207 @@ from typing import Any
 import numpy as np
 
 from ucbench.errors import InputError
-from ucbench.formats.files import read_bytes
+from ucbench.loading.matpower_file import MatpowerFile, read_matpower
 from ucbench.problem.arrays import Floats
 from ucbench.problem.grid import bridges
 from ucbench.problem.parts.network import AT_BUSES
-from ucbench.tables.sheets.script import Workspace, workspace_of_script
 
 # The columns, as MATPOWER names them.
-BUS_I, BUS_TYPE, PD = 0, 1, 2
-GEN_BUS, GEN_STATUS = 0, 7
-F_BUS, T_BUS, BR_X, RATE_A, RATE_C, TAP, SHIFT, BR_STATUS = 0, 1, 3, 5, 7, 8, 9, 10
-ISOLATED = 4
+BUS_I, BUS_TYPE, PD, GS = 0, 1, 2, 4
+GEN_BUS, GEN_STATUS, PMAX, PMIN = 0, 7, 8, 9
+F_BUS, T_BUS, BR_X, RATE_A, RATE_C, TAP, SHIFT, BR_STATUS, ANGMIN, ANGMAX = 0, 1, 3, 5, 7, 8, 9, 10, 11, 12
+DC_STATUS = 2
+REFERENCE, ISOLATED = 3, 4
+
+Lines = dict[str, dict[str, Any]]
 
 
-def on_network(case: dict[str, Any], path: Path, outages: bool) -> tuple[dict[str, Any], list[str]]:
-    """The keys of a case file, and how they came about. With `outages`, any line may go out that splits nothing off."""
-    data = read_bytes(path)
-    text = data.decode(json.detect_encoding(data), "replace")  # only the numbers matter, so any code page will do
-    workspace = workspace_of_script(text.replace("\r\n", "\n").replace("\r", "\n"))
-    if any(name.endswith(".dcline") for name in workspace.matrices):
-        raise InputError(f"{path}: has DC lines, which ucbench lacks.")
-    every_bus = _matrix(workspace, "bus", PD, path)
-    buses, isolated = every_bus[every_bus[:, BUS_TYPE] != ISOLATED], every_bus[every_bus[:, BUS_TYPE] == ISOLATED]
-    branches = _matrix(workspace, "branch", BR_STATUS, path)
-    in_service = (branches[:, BR_STATUS] > 0) & ~np.isin(branches[:, [F_BUS, T_BUS]], isolated[:, BUS_I]).any(axis=1)
+def on_network(
+    case: dict[str, Any], path: Path, outages: bool, angle_limits: bool = False
+) -> tuple[dict[str, Any], list[str]]:
+    """The keys of a case file, and how they came about.
+
+    With `outages`, any line may go out that splits nothing off. Only the named benchmarks go without `angle_limits`:
+    they were released so, and their records hold for that.
+    """
+    file = read_matpower(path)
+    buses = file.matrix("bus", PD)
+    isolated = buses[:, BUS_TYPE] == ISOLATED
+    _refuse_what_we_lack(file, buses)
+    demands, about_demand = _demands(buses[~isolated], case["demand"], path)
+    lines, about_lines = _lines(file, buses[isolated, BUS_I], angle_limits and not file.is_version_1)
+    placed, how = _placed(case, file, set(demands["buses"]))
+    notes = [f"On the network of {path.name}: the demand is split by the buses' Pd, and {how}.", *about_demand]
+    notes += ["A line's limit is rateA, and its emergency limit rateC.", *about_lines]
+    if isolated.any():
+        notes.append(f"Its isolated buses are left out: {_some(list(map(_name, buses[isolated, BUS_I])))}.")
+    case = case | placed | demands | {"lines": lines, "contingencies": []}
+    if outages:
+        case["contingencies"], about_outages = _outages(case, path)
+        notes += about_outages
+    return case, notes
+
+
+def _refuse_what_we_lack(file: MatpowerFile, buses: Floats) -> None:
+    if file.has("dcline") and file.matrix("dcline", DC_STATUS)[:, DC_STATUS].any():
+        raise InputError(f"{file.path}: has DC lines in service, which ucbench lacks.")
+    if len(references := buses[buses[:, BUS_TYPE] == REFERENCE, BUS_I]) > 1:
+        raise InputError(
+            f"{file.path}: has several reference buses ({_some(list(map(_name, references)))}). MATPOWER fixes the "
+            "angle of each, and ucbench cannot. Give all but one the type 2, if you may."
+        )
+    if file.has("gen") and (generators := file.matrix("gen", GEN_STATUS)).shape[1] > PMIN:
+        is_load = (generators[:, PMIN] < 0) & (generators[:, PMAX] == 0) & (generators[:, GEN_STATUS] > 0)
+        if is_load.any():
+            where = _some(list(map(_name, generators[is_load, GEN_BUS])))
+            raise InputError(
+                f"{file.path}: has dispatchable loads, which ucbench lacks, at the buses {where}. "
+                "Add them to Pd and set their status to 0, if you may."
+            )
+
+
+def _demands(buses: Floats, demand: list[float], path: Path) -> tuple[dict[str, Any], list[str]]:
+    """In the DC model, a shunt's Gs is a load that never varies."""
     names = [_name(number) for number in buses[:, BUS_I]]
     if len(set(names)) < len(names):
         raise InputError(f"{path}: bus {Counter(names).most_common(1)[0][0]} is there twice.")
     if not buses[:, PD].sum() > 0:
         raise InputError(f"{path}: its buses have no load Pd, by which the demand could be split.")
-
-    demands = np.outer(buses[:, PD] / buses[:, PD].sum(), case["demand"]).tolist()
-    lines = _lines(branches, in_service, path)
-    placed, how = _placed(case, workspace, path)
-    keys = {"buses": {name: {"demand": mw} for name, mw in zip(names, demands, strict=True)}, "lines": lines}
-    notes = [f"On the network of {path.name}: the demand is split by the buses' Pd, and {how}."]
-    notes.append("A line's limit is rateA, and its emergency limit rateC.")
-    return case | placed | keys | {"contingencies": _outages(names, lines) if outages else []}, notes
-
-
-def _matrix(workspace: Workspace, field: str, last_column: int, path: Path) -> Floats:
-    for name, statement in workspace.code.items():
-        if name.endswith(f".{field}"):
-            raise InputError(
-                f"{path}: its code sets or changes {name} ({statement}), and is not run. "
-                "In MATPOWER, savecase('plain.m', loadcase(FILE)) writes the plain numbers."
-            )
-    found = [matrix for name, matrix in workspace.matrices.items() if name.endswith(f".{field}")]
-    if len(found) != 1:
-        raise InputError(f"{path}: is no MATPOWER case: it should set mpc.{field} once, to a matrix of numbers.")
-    try:
-        matrix = np.array(found[0], float)
-    except ValueError:
-        raise InputError(f"{path}: mpc.{field} holds something other than numbers.") from None
-    if matrix.shape[1] <= last_column:
-        raise InputError(f"{path}: mpc.{field} has {matrix.shape[1]} columns, and needs at least {last_column + 1}.")
-    return matrix
+    shunts = buses[:, GS] if buses.shape[1] > GS else np.zeros(len(buses))
+    by_bus, notes = np.outer(buses[:, PD] / buses[:, PD].sum(), demand), []
+    if shunts.any():
+        by_bus += shunts[:, None]
+        demand = [mw + float(shunts.sum()) for mw in demand]
+        notes.append(f"Its shunts Gs draw {shunts.sum():,.6g} MW, which is added to the demand of every period.")
+    keys = {"buses": {name: {"demand": mw} for name, mw in zip(names, by_bus.tolist(), strict=True)}, "demand": demand}
+    return keys, notes
 
 
-def _lines(branches: Floats, in_service: np.ndarray, path: Path) -> dict[str, Any]:
+def _lines(file: MatpowerFile, isolated: Floats, angle_limits: bool) -> tuple[Lines, list[str]]:
     """Named as "101-102", and one in parallel as "101-102/2", whether the first is in service or not."""
-    lines, seen, shifters = {}, Counter[str](), []
-    for branch, used in zip(branches.tolist(), in_service, strict=True):
+    lines: Lines = {}
+    seen, shifters, lopsided, by_angle = Counter[str](), [], [], []
+    for branch in file.matrix("branch", BR_STATUS).tolist():
         start, end = _name(branch[F_BUS]), _name(branch[T_BUS])
         seen[ends := f"{start}-{end}"] += 1
         name = ends if seen[ends] == 1 else f"{ends}/{seen[ends]}"
-        if used:
-            ratings = {"limit": branch[RATE_A], "emergency_limit": branch[RATE_C]}
-            lines[name] = {"from": start, "to": end, "reactance": branch[BR_X] * (branch[TAP] or 1)}
-            lines[name] |= {key: mw for key, mw in ratings.items() if mw not in (0, np.inf)}  # 0 means no limit
-            shifters += [name] if branch[SHIFT] else []
+        if branch[BR_STATUS] not in (0, 1):
+            raise InputError(f"{file.path}: the status of branch {name} is {branch[BR_STATUS]:g}, not 0 or 1.")
+        if not branch[BR_STATUS] or branch[F_BUS] in isolated or branch[T_BUS] in isolated:
+            continue
+        reactance, rating = branch[BR_X] * (branch[TAP] or 1), branch[RATE_A] or math.inf  # 0 means no limit
+        backward = forward = rating
+        if angle_limits:
+            backward, forward = (min(rating, mw) for mw in _flows_at_angle_limits(file, branch, reactance))
+        if branch[SHIFT]:
+            shifters.append(name)
+        if backward != forward and not math.isnan(rating):
+            lopsided.append(name)
+        elif forward < rating:
+            by_angle.append(name)
+        limits = {"limit": forward, "emergency_limit": branch[RATE_C] or math.inf}
+        lines[name] = {"from": start, "to": end, "reactance": reactance}
+        lines[name] |= {key: mw for key, mw in limits.items() if mw != math.inf}
     if shifters:
-        listed = ", ".join(shifters[:6]) + (f" and {len(shifters) - 6} more" if len(shifters) > 6 else "")
         raise InputError(
-            f"{path}: has phase shifters, which ucbench lacks: {listed}. Set their angles to 0 if you may."
+            f"{file.path}: has phase shifters, which ucbench lacks: {_some(shifters)}. "
+            "Set their angles to 0 if you may."
         )
-    return lines
+    if lopsided:
+        raise InputError(
+            f"{file.path}: ANGMIN and ANGMAX limit some lines more one way than the other, and ucbench's limits hold "
+            f"both ways: {_some(lopsided)}. Set ANGMIN to -ANGMAX if you may."
+        )
+    if by_angle:
+        return lines, [f"The angle limits are tighter than rateA, and set the limit, on {_some(by_angle)}."]
+    if not any("limit" in line for line in lines.values()):
+        return lines, ["No line has a rateA, so no flow is limited while all lines are in service."]
+    return lines, []
 
 
-def _placed(case: dict[str, Any], workspace: Workspace, path: Path) -> tuple[dict[str, Any], str]:
+def _flows_at_angle_limits(file: MatpowerFile, branch: list[float], reactance: float) -> list[float]:
+    """In MW, one for each way. There is no limit from 360 degrees on, or if both angles are 0."""
+    if len(branch) <= ANGMAX or branch[ANGMIN] == branch[ANGMAX] == 0 or not reactance:
+        return [math.inf, math.inf]
+    return [
+        math.inf if degrees >= 360 else file.base_mva * math.radians(degrees) / abs(reactance)
+        for degrees in (-branch[ANGMIN], branch[ANGMAX])
+    ]
+
+
+def _placed(case: dict[str, Any], file: MatpowerFile, known: set[str]) -> tuple[dict[str, Any], str]:
     """Every unit, renewable and store with its bus."""
-    groups = {key: case[key] for key in AT_BUSES if case.get(key)}
-    loose = [(key, name) for key, group in groups.items() for name, one in group.items() if one.get("bus") is None]
-    numbers = [re.match(r"(\d+)[_ -]", name) for _, name in loose]
-    if all(numbers):
-        buses, how = [number[1] for number in numbers if number], "each unit is at the bus that begins its name"
+    buses = {(key, name): one.get("bus") for key in AT_BUSES for name, one in case.get(key, {}).items()}
+    keyless = [entry for entry, bus in buses.items() if bus is None]
+    numbers = {entry: found[1] for entry in keyless if (found := re.match(r"(\d+)[_ -]", entry[1]))}
+    if len(numbers) < len(keyless):  # among other names, "600 MW coal" names no bus
+        numbers = {entry: bus for entry, bus in numbers.items() if bus in known}
+    buses |= numbers
+    if None in buses.values():
+        buses |= _generators_buses(file, buses, keyless)
+        how = "the units are at the buses of its generators, in order, but keep their own limits, costs and states"
     else:
-        buses, how = _generators_buses(workspace, loose, path), "the units are at the buses of its generators, in order"
-    placed = {key: dict(group) for key, group in groups.items()}
-    for (key, name), bus in zip(loose, buses, strict=True):
-        placed[key][name] = placed[key][name] | {"bus": bus}
-    return placed, how if loose else "each unit keeps its bus"
+        how = "each unit is at the bus that begins its name" if numbers else "each unit keeps its bus"
+    placed: dict[str, Any] = {}
+    for (key, name), bus in buses.items():
+        placed.setdefault(key, {})[name] = case[key][name] | {"bus": bus}
+    return placed, how
 
 
-def _generators_buses(workspace: Workspace, loose: list[tuple[str, str]], path: Path) -> list[str]:
-    generators = _matrix(workspace, "gen", GEN_STATUS, path)
-    for chosen in (generators, generators[generators[:, GEN_STATUS] > 0]):
-        if len(chosen) == len(loose):
-            return [_name(number) for number in chosen[:, GEN_BUS]]
+def _generators_buses(
+    file: MatpowerFile, buses: dict[tuple[str, str], Any], keyless: list[tuple[str, str]]
+) -> dict[tuple[str, str], str]:
+    """The order is believed only if it agrees with each bus that is known otherwise."""
+    generators = file.matrix("gen", GEN_STATUS)
+    loose = [name for (_, name), bus in buses.items() if bus is None]
+    advice = f"Give {loose[0]!r} and its like the key bus, or begin their names with their buses, as in 101_CT."
+    for entries in (keyless, list(buses)):
+        for chosen in (generators, generators[generators[:, GEN_STATUS] > 0]):
+            if len(chosen) != len(entries):
+                continue
+            in_order = dict(zip(entries, map(_name, chosen[:, GEN_BUS]), strict=True))
+            for entry, bus in in_order.items():
+                if buses[entry] is not None and str(buses[entry]) != bus:
+                    raise InputError(
+                        f"{file.path}: the units are not in the order of its generators, which would put "
+                        f"{entry[1]!r} at bus {bus}. {advice}"
+                    )
+            return in_order
     raise InputError(
-        f"{path}: has {len(generators)} generators, and the case has {len(loose)} units, renewables and stores "
-        f"without a bus, such as {loose[0][1]!r}. Give each the key bus, or begin its name with its bus, as in 101_CT."
+        f"{file.path}: has {len(generators)} generators, and the case has {len(loose)} units, renewables and stores "
+        f"without a bus. {advice}"
     )
 
 
-def _outages(buses: list[str], lines: dict[str, Any]) -> list[str]:
-    numbers = {name: number for number, name in enumerate(buses)}
+def _outages(case: dict[str, Any], path: Path) -> tuple[list[str], list[str]]:
+    """The lines that may go out, and notes. A line without an emergency limit gets its usual one."""
+    lines, numbers = case["lines"], {name: number for number, name in enumerate(case["buses"])}
     try:
-        start, end = (np.array([numbers[line[key]] for line in lines.values()]) for key in ("from", "to"))
-        splits = bridges(len(buses), start, end)
+        start, end = (np.array([numbers[line[key]] for line in lines.values()], int) for key in ("from", "to"))
+        splits = bridges(len(numbers), start, end)
     except (KeyError, RuntimeError):
-        return []  # reading the case will name the unknown bus, or what is cut off
-    return [name for name, is_bridge in zip(lines, splits, strict=True) if not is_bridge]
+        return [], []  # reading the case will name the unknown bus, or what is cut off
+    outages = [name for name, is_bridge in zip(lines, splits, strict=True) if not is_bridge]
+    if not outages:
+        raise InputError(f"{path}: --outages would bind nothing, as the loss of any line splits this network.")
+
+    notes = []
+    if unrated := [name for name, line in lines.items() if "limit" in line and "emergency_limit" not in line]:
+        notes.append(f"Where rateC is 0, a line keeps its usual limit after an outage: {_some(unrated)}.")
+        for name in unrated:
+            lines[name]["emergency_limit"] = lines[name]["limit"]
+    # An outage moves no flow onto a line whose own loss would split the network.
+    tightest = min(lines[name].get("emergency_limit", math.inf) for name in outages)
+    if tightest == math.inf:
+        raise InputError(f"{path}: --outages would bind nothing, as no line in a loop has a rateA or a rateC.")
+    drawn = np.maximum([bus["demand"] for bus in case["buses"].values()], 0).sum(axis=0).max()
+    if tightest >= drawn + sum(store["charge_limit"] for store in case.get("storage", {}).values()):
+        notes.append(f"The outages can hardly bind: the least emergency limit, {tightest:g} MW, exceeds the demand.")
+    return outages, notes
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:6]) + (f" and {len(names) - 6:,} more" if len(names) > 6 else "")
 
 
 def _name(number: float) -> str:

@@ -66,7 +66,7 @@ def workspace_of_mat(data: bytes, file: str) -> Workspace:
         if array.ndim in (1, 2) and array.size > 1 and array.dtype.kind in "biufUO":
             workspace.matrices[name] = [list(map(_cell, row)) for row in np.atleast_2d(array).tolist()]
         else:
-            workspace.code[name] = f"{name} = {value}" if array.size == 1 else f"{name}, of the shape {array.shape}"
+            workspace.code[name] = f"{name} = {value}" if array.size <= 1 else f"{name}, of the shape {array.shape}"
     return workspace
 
 

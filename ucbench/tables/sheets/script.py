@@ -43,6 +43,10 @@ def workspace_of_script(text: str) -> Workspace:
     return workspace
 
 
+def statements_of(text: str) -> list[str]:
+    return list(filter(None, (statement[:-1].strip() for statement in _statements(_without_comments(text, {})))))
+
+
 def _lines(text: str) -> int:
     return text.count("\n") + text.count(_JOINED)
 
