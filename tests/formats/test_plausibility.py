@@ -123,7 +123,9 @@ def test_the_table_that_is_not_one_of_units_is_named():
         for rows in parts.values()
     )
     Path("p.md").write_text("".join(f"## {name}\n\n{text}\n" for name, text in zip(parts, piped, strict=True)))
-    assert ucbench.convert("p.md").units == ("Ash", "Elm")
+    with pytest.raises(ucbench.InputError, match="'Grid': lists lines"):
+        ucbench.convert("p.md")
+    assert ucbench.convert("p.md", ignore_network=True).units == ("Ash", "Elm")
 
 
 def test_a_header_may_hold_an_abbreviation():

@@ -73,13 +73,16 @@ def test_any_cases_workbook_can_be_given_parts(tmp_path):
     assert (problem.period_hours, set(problem.lost_load_cost), problem.surplus_cost) == (1, {5000}, 0)
 
 
-def test_a_users_own_sheet_of_storage_stays_unread(tmp_path):
+def test_a_users_own_sheet_of_storage_is_not_passed_over(tmp_path):
     def add_own(book):
         sheet = book.create_sheet("my stores")
         sheet.append(["store", "charge_limit", "discharge_limit", "level_t0"])
         sheet.append(["Lake", 50, 60, 100])
 
-    assert edited(tmp_path, add_own).digest == ucbench.load_case("kazarlis10").digest
+    with pytest.raises(ucbench.InputError, match="store 'Lake', capacity: is missing"):
+        edited(tmp_path, add_own)
+    without = ucbench.convert(tmp_path / "case.xlsx", columns="my stores=ignore")
+    assert without.digest == ucbench.load_case("kazarlis10").digest
 
 
 @pytest.mark.parametrize(
@@ -151,7 +154,7 @@ def test_a_recipe_reads_stores_prices_and_quarter_hours(tmp_path):
     with pytest.raises(ucbench.InputError, match="both as a number and as a field"):
         ucbench.load_case(recipe)
     recipe.write_text(RECIPE.replace("period_hours = 0.25", ""))
-    with pytest.raises(ucbench.InputError, match=r"a recipe says period_hours = 0\.25"):
+    with pytest.raises(ucbench.InputError, match=r"--period-hours 0\.25"):
         ucbench.load_case(recipe)
     recipe.write_text(RECIPE.replace("period_hours = 0.25", "period_hours = 0.5"))
     with pytest.raises(

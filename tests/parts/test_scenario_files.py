@@ -35,6 +35,18 @@ def read(plain, text):
         "scenario;1;2;3\ndry;41,0;52,0;63,0\nwet;55,0;66,0;77,0",
         "hour,a,b\n1,41,55\n2,52,66\n3,63,77",
         "time,s1,s2\n00:00,41,55\n01:00,52,66\n02:00,63,77",
+        "Date,Hour,low,high\n2031-05-06,1,41,55\n2031-05-06,2,52,66\n2031-05-06,3,63,77",
+        "Year,Day,Hour,Day,Night\n2031,6,1,41,55\n2031,6,2,52,66\n2031,6,3,63,77",
+        "hour,low,high\n1.0,41,55\n2.0,52,66\n3.0,63,77",
+        ",hour,low,high\n0,1,41,55\n1,2,52,66\n2,3,63,77",
+        "hour,17,42\n1,41,55\n2,52,66\n3,63,77",
+        "t,a,b\nt1,41,55\nt3,63,77\nt2,52,66",
+        "hour,Total 1,Total 2,Total\n1,41,55,96\n2,52,66,118\n3,63,77,140",
+        "t1,t3,t2\n41,63,52\n55,77,66",
+        "hour,1,2,3\nlow,41,52,63\nhigh,55,66,77",
+        "Date,1,2,3\n2031-05-06,41,52,63\n2031-05-07,55,66,77",
+        "Drawn on Monday\n\nhour,a,b\n,kW,GW\n1,41000,0.055\n# checked\n2,52000,0.066\n3,63000,0.077\nTotal,1,2",
+        "scenario,hour,MW\n1,1,41\n2,1,55\n1,3,63\n1,2,52\n2,2,66\n2,3,77",
     ],
 )
 def test_a_table_of_samples_is_read_in_any_plain_layout(plain, text):
@@ -43,7 +55,13 @@ def test_a_table_of_samples_is_read_in_any_plain_layout(plain, text):
 
 @pytest.mark.parametrize(
     "text",
-    ["scenario,1,2,3,weight\na,41,52,63,1\nb,55,66,77,3", "hour,a,b\n1,41,55\n2,52,66\n3,63,77\nprobability,25%,75%"],
+    [
+        "scenario,1,2,3,weight\na,41,52,63,1\nb,55,66,77,3",
+        "hour,a,b\n1,41,55\n2,52,66\n3,63,77\nprobability,25%,75%",
+        "scenario,Probability (%),1,2,3\n17,25,41,52,63\n42,75,55,66,77",
+        "p,h1,h2,h3\n0.25,41,52,63\n0.75,55,66,77",
+        "scenario,hour,load,p\na,1,41,0.25\na,2,52,0.25\na,3,63,0.25\nb,1,55,0.75\nb,2,66,\nb,3,77,",
+    ],
 )
 def test_so_are_its_weights(plain, text):
     scenarios = read(plain, text)
@@ -60,11 +78,36 @@ def test_so_are_its_weights(plain, text):
         ("4,-5,6\n5,6,7", "not errors of the forecast"),
         ("41000,52000,63000", "its mean is 52,000"),
         ("hour,forecast,a\n1,50,55\n2,60,66\n3,70,77", "'forecast' is no scenario"),
+        ("time,a,b\n0.5,41,55\n1,52,66\n1.5,63,77", "hour 1 follows 0.5"),
+        ("time,a,b\n02:00,63,77\n01:00,52,66\n00:00,41,55", "newest comes first"),
+        ("hour,a,b\n1,41,55\n2,52,66\n4,63,77", "hour 4 follows 2"),
+        ("hour,L,H\n1,41,55\n2,52,66\n3,63,77", "hour 66 follows 55"),
+        ("hour,wind_1,wind_2\n1,41,55\n2,52,66\n3,63,77", "'wind_1' may be no demand"),
+        ("hour,a,b,Stunde\n1,41,55,1\n2,52,66,2\n3,63,77,3", "'Stunde' is far from the case's demand"),
+        ("hour,p,q\n1,0.5,55\n2,0.5,66\n3,0.5,77", "'p' is far from"),
+        ("hour,a (pu),b\n1,41,55\n2,52,66\n3,63,77", "is in 'pu'"),
+        ("hour,1,2,3\n1,41,55,50\n2,52,66,60", "the case has 3 periods, but '1' .* has 2"),
+        ("hour,a,b\n1,41,55\n2,52,66\n3,63,77\nGewicht,1,3", "has 4"),
+        ("scenario,hour,load,p\na,1,41,1\na,2,52,2\na,3,63,1", "needs one weight"),
+        ("scenario,h1,h2,h3\na,41,52,63\nb,55,66,77\nc,n/a,n/a,n/a", "row 4, column 2: a demand is missing"),
     ],
 )
 def test_a_doubtful_table_is_refused(plain, text, complaint):
     with pytest.raises(ucbench.InputError, match=complaint):
         read(plain, text)
+
+
+def test_it_says_how_it_read_the_samples_and_takes_answers(plain, caplog):
+    (file := plain.with_name("s.csv")).write_text("hour,mean,low wind,high wind\n1,48,41,55\n2,59,52,66\n3,70,63,77")
+    problem = ucbench.convert(plain, scenarios=file, columns="mean=ignore,low wind=demand")
+    assert problem.scenarios.demand.tolist() == SAMPLES
+    assert "2 scenarios, with a period in each row and equal weights: 'hour' = hour, 'low wind' = demand" in caplog.text
+    assert "ignored 'mean'" in caplog.text
+
+
+def test_samples_follow_the_cases_length_of_period(tmp_path):
+    (file := tmp_path / "s.csv").write_text("time,a (MWh),b\n00:00,20.5,55\n00:30,26,66\n01:00,31.5,77")
+    assert ucbench.convert(THREE_HOURS | {"period_hours": 0.5}, scenarios=file).scenarios.demand.tolist() == SAMPLES
 
 
 def test_arrays_and_frames_serve_too(plain):

@@ -75,10 +75,10 @@ def offers(message):
         ({"Carbon ($/MWh)": "2 3 4"}, "Work it into"),
         ({"CO2 t/MWh": "0.9 0.4 0.6", "CO2 price": "80 80 80"}, "Work it into"),
         ({"linear": "", "heat rate": "8000 7000 8500", "fuel price": "1.5 3 4"}, "no column gives the cost"),
-        ({"min_down": "3 2 2", "Mindestlaufzeit": "4 4 3"}, "'Mindestlaufzeit=min_up'"),
+        ({"min_down": "3 2 2", "Mindestlaufzeit": "4 4 3"}, "may change the case"),
         ({"up": "4 3 1", "down": "3 2 1"}, "'up=min_up' or --columns 'up=ignore'"),
-        ({"Zustand": "4 -3 -2"}, "'Zustand=status'"),
-        ({"k2": "0.002 0.004 0.008"}, "'k2=quadratic'"),
+        ({"Zustand": "4 -3 -2"}, "may change the case"),
+        ({"k2": "0.002 0.004 0.008"}, "may change the case"),
         ({"Startup cost": "900 500 30", "Warm start": "700 400 30"}, "looks as if it matters"),
         ({"linear": "", "a": "300 180 90", "b": "12 21 34", "c": "0.002 0.004 0.008", "e": "450 600 320"}, "valve"),
         ({"Var cost": "38 28 37"}, "'linear=linear,Var cost=ignore' or --columns 'linear=ignore,Var cost=linear'"),
@@ -113,7 +113,7 @@ def test_the_first_advice_leads_to_the_right_case_and_the_rest_lead_somewhere(un
     "units",
     [
         {"name": "", "R_ID": "1 2 3"},
-        {"bus": "4 9 2", "CO2 t/MWh": "0.9 0.4 0.6", "Investment cost": "9e5 5e5 4e5"},
+        {"bus": "4 9 2", "Year built": "1971 1994 2003", "Investment cost": "9e5 5e5 4e5"},
         {"co2_cost": "0 0 0"},
         {"Cost at full load": "3120 2520 2040"},
     ],
@@ -177,9 +177,9 @@ def test_a_row_of_totals_across_two_tables_is_no_hour():
 
 
 def test_unread_numbers_come_last_and_apart(caplog):
-    convert({"colour": "red red blue", "bus": "4 9 2"})
+    convert({"colour": "red red blue", "zone": "4 9 2"})
     assert caplog.messages[-2].startswith("NOT READ")
-    assert caplog.messages[-1] == "- units.csv: 'bus' (4, 9, 2)"
+    assert caplog.messages[-1] == "- units.csv: 'zone' (4, 9, 2)"
 
 
 def hourly(header, *rows):
@@ -253,7 +253,7 @@ def test_headers_that_it_does_not_know_are_not_called_missing():
         ucbench.convert(["units.csv", "load.csv"])
     with pytest.raises(ucbench.InputError, match="'Grenzkosten=linear'"):
         ucbench.convert(["units.csv", "load.csv"], columns="Leistung=p_max")
-    problem = ucbench.convert(["units.csv", "load.csv"], columns="Leistung=p_max,Grenzkosten=linear")
+    problem = ucbench.convert(["units.csv", "load.csv"], columns="Leistung=p_max,Grenzkosten=linear,Netz=ignore")
     assert (problem.units, problem.p_max.tolist()) == (("Ash", "Elm"), [260, 120])
 
 
@@ -269,7 +269,7 @@ def test_headers_that_it_does_not_know_are_not_called_missing():
                 lines=[["from", "to", "Capacity"], [1, 2, 90]],
                 gen=[["pmin", "pmax", "mc"], [50, 260, 12], [20, 120, 21], [10, 60, 34]],
             ),
-            {},
+            {"ignore_network": True},
         ),
     ],
     ids=["on its side", "tabs", "ampl", "code page", "stray sheet"],

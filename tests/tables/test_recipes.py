@@ -153,7 +153,7 @@ def test_zones_in_rows_are_added_up_or_picked(files, change, demand):
         ("header = 1", 'header = 1\ncolumns = "2"', "only `rows` picks"),
         ("header = 1", 'header = 1\nwhere = { name = "Oak" }', "no record has 'Oak'"),
         ("header = 1", "headers = 1", "Did you mean 'header'"),
-        ("[[units]]", "format = 3\n[[units]]", "Upgrade"),
+        ("[[units]]", "format = 4\n[[units]]", "Upgrade"),
         ('demand = "demand"', 'reserve = "demand"', "no table .* with a demand"),
     ],
 )

@@ -295,7 +295,7 @@ def test_the_options_settle_it(convert):
         ("cold_hours", "cold_hrs|t_cold|Tcold|CSH|Cold start (h)"),
         ("status", "status|inistate|init stat|I.S|IniT"),
         ("on", "Ug0|v0"),
-        ("", "t_max_up|bus|Increment Cost|ratio"),
+        ("", "t_max_up|Increment Cost|ratio"),
     ],
 )
 def test_headers_seen_in_public_files(field, headers):
@@ -400,5 +400,5 @@ def test_real_users_files(shared, cli):
     assert letters.digest == KAZARLIS
     assert ucbench.convert([files / "linear/units.csv", files / "linear/demand.csv"]).shape == (4, 24)
     assert ucbench.convert(sorted((files / "headerless").iterdir())[::-1], columns=HEADER).shape == (11, 24)
-    done = cli("convert", files / "workbook/ieee118.xlsx", "--reserve", "10%", "--out", "case.json")
+    done = cli("convert", files / "workbook/ieee118.xlsx", "--reserve", "10%", "--ignore-network", "--out", "case.json")
     assert re.search(r"54 units.*hour 21 is short by 40 MW", done.stderr, re.DOTALL)

@@ -1,20 +1,26 @@
 """Making a case."""
 
+import math
 import os
 from collections.abc import Mapping, Sequence
+from numbers import Integral
 from pathlib import Path
 from typing import Any, Literal
 
 from ucbench.api.arguments import PathLike, listed, optional_path, plain
 from ucbench.errors import InputError
+from ucbench.formats.case_json import case_to_json
 from ucbench.loading.cases import (
     CaseLike,
     is_whole_case,
+    note_unused_buses,
     on_one_bus,
+    onto_network,
     read_case,
     read_onto_network,
     with_prices,
     with_warnings,
+    without_idle_emissions,
 )
 from ucbench.problem.problem import Problem
 from ucbench.tables.sheets.sheet import Dialect, Sheet
@@ -36,6 +42,7 @@ def convert(
     decimal: Literal[".", ","] | None = None,
     ramp_rule: Literal["pglib", "running", "plain"] | None = None,
     round_hours: bool = False,
+    period_hours: float | None = None,
     ignore_network: bool = False,
     network: PathLike | None = None,
     outages: bool = False,
@@ -61,6 +68,7 @@ def convert(
         units: a file, a pandas frame, an array, a list or a dict.
         demand: the same, or a pandas series.
         reserve: such as "10%" or "50MW".
+        period_hours: the length of a period. The units' hours, hourly costs and ramps are converted to it.
         network: a MATPOWER file to put the case on.
         outages: the case must survive the loss of any one line of that network.
         lost_load_cost: in $/MWh, in place of the case's own. So is `surplus_cost`.
@@ -71,6 +79,7 @@ def convert(
     """
     from ucbench.loading.uncertainty import Uncertainty, with_uncertainty
     from ucbench.tables.convert import case_by_recipe, case_of_tables
+    from ucbench.tables.reading.case import TableCase
     from ucbench.tables.sheets.memory import sheet_of_data
 
     def source(data: Any, name: str) -> Any:
@@ -91,6 +100,8 @@ def convert(
     told = {"reserve": reserve, "hot_start": hot_start, "ramp_rule": ramp_rule}
     conventions: dict[str, Any] = {name: str(value) for name, value in told.items() if value is not None}
     conventions |= {"round_hours": True} if round_hours else {}
+    if period_hours is not None:
+        conventions |= {"period_hours": _in_whole_minutes(plain(period_hours)), "time_unit": "hour"}
     if outages and network is None:
         raise InputError("--outages goes with --network FILE.m.")
 
@@ -98,14 +109,24 @@ def convert(
         prices = {"lost_load_cost": lost_load_cost, "surplus_cost": surplus_cost}
         prices |= {"emission_price": emission_price, "emission_cap": emission_cap}
         priced = with_prices(problem, **{key: plain(value) for key, value in prices.items()})
-        return with_uncertainty(priced, Uncertainty(scenarios, test_scenarios, error, correlation, seed), dialect)
+        uncertainty = Uncertainty(scenarios, test_scenarios, error, correlation, seed, listed(columns))
+        return with_uncertainty(priced, uncertainty, dialect)
 
-    def finished(problem: Problem) -> Problem:
-        problem = with_warnings(on_one_bus(problem) if ignore_network else problem)
-        return extended(problem if network is None else read_onto_network(problem, Path(network), outages))
+    def finished(case: TableCase) -> Problem:
+        problem = with_warnings(on_one_bus(case.problem) if ignore_network else case.problem)
+        if (scenarios is not None or test_scenarios is not None) and emission_price is None and emission_cap is None:
+            problem = without_idle_emissions(problem)
+        placed = case_to_json(problem) if ignore_network else case.keys
+        if network is not None:
+            return extended(onto_network(problem, placed, Path(network), outages))
+        note_unused_buses(problem, placed)
+        return extended(problem)
+
+    has_samples = any(one is not None and not isinstance(one, Integral) for one in (scenarios, test_scenarios))
+    of_tables = () if has_samples else columns  # --columns may be meant for a table of samples alone
 
     if recipe is not None:
-        if columns or write_recipe or dialect != Dialect() or any(isinstance(one, Sheet) for one in (*paths, demand)):
+        if of_tables or write_recipe or dialect != Dialect() or any(isinstance(one, Sheet) for one in (*paths, demand)):
             raise InputError(
                 f"The recipe {recipe} says how the tables are read. Edit it, in place of the other options."
             )
@@ -119,10 +140,19 @@ def convert(
             problem = read_onto_network(
                 read_case(paths[0], True) if ignore_network else paths[0], Path(network), outages
             )
-        if len(paths) > 1 or any([demand, conventions, columns, defaults, write_recipe]):
+        if len(paths) > 1 or any([demand, conventions, of_tables, defaults, write_recipe]):
             name = problem.name if is_case else paths[0]
             raise InputError(f"{name} is a whole case, so it takes no other tables or options. Edit it as .xlsx.")
         return extended(problem)
     return finished(
-        case_of_tables(paths, demand, conventions, listed(columns), defaults, dialect, optional_path(write_recipe))
+        case_of_tables(
+            paths, demand, conventions, listed(columns), defaults, dialect, optional_path(write_recipe), ignore_network
+        )
     )
+
+
+def _in_whole_minutes(hours: Any) -> Any:
+    """0.083 stands for five minutes, of which an hour has exactly twelve."""
+    if isinstance(hours, float) and 0 < hours < 1 and math.isclose(60 * hours, round(60 * hours), rel_tol=0.005):
+        return round(60 * hours) / 60
+    return hours

@@ -37,6 +37,10 @@ def convert(
         list[str] | None, typer.Option(metavar="FIELD=VALUE", help="For a missing column, and for empty cells.")
     ] = None,
     round_hours: Annotated[bool, typer.Option("--round-hours", help="Round minimum times up to whole hours.")] = False,
+    period_hours: Annotated[
+        float | None,
+        typer.Option(metavar="H", help="The length of a period. Hourly costs, ramps and times are converted."),
+    ] = None,
     encoding: Encoding = None,
     delimiter: Delimiter = None,
     decimal: Decimal = None,
@@ -78,6 +82,7 @@ def convert(
         decimal=decimal,
         ramp_rule=ramp_rule,
         round_hours=round_hours,
+        period_hours=period_hours,
         ignore_network=ignore_network,
         network=network,
         outages=outages,
@@ -99,6 +104,8 @@ def convert(
     if grid := problem.network:
         size += f", {len(grid.buses):,} buses, {counted(len(grid.lines), 'line')}"
         size += f", {counted(len(grid.contingencies), 'outage')}"
+    if problem.storage:
+        size += f", {counted(len(problem.storage.stores), 'store')}"
     for samples, noun in ((problem.scenarios, "scenario"), (problem.test_scenarios, "test scenario")):
         if samples:
             size += f", {counted(len(samples.demand), noun)}"

@@ -25,7 +25,7 @@ class Oddity(NamedTuple):
 
 
 def oddities(problem: Problem) -> list[Oddity]:
-    return [*_odd_costs(problem), *_odd_limits(problem), *_odd_series(problem)]
+    return [*_odd_costs(problem), *_odd_limits(problem), *_odd_series(problem), *_odd_lines(problem)]
 
 
 def _odd_costs(problem: Problem) -> Iterator[Oddity]:
@@ -98,6 +98,20 @@ def _odd_series(problem: Problem) -> Iterator[Oddity]:
     if most.any() and most.max() <= min(1.5, peak / 30):
         text = f"The renewables look like shares of their capacity: at most {most.max():g}, of {peak:g} MW."
         yield Oddity(("renewable",), text)
+
+
+def _odd_lines(problem: Problem) -> Iterator[Oddity]:
+    if not (network := problem.network):
+        return
+    limits = {"limit": network.limit}
+    if network.contingencies.size:
+        limits["emergency_limit"] = network.emergency_limit
+        if np.isinf(network.emergency_limit).all():
+            yield Oddity(("contingency",), "The outages bind nothing, as no line has an emergency_limit.")
+    for field, values in limits.items():
+        if (values == 0).any():
+            text = f"Line {network.lines[(values == 0).argmax()]!r} may carry nothing, as its {field} is 0."
+            yield Oddity((field,), f"{text} For no limit, give none.")
 
 
 def _first(problem: Problem, which: Bools) -> str:

@@ -73,6 +73,22 @@ def onto_network(problem: Problem, placed: Mapping[str, Any], network: Path, out
     return case_from_json(data | {"description": description}, problem.name, f"{problem.name} on {network}")
 
 
+def note_unused_buses(problem: Problem, placed: Mapping[str, Any]) -> None:
+    if not problem.network and any("bus" in entry for key in AT_BUSES for entry in placed.get(key, {}).values()):
+        logging.getLogger("ucbench").warning(
+            "The case has no network, so the units' buses are not kept. "
+            "To keep them, give `convert` a table of lines or --network, along with these tables."
+        )
+
+
+def without_idle_emissions(problem: Problem) -> Problem:
+    """For scenarios, which do not combine with emissions. Those with a price or a cap stay, to be refused."""
+    if not problem.emissions or problem.emissions.changes_dispatch:
+        return problem
+    logging.getLogger("ucbench").warning("The emissions are left out: a case with scenarios cannot have any.")
+    return replace(problem, parts=tuple(part for part in problem.parts if part is not problem.emissions))
+
+
 def with_prices(problem: Problem, **prices: float | None) -> Problem:
     """With these keys of a case file set, but for those that are None."""
     if not (given := {key: price for key, price in prices.items() if price is not None}):
@@ -116,7 +132,10 @@ def _of_file(case: str | os.PathLike[str], ignore_network: bool) -> Problem:
 
     from ucbench.tables.convert import case_by_recipe, case_of_tables
 
-    return case_by_recipe(path) if path.suffix.lower() == ".toml" else case_of_tables([str(path)])
+    is_recipe = path.suffix.lower() == ".toml"
+    problem, keys = case_by_recipe(path) if is_recipe else case_of_tables([str(path)], ignore_network=ignore_network)
+    note_unused_buses(problem, keys)
+    return problem
 
 
 def save_case(case: CaseLike, path: str | os.PathLike[str]) -> None:

@@ -2,8 +2,10 @@
 
 import logging
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,11 +13,9 @@ import numpy as np
 from ucbench.errors import InputError
 from ucbench.formats.case_json import case_from_json, case_to_json
 from ucbench.generator.scenarios import random_scenarios
-from ucbench.loading.samples import require_near, samples_of
 from ucbench.problem.parts.scenarios import require_few_enough
 from ucbench.problem.problem import Problem
 from ucbench.tables.sheets.memory import sheet_of_data
-from ucbench.tables.sheets.opening import file_and_sheet, open_sheets
 from ucbench.tables.sheets.sheet import Dialect
 
 CORRELATION = 0.9
@@ -32,6 +32,7 @@ class Uncertainty:
     error: str | None = None
     correlation: float | None = None
     seed: int = 0
+    columns: Sequence[str] = ()  # what the user says about the headers of a table
 
     @property
     def is_given(self) -> bool:
@@ -55,7 +56,7 @@ def with_uncertainty(problem: Problem, given: Uncertainty, dialect: Dialect = Di
         if isinstance(source, Integral):
             data[key], note = _drawn(problem, key, int(source), given, stream)
         else:
-            data[key], note = _read(problem, key, source, dialect)
+            data[key], note = _read(problem, key, source, given, dialect)
         notes.append(f"Its {len(data[key]['demand']):,} {key.replace('_', ' ')} are {note}.")
     uncertain = case_from_json(data | {"description": " ".join(filter(None, notes))}, problem.name)
     if uncertain.lost_load_cost is None:
@@ -78,14 +79,11 @@ def _drawn(problem: Problem, key: str, count: int, given: Uncertainty, stream: i
     return {"demand": samples.tolist()}, note
 
 
-def _read(problem: Problem, key: str, source: Any, dialect: Dialect) -> tuple[dict[str, Any], str]:
+def _read(problem: Problem, key: str, source: Any, given: Uncertainty, dialect: Dialect) -> tuple[dict[str, Any], str]:
     if isinstance(source, np.ndarray | list):  # no labels to look for
         return {"demand": source.tolist() if isinstance(source, np.ndarray) else source}, "given as an array"
+    from ucbench.tables.convert import samples_of_table
+
     if isinstance(source, str | os.PathLike):
-        sheet, *others = open_sheets(*file_and_sheet(source), dialect)
-        if others:
-            raise InputError(f"{sheet.file}: has several tables. Name one, as in {sheet.pick}.")
-    else:
-        sheet = sheet_of_data(source, key)
-    require_near(samples := samples_of(sheet, problem.shape[1]), problem.demand, sheet.source)
-    return samples, f"from {os.path.basename(sheet.file)}"  # noqa: PTH119
+        return samples_of_table(problem, os.fspath(source), given.columns, dialect), f"from {Path(source).name}"
+    return samples_of_table(problem, sheet_of_data(source, key), given.columns, dialect), f"from {key}"

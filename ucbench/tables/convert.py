@@ -18,12 +18,15 @@ from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule
 from ucbench.tables.guessing.case import guess_case, parse_defaults
 from ucbench.tables.guessing.guess import Guess
+from ucbench.tables.guessing.measures import mind_stated_measures
 from ucbench.tables.guessing.offers import ask_about_oddities, keep_plausible_offers
-from ucbench.tables.guessing.parts import holds_parts
+from ucbench.tables.guessing.samples import Samples, samples_of
 from ucbench.tables.guessing.schedule import guess_schedule
 from ucbench.tables.guessing.schedule_shapes import Hours
+from ucbench.tables.guessing.survey import parse_columns
+from ucbench.tables.guessing.vocabulary import MARK
 from ucbench.tables.questions import question_lines
-from ucbench.tables.reading.case import read_case
+from ucbench.tables.reading.case import TableCase, read_case
 from ucbench.tables.reading.hours import given_reserve
 from ucbench.tables.reading.schedule import read_schedule
 from ucbench.tables.recipe import HourlyTable, Recipe, ScheduleTable, UnitTable, read_recipe
@@ -34,9 +37,15 @@ from ucbench.validation import validate
 
 log = logging.getLogger("ucbench")
 
-Read = TypeVar("Read", bound=Problem | Schedule | Bools)
+Read = TypeVar("Read", bound=TableCase | Samples | Schedule | Bools)
 Attempt = Callable[[Guess, Dialect], Read | None]  # fills in the guess, and reads it if nothing is left open
 Source = str | Sheet
+
+_IN_A_RECIPE = 'Add time_unit = "hour" to have it converted, or time_unit = "period" if it counts by the period.'
+_IN_A_WORKBOOK = (
+    "To have it converted, empty the cell period_hours and give --period-hours. "
+    "If it counts by the period, delete the measure from each such header."
+)
 
 
 def case_of_tables(
@@ -47,7 +56,8 @@ def case_of_tables(
     defaults: Mapping[str, float] | None = None,
     dialect: Dialect = Dialect(),  # noqa: B008 (it is frozen)
     write_recipe: Path | None = None,
-) -> Problem:
+    ignore_network: bool = False,
+) -> TableCase:
     given = _conventions(conventions or {})
     given.name, given.defaults = Path(_file_of(units[0])).stem, parse_defaults(defaults or {})
     files = [source for source in (*units, demand) if source and not isinstance(source, Sheet)]
@@ -63,27 +73,28 @@ def case_of_tables(
         guess.recipe = given.model_copy(deep=True)
         guess.recipe.units = [UnitTable(file=_file_of(units[0]))]
         try:
-            of_units = [sheet for source in units for sheet in sheets(source, dialect)]
-            guess_case(guess, of_units, sheets(demand, dialect) if demand else [], [*columns, *more])
+            sources = [sheets(source, dialect) for source in units]
+            guess_case(guess, sources, sheets(demand, dialect) if demand else [], [*columns, *more], ignore_network)
         finally:
             guess.recipe.hours = guess.recipe.hours or [HourlyTable(file=_file_of(demand or units[0]))]
         return guess
 
-    def attempt(guess: Guess, dialect: Dialect) -> Problem | None:
+    def attempt(guess: Guess, dialect: Dialect) -> TableCase | None:
         if not filled_in(guess, dialect).questions:
-            ask_about_oddities(problem := read_case(guess.recipe, guess.open), guess)
-            return None if guess.questions else problem
+            mind_stated_measures(guess.recipe, _IN_A_WORKBOOK)
+            ask_about_oddities((case := read_case(guess.recipe, guess.open)).problem, guess)
+            return None if guess.questions else case
         with _silence():
             keep_plausible_offers(guess, lambda offer: filled_in(Guess(), dialect, offer))
         return None
 
-    problem = _guessed(attempt, dialect, write_recipe, files, None if in_memory else "convert")
+    case = _guessed(attempt, dialect, write_recipe, files, None if in_memory else "convert")
     named = {sheet.source for source in units if _is_in_a_workbook(source) for sheet in sheets(source, dialect)}
     for book in dict.fromkeys(_file_of(source) for source in units if _is_in_a_workbook(source)):
         for sheet in sheets(book, dialect):
-            if holds_parts(sheet) and sheet.source not in named:
+            if len(sheet.rows) > 1 and sheet.rows[0][0].text.startswith(MARK) and sheet.source not in named:
                 log.warning("NOT READ: %s, which holds a part of the model. Name it too, if it counts.", sheet.source)
-    return problem
+    return case
 
 
 def _is_in_a_workbook(source: Source) -> bool:
@@ -99,7 +110,7 @@ def case_by_recipe(
     files: Sequence[File] = (),
     conventions: Mapping[str, Any] | None = None,
     defaults: Mapping[str, float] | None = None,
-) -> Problem:
+) -> TableCase:
     """`files` may repeat those of the recipe. The conventions and defaults override its own."""
     recipe = read_recipe(path)
     recipe.defaults |= parse_defaults(defaults or {})
@@ -108,8 +119,22 @@ def case_by_recipe(
         if Path(file_and_sheet(file)[0]).resolve() not in own:
             raise InputError(f"{path}: names its own files, and {file} is not one of them. Change `file` in it.")
     given = _conventions(conventions or {})
+    if given.period_hours and recipe.period_hours:
+        raise InputError(f"{path}: has its own period_hours. Edit that, in place of --period-hours.")
+    recipe = recipe.model_copy(update=given.model_dump(exclude_unset=True))
     with _blaming(path):
-        return read_case(recipe.model_copy(update=given.model_dump(exclude_unset=True)))
+        mind_stated_measures(recipe, _IN_A_RECIPE)
+        return read_case(recipe)
+
+
+def samples_of_table(problem: Problem, source: Source, columns: Sequence[str], dialect: Dialect) -> Samples:
+    def attempt(guess: Guess, dialect: Dialect) -> Samples | None:
+        sheet, *others = [source] if isinstance(source, Sheet) else open_sheets(*file_and_sheet(source), dialect)
+        if others:
+            raise InputError(f"{sheet.file}: has several tables. Name one, as in {sheet.pick}.")
+        return samples_of(guess, sheet, problem, parse_columns(columns)[1])
+
+    return _guessed(attempt, dialect, None, [], "samples")
 
 
 def schedule_of_table(
@@ -192,9 +217,11 @@ def _harmless_page(pages: Sequence[str], attempt: Attempt[Read], dialect: Dialec
     return next(iter(found)) if len(set(found.values())) == 1 and None not in found.values() else None
 
 
-def _essence(read: Problem | Schedule | Bools) -> str | bytes | None:
-    if isinstance(read, Problem):
-        return read.digest if "".join(read.units + read.renewables).isascii() else None
+def _essence(read: TableCase | Samples | Schedule | Bools) -> str | bytes | None:
+    if isinstance(read, TableCase):
+        return read.problem.digest if str(read.keys).isascii() else None
+    if isinstance(read, dict):
+        return str(read)
     return np.asarray(read.power if isinstance(read, Schedule) else read).tobytes()
 
 

@@ -15,9 +15,12 @@ class Question(NamedTuple):
 
 
 def question_lines(questions: list[Question], command: str | None, written: Path | None) -> list[str]:
-    """Without a `command`, the data are in Python."""
+    """Without a `command`, the data are in Python. The command "samples" has no recipe."""
     shown, more = questions[:MOST_QUESTIONS], len(questions) - MOST_QUESTIONS
     lines = [question.text for question in shown] + [f"There are {more} more questions."] * (more > 0)
+    if command == "samples":
+        ways = " or ".join(f"--columns '{offer}'" for offer in shown[0].offers or ())
+        return [*lines, f"Mend the table, or say {ways}."] if ways else lines
     if written:
         lines.append(f"Settle this in {written}, then read by it with --recipe {written}.")
     elif command:

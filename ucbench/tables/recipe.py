@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, PlainValidator, PositiveInt, PrivateAttr, field_validator, model_validator
+from pydantic import BeforeValidator, Field, PlainValidator, PositiveInt, PrivateAttr, field_validator, model_validator
 
 from ucbench.errors import InputError, suggestion
 from ucbench.formats.files import read_toml
@@ -14,13 +14,13 @@ from ucbench.problem.classic import HotStart
 from ucbench.tables.formula import Formula, Span, parse_formula, parse_span
 from ucbench.validation import Number, NumberOrSeries, Schema, require_format, validate
 
-RECIPE_FORMAT = 2  # one without parts is written as format 1
+RECIPE_FORMAT = 3  # each is written in the lowest format that holds it
 UNDECIDED = "?"  # in place of a column
 
 RampConvention = Literal["pglib", "running", "plain"]
 
 UNIT_FIELDS = (
-    *("name", "p_max", "p_min", "constant", "linear", "quadratic", "min_up", "min_down"),
+    *("name", "bus", "p_max", "p_min", "constant", "linear", "quadratic", "emission_rate", "min_up", "min_down"),
     *("start_cost", "hot_cost", "cold_cost", "cold_hours", "shutdown_cost", "must_run", "copies"),
     *("status", "signed_hours", "on", "hours_on", "hours_off", "initial_power"),
     *("ramp", "ramp_up", "ramp_down", "ramp_startup", "ramp_shutdown"),
@@ -93,14 +93,15 @@ class ScheduleTable(Table):
 
 
 class Recipe(Schema):
-    format: Literal[1, 2] = 1
+    format: Literal[1, 2, 3] = 1
     open_questions: int = 0
     name: str | None = None
     reserve: str | None = None
     hot_start: HotStart | None = None
     ramp_rule: RampConvention | None = None
     round_hours: bool = False
-    period_hours: Number | None = None
+    period_hours: Annotated[Number, Field(gt=0)] | None = None
+    time_unit: Literal["hour", "period"] | None = None  # of the units' times, costs and ramps; by default the period
     lost_load_cost: NumberOrSeries | None = None
     surplus_cost: Number | None = None
     overload_cost: Number | None = None
@@ -119,7 +120,9 @@ class Recipe(Schema):
     @field_validator("defaults")
     @classmethod
     def _known(cls, defaults: dict[str, float]) -> dict[str, float]:
-        _require_fields(defaults, UNIT_FIELDS[1:], _NUMBERED)
+        _require_fields(defaults, UNIT_FIELDS[2:], _NUMBERED)
+        if defaults.get("copies", 1) < 1:
+            raise ValueError("copies should be 1 or more, or units would be dropped unseen")
         return defaults
 
     @property

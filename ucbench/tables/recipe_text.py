@@ -37,7 +37,9 @@ def _inline(value: Any) -> str:
 
 def recipe_text(recipe: Recipe, questions: Sequence[Question], folder: Path) -> str:
     has_parts = any(getattr(recipe, key) not in (None, []) for key in (*PART_NUMBERS, *PART_TABLES))
-    lines = [f"format = {RECIPE_FORMAT if has_parts else 1}"]
+    is_newest = recipe.time_unit or any({"bus", "emission_rate"} & table.fields.keys() for table in recipe.units)
+    is_newest = is_newest or any("name" not in table.fields for table in (*recipe.lines, *recipe.storage))
+    lines = [f"format = {RECIPE_FORMAT if is_newest else 2 if has_parts else 1}"]
     for number, question in enumerate(questions, start=1):
         lines += ["", *_comment(f"QUESTION {number}. {question.text}")]
         lines += [f"#   perhaps {visible(offer)}" for offer in question.offers or ()]
@@ -61,7 +63,9 @@ def _conventions(recipe: Recipe) -> Iterator[str]:
         value = getattr(recipe, key)
         yield f"{'# ' * (value is None)}{assignment(key, value or example)}  # {others}"
     yield from ["round_hours = true"] * recipe.round_hours
-    yield from (assignment(key, value) for key in PART_NUMBERS if (value := getattr(recipe, key)) is not None)
+    yield from (
+        assignment(key, value) for key in ("time_unit", *PART_NUMBERS) if (value := getattr(recipe, key)) is not None
+    )
     defaults = assignment("defaults", recipe.defaults or {"min_up": 1})
     yield f"{'# ' * (not recipe.defaults)}{defaults}  # for a missing field, and for empty cells"
 

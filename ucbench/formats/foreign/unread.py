@@ -44,8 +44,8 @@ def refuse_other_path(path: Path) -> None:
     if path.suffix.lower() == ".nc" or (path.is_dir() and (path / "generators.csv").is_file()):
         raise _refusal(
             path,
-            "a PyPSA network, by its name. Load it as n, multiply p_min_pu and the ramp limits by p_nom, and call "
-            "`ucbench.convert(units=n.generators, demand=n.loads_t.p_set.sum(axis=1))`",
+            "a PyPSA network, by its name. The section PyPSA of docs/tables.md has the lines of Python that make "
+            "a case of its generators and loads",
         )
 
 

@@ -11,12 +11,14 @@ from ucbench.problem.arrays import Floats
 from ucbench.tables.formula import Column, Formula, combined, span_of
 from ucbench.tables.guessing.headers import is_measure
 from ucbench.tables.guessing.measures import scale_of
-from ucbench.tables.guessing.vocabulary import SERIES, Meaning
+from ucbench.tables.guessing.vocabulary import MARK, SERIES, Meaning
+from ucbench.tables.reading.parts import RATIOS
 from ucbench.tables.recipe import UNDECIDED
-from ucbench.tables.sheets.numbers import counts_up, is_number, values_of
+from ucbench.tables.sheets.numbers import counts_up, is_number, is_percentage, values_of
 from ucbench.tables.sheets.sheet import Cell, Line, Sheet, filled
 
 _HEADER_ROWS = 3  # at most
+_MOST_LISTED = 24
 
 
 @dataclass(eq=False)
@@ -29,6 +31,7 @@ class Field:
     cells: Line = field(default_factory=list)
     along: bool = False
     in_doubt: bool = False  # a question has been asked about it
+    to_hourly: float = 1  # the factor for a column that counts by the period
 
     @property
     def title(self) -> str:
@@ -58,12 +61,8 @@ class Field:
     @cached_property
     def label(self) -> Cell | None:
         """The cell of the sheet that heads it. Of a header in several rows, it is the first that names no measure."""
-        found = [
-            Cell(text, *((self.line, place) if self.along else (place, self.line)))
-            for place in self._header_places
-            for text, lines in self.sheet.labels(place, self.along).items()
-            if self.line in lines and text.partition("(")[0].strip() in self.header.text
-        ]
+        above = filled([self.sheet.cell(place, self.line, self.along) for place in self._header_places])
+        found = [cell for cell in above if cell.text.partition("(")[0].strip() in self.header.text]
         first = self.cells[0][1:] if self.cells else None
         return min((cell for cell in found if cell[1:] != first), key=is_measure, default=None)
 
@@ -77,7 +76,10 @@ class Field:
 
     @property
     def scale(self) -> float | None:
-        return scale_of(self.meaning.field, self.meaning.unit)
+        if self.meaning.field in RATIOS and self.meaning.unit == "%" and all(map(is_percentage, filled(self.cells))):
+            return 1.0  # the cells say it too
+        scale = scale_of(self.meaning.field, self.meaning.unit)
+        return scale and scale * self.to_hourly
 
     @property
     def holds_numbers(self) -> bool:
@@ -102,13 +104,33 @@ class Block:
 
     sheet: Sheet
     fields: list[Field]
+    kind: str = ""  # of a part's table, as a recipe calls it
+
+    @property
+    def is_marked(self) -> bool:
+        """As ucbench's own workbook has it, so that nothing in it is a guess."""
+        return any(found.header.text.startswith(MARK) for found in self.fields)
+
+    @property
+    def account(self) -> str:
+        """How each column is understood."""
+        told = [
+            f"{found.title} = {found.meaning.field}" + ("" if found.scale in (1, None) else f" (× {found.scale:g})")
+            for found in [found for found in self.fields if found.meaning.field not in ("", "ignore")][
+                : _MOST_LISTED + 1
+            ]
+        ]
+        ignored = [found.title for found in self.of("", "ignore") if filled(found.cells)]
+        return ", ".join(
+            told[:_MOST_LISTED] + ["…"] * (len(told) > _MOST_LISTED)
+        ) + f"; ignored {', '.join(ignored)}" * bool(ignored)
 
     def of(self, *names: str) -> list[Field]:
         return [found for found in self.fields if found.meaning.field in names]
 
     @property
     def unit_data(self) -> list[Field]:
-        return [found for found in self.fields if found.meaning.field not in ("", "ignore", "name", *SERIES)]
+        return [found for found in self.fields if found.meaning.field not in ("", "ignore", "name", "bus", *SERIES)]
 
     @property
     def unread(self) -> list[Field]:

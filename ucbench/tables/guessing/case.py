@@ -10,44 +10,48 @@ from ucbench.tables.guessing.demand import hourly_blocks
 from ucbench.tables.guessing.elsewhere import ask_about_code, ask_about_sheets
 from ucbench.tables.guessing.guess import Guess
 from ucbench.tables.guessing.layout import Overrides
-from ucbench.tables.guessing.parts import take_parts
-from ucbench.tables.guessing.periods import clocks_of
+from ucbench.tables.guessing.parts import guess_parts, take_numbers
+from ucbench.tables.guessing.periods import scale_to_hours
 from ucbench.tables.guessing.series import guess_hours
 from ucbench.tables.guessing.survey import parse_columns, survey
 from ucbench.tables.guessing.units import guess_units, unit_blocks
+from ucbench.tables.guessing.unread import ask_about_the_rest
 from ucbench.tables.guessing.vocabulary import MEANINGS, SERIES, key_of, meaning_of
 from ucbench.tables.questions import Question
 from ucbench.tables.recipe import Recipe
+from ucbench.tables.sheets.numbers import is_number
 from ucbench.tables.sheets.sheet import Sheet, filled
 from ucbench.validation import validate
 
 log = logging.getLogger("ucbench")
 
-_MOST_LISTED = 50
 _CELLS_OF_A_RULE = 6  # at most, with a title and a remark
 
 
-def guess_case(guess: Guess, sheets: list[Sheet], demand: list[Sheet], columns: Sequence[str]) -> None:
-    """Fills in a guess whose recipe holds the conventions and defaults that the user gave."""
+def guess_case(
+    guess: Guess, sources: list[list[Sheet]], demand: list[Sheet], columns: Sequence[str], ignore_network: bool
+) -> None:
+    """Fills in a guess whose recipe holds what the user gave. `sources` has the sheets of each file that was named."""
     order, overrides = parse_columns(columns)
-    sheets = take_parts(sheets, guess) or sheets
-    rules = {sheet: rule for sheet in sheets if (rule := _stated_ramp_rule(sheet))}
-    for sheet, rule in rules.items():
-        guess.recipe.ramp_rule = guess.recipe.ramp_rule or validate(Recipe, {"ramp_rule": rule}, sheet.source).ramp_rule
-    sheets = [sheet for sheet in sheets if sheet not in rules] or sheets
+    every = [sheet for source in sources for sheet in source]
+    settings = [sheet for sheet in every if take_numbers(sheet, guess.recipe) or _take_ramp_rule(sheet, guess.recipe)]
+    sheets = [sheet for sheet in every if sheet not in settings] or every
     found = survey(sheets, order, overrides)
     if not demand:
         hourly = hourly_blocks(found, False, guess)
     else:
-        hourly = hourly_blocks(survey(demand, [], overrides), True, guess)
+        hourly = hourly_blocks(of_demand := survey(demand, [], overrides), True, guess)
         # The demand is that file's alone; the others may still give the reserve and renewables.
         own = {block.sheet.source for block in hourly}
         found.leftovers = {
             sheet: rows for sheet, rows in found.leftovers.items() if sheet.source not in own or len(sheets) == 1
         }
+        beside = own - {sheet.source for sheet in sheets}
+        found.parts += [block for block in of_demand.parts if block.sheet.source in beside]
         others = [block for block in found.blocks if block.sheet.source not in own]
         hourly += [Block(b.sheet, [f for f in b.fields if f.meaning.field != "demand"]) for b in others]
 
+    scale_to_hours([*found.blocks, *hourly], guess.recipe)
     about_demand, guess.questions = guess.questions, []
     if not (blocks := unit_blocks(found, guess)):
         text = f"{sheets[0].source}: holds no table of units. docs/tables.md shows the headers; or use --columns."
@@ -59,23 +63,31 @@ def guess_case(guess: Guess, sheets: list[Sheet], demand: list[Sheet], columns: 
         way = "Name its column with --columns 'HEADER=demand'" + ", or its file with --demand FILE" * (not demand)
         guess.questions.append(Question(f"{(demand or sheets)[0].file}: no demand found. {way}."))
     guess_hours(hourly, guess)
-    used = list(dict.fromkeys([*blocks, *(block for block in hourly if block.of(*SERIES[1:]))]))
-    guess.read = [found for block in used for found in block.fields if found.meaning.field not in ("", "ignore")]
+    parts = guess_parts(found.parts, overrides, ignore_network, guess)
+    used = list(dict.fromkeys([*blocks, *(block for block in hourly if block.of(*SERIES[1:])), *parts]))
+    guessed = [found for block in used if not block.is_marked for found in block.fields]
+    guess.read = [found for found in guessed if found.meaning.field not in ("", "ignore")]
     ask_about_code(overrides, guess)
+    waived = [block for block in hourly if block.of("ignore")] + (found.parts if ignore_network else [])
+    in_use = {sheet.source for sheet in settings} | {block.sheet.source for block in used + waived}
     if not guess.questions:
-        ask_about_sheets([sheet for sheet in [*sheets, *demand] if not _is_used(sheet, used)], overrides, guess)
+        ask_about_sheets([*sources, demand], in_use, overrides, guess)
     if not guess.questions:
-        _account(used, sheets, overrides, guess)
+        ask_about_the_rest(used, guess)
+    if not guess.questions:
+        _account(used, every, in_use, overrides, guess)
 
 
-def _stated_ramp_rule(sheet: Sheet) -> str | None:
-    """On a small sheet of its own. It may have got a title or been turned, and must never be passed over."""
+def _take_ramp_rule(sheet: Sheet, recipe: Recipe) -> bool:
+    """From a small sheet of its own. It may have got a title or been turned, and must never be passed over."""
     texts = [cell.text.strip().casefold().replace(" ", "_") for row in sheet.rows for cell in row if cell.text.strip()]
     if "ramp_rule" not in texts:
-        return None
+        return False
     if len(texts) > _CELLS_OF_A_RULE or texts[-1] == "ramp_rule":
         raise InputError(f"{sheet.source}: ramp_rule needs a sheet of its own, with pglib or running in the next cell.")
-    return texts[texts.index("ramp_rule") + 1]
+    stated = {"ramp_rule": texts[texts.index("ramp_rule") + 1]}
+    recipe.ramp_rule = recipe.ramp_rule or validate(Recipe, stated, sheet.source).ramp_rule
+    return True
 
 
 def parse_defaults(defaults: Mapping[str, float]) -> dict[str, float]:
@@ -88,31 +100,19 @@ def parse_defaults(defaults: Mapping[str, float]) -> dict[str, float]:
     return validate(Recipe, {"defaults": fields}, "--default").defaults
 
 
-def _is_used(sheet: Sheet, used: list[Block]) -> bool:
-    return any(block.sheet.source == sheet.source for block in used)
-
-
-def _account(used: list[Block], sheets: list[Sheet], overrides: Overrides, guess: Guess) -> None:
+def _account(used: list[Block], sheets: list[Sheet], in_use: set[str], overrides: Overrides, guess: Guess) -> None:
     told: set[Field] = set()
     for block in used:
-        fields = [found for found in block.fields if found not in told and filled(found.cells)]
+        if fields := [found for found in block.fields if found not in told and filled(found.cells)]:
+            records = block.kind or ("units" if block.unit_data else "periods")
+            way = "columns" if fields[0].along else "rows"
+            log.warning("%s: %s in %s: %s.", block.sheet.source, records, way, Block(block.sheet, fields).account)
+        guess.unread += [found for found in block.unread if found not in told]
         told.update(fields)
-        read = [found for found in fields if found.meaning.field not in ("", "ignore")]
-        if read:
-            meanings = [*map(_understanding, read[:_MOST_LISTED]), *["…"] * (len(read) > _MOST_LISTED)]
-            log.warning("%s: %s.", block.sheet.source, ", ".join(meanings))
-        guess.unread += [found for found in block.unread if found in fields]
-        if rest := [found.title for found in fields if found not in [*read, *block.unread, *clocks_of(block)]]:
-            log.warning("%s: ignored %s.", block.sheet.source, ", ".join(rest))
     for sheet in sheets:
-        if not _is_used(sheet, used):
-            log.warning("%s: ignored.", sheet.source)
+        if sheet.source not in in_use and any(is_number(cell) for row in sheet.rows for cell in row):
+            log.warning("NOT READ: %s.", sheet.source)
     headers = {key_of(part) for found in told for part in (found.header.text, re.split(r"[(\[]", found.header.text)[0])}
     variables = {key_of(name.rpartition(".")[2]) for sheet in sheets for name in [sheet.title, *(sheet.code or ())]}
     for key in overrides.keys() - headers - variables:
-        log.warning("--columns: no table in use has a header like %r.", key)
-
-
-def _understanding(found: Field) -> str:
-    scale = "" if found.scale in (1, None) else f" (× {found.scale:g})"
-    return f"{found.title} = {found.meaning.field}{scale}"
+        log.warning("--columns: no table of the units, periods or parts has a header like %r.", key)

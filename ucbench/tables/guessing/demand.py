@@ -45,9 +45,7 @@ def hourly_blocks(survey: Survey, trusted: bool, guess: Guess) -> list[Block]:
 
 def _is_hourly(block: Block) -> bool:
     """A load by bus is not a load by hour."""
-    return bool(block.of("hour") or block.unit_data) or not any(
-        re.fullmatch("(bus|node)(id|i|no|name|number)?", key_of(found.header.text)) for found in block.fields
-    )
+    return bool(block.of("hour") or block.unit_data) or not block.of("bus")
 
 
 def _named_demand(sheet: Sheet) -> bool:
@@ -59,17 +57,17 @@ def _series_in(block: Block) -> list[Field]:
 
 
 def _take_the_only_series(block: Block) -> bool:
-    if len(series := _series_in(block)) == 1 and not _is_something_else(series[0].header.text):
+    if len(series := _series_in(block)) == 1 and not is_something_else(series[0].header.text):
         series[0].meaning = series[0].meaning._replace(field="demand")
     return bool(block.of("demand"))
 
 
-def _is_something_else(header: str) -> bool:
+def is_something_else(header: str) -> bool:
     return bool(GREEN.search(key_of(header)) or re.search("price|cost", key_of(header)))
 
 
 def _ask_which(series: list[Field], block: Block, guess: Guess) -> None:
-    loads = [found for found in series if not _is_something_else(found.header.text)]
+    loads = [found for found in series if not is_something_else(found.header.text)]
     counted = not any(found.label for found in series) and counts_up([found.cells[0] for found in series])
     named = all(_AN_HOUR.fullmatch(key_of(found.header.text)) for found in series)
     if (counted or named) and len(series) > 2 and not series[0].along and not block.of("hour"):
@@ -87,8 +85,6 @@ def _ask_which(series: list[Field], block: Block, guess: Guess) -> None:
 def _bare_series(survey: Survey, sheet: Sheet) -> Block | None:
     """One column or one row of numbers, perhaps beside the hours."""
     rows = survey.leftovers[sheet]
-    if len(rows) > 2 and [cell.text for cell in rows[0]] == ["", "0"]:  # the header of a pandas Series
-        rows = rows[1:]
     down = len(rows) > 2 or (len(rows) == 2 and all(len(filled(row)) == 1 for row in rows))
     columns = [column for k in range(max(map(len, rows))) if filled(column := [cell_at(row, k) for row in rows])]
     ways = [(False, columns if down else []), (True, [filled(row) for row in rows])]
@@ -97,7 +93,7 @@ def _bare_series(survey: Survey, sheet: Sheet) -> Block | None:
         lines = [line[bool(label) :] for line, label in zip(lines, labels, strict=True)]
         if len(lines) == 1 or (len(lines) == 2 and _are_hours(lines[0]) and len(lines[0]) == len(lines[1])):
             above = [found.header.text for found in survey.as_block(sheet).fields][-1:]
-            if _is_something_else(title := labels[-1] if along else "".join(above)) or not lines[-1]:
+            if is_something_else(title := labels[-1] if along else "".join(above)) or not lines[-1]:
                 return None
             meanings = [Meaning("hour"), Meaning("demand", meaning_of(f"x {title}").unit)][-len(lines) :]
             return Block(sheet, [_unlabelled(sheet, *pair, along) for pair in zip(meanings, lines, strict=True)])

@@ -11,6 +11,7 @@ from ucbench.tables.guessing.measures import measure_of
 from ucbench.tables.guessing.remarks import remark_on_the_measure
 from ucbench.tables.guessing.unit_columns import UnitColumns
 from ucbench.tables.guessing.vocabulary import key_of
+from ucbench.tables.reading.parts import RATIOS
 from ucbench.tables.sheets.numbers import is_percentage, is_switch
 
 _ADDITIVE = ("constant", "linear", "quadratic", "start_cost", "hot_cost", "cold_cost", "shutdown_cost")
@@ -40,19 +41,21 @@ def settle_status(columns: UnitColumns, defaults: dict[str, float], guess: Guess
                 defaults["on"] = defaults.pop("status")
 
 
+def ask_about_measure(found: Field, guess: Guess) -> None:
+    field, measure = found.meaning.field, measure_of(found.meaning.field)
+    if found.scale is None:
+        guess.ask(found, f"is in {found.meaning.unit!r}, but {field} takes {measure or 'no measure'}.")
+    elif any(map(is_percentage, found.cells)) and field not in RATIOS:
+        guess.ask(found, f"holds percentages, but {field} takes {measure or 'no measure'}.")
+
+
 def ask_about_values(columns: UnitColumns, guess: Guess) -> None:
     for found in columns.data:
-        field = found.meaning.field
-        if found.in_doubt or field == "term":
-            continue
-        if found.scale is None:
-            complaint = f"is in {found.meaning.unit!r}, but {field} takes {measure_of(field) or 'no measure'}."
-        elif any(map(is_percentage, found.cells)):
-            complaint = f"holds percentages, but {field} takes {measure_of(field) or 'no measure'}."
-        elif found.meaning.said or not (complaint := _misfit(found, columns)):
-            continue
-        two_ways = [{found: "initial_power"}, {found: "signed_hours"}] * ("initial output" in complaint)
-        guess.ask(found, complaint, two_ways)
+        if not found.in_doubt and found.meaning.field != "term":
+            ask_about_measure(found, guess)
+            if not (found.in_doubt or found.meaning.said) and (complaint := _misfit(found, columns)):
+                two_ways = [{found: "initial_power"}, {found: "signed_hours"}] * ("initial output" in complaint)
+                guess.ask(found, complaint, two_ways)
 
 
 def _misfit(found: Field, columns: UnitColumns) -> str:

@@ -2,14 +2,16 @@
 
 import re
 
+from ucbench.tables.guessing.blocks import glimpse
 from ucbench.tables.guessing.demand import GREEN, RESERVE
 from ucbench.tables.guessing.guess import Guess
 from ucbench.tables.guessing.layout import Overrides
 from ucbench.tables.guessing.unread import hinted_at
-from ucbench.tables.guessing.vocabulary import key_of, meaning_of
+from ucbench.tables.guessing.vocabulary import MARK, key_of, meaning_of
 from ucbench.tables.sheets.numbers import is_number
 from ucbench.tables.sheets.sheet import Sheet, filled
 
+_PART = re.compile("stor(age|e)|batter|^(lines?|branch(es)?|transmission)|emission|co2")
 _TIME_STEP = re.compile("dt|(?i:delta_?t|t(ime)?_?step)")
 
 
@@ -26,9 +28,11 @@ def ask_about_code(overrides: Overrides, guess: Guess) -> None:
                 guess.pose(f"{text} Or run it, and keep the results with save('data.mat', '-v7').")
             elif overrides.get(key_of(short)) == "ignore":
                 continue
-            elif _TIME_STEP.fullmatch(short) and not re.search(r"= ?1(\.0*)?$", statement):
-                text = f"{file}: {name} may be the length of a period ({statement}), but periods must be hours."
-                guess.pose(f"{text} If they are, say {ignore}.")
+            elif _TIME_STEP.fullmatch(short) and not (
+                guess.recipe.period_hours or re.search(r"= ?1(\.0*)?$", statement)
+            ):
+                text = f"{file}: {name} may be the length of a period ({statement})."
+                guess.pose(f"{text} Give --period-hours or, if periods are hours, {ignore}.")
             elif field := _set_by(short, statement.partition("=")[2], in_use, guess):
                 way = "--reserve PERCENT%" if field == "reserve" else f"--default {field}=VALUE"
                 text = f"{file}: {name} may give {field} ({statement}), but only matrices and vectors are read."
@@ -52,16 +56,24 @@ def _set_by(variable: str, value: str, in_use: set[str], guess: Guess) -> str | 
     )
 
 
-def ask_about_sheets(unused: list[Sheet], overrides: Overrides, guess: Guess) -> None:
+def ask_about_sheets(sources: list[list[Sheet]], in_use: set[str], overrides: Overrides, guess: Guess) -> None:
+    """A file that was named must be read. Within one, a sheet may hold something else."""
     given = _given(guess)
-    for sheet in unused:
-        if overrides.get(key_of(sheet.title)) == "ignore" or not any(is_number(c) for row in sheet.rows for c in row):
+    for sheet, source in [(one, file) for file in sources for one in file if one.source not in in_use]:
+        if overrides.get(key_of(sheet.title)) == "ignore" or sheet.rows[0][0].text.startswith(MARK):
+            continue
+        if not any(other.source in in_use for other in source):
+            found = f"It begins: {glimpse(sheet.rows[0])}. docs/tables.md shows the tables that ucbench knows"
+            guess.pose(f"{sheet.pick}: is named, but nothing in it is read. {found}. Leave it out, or use --columns.")
+            return
+        if not any(is_number(cell) for row in sheet.rows for cell in row):
             continue
         headers = [cell.text for cell in filled(sheet.rows[0]) if not is_number(cell)]
         # A table of something else has headers that would match by chance.
         for name in [sheet.title, *headers * (len(headers) <= 3)]:
             fields = ["a renewable's output"] * bool(GREEN.search(key_of(name))) + hinted_at(name, given)
             fields += ["the reserve"] * bool("reserve" not in given and RESERVE.search(key_of(name)))
+            fields += ["a part of the model"] * bool(_PART.search(key_of(name)))
             if fields and key_of(name) not in overrides:
                 text = f"{sheet.source}: is not read, but {name!r} may give {fields[0]}."
                 guess.pose(f"{text} If not, say --columns '{key_of(sheet.title)}=ignore'.", {})

@@ -1,12 +1,30 @@
 """Bringing the unit in a header to MW, hours and plain money."""
 
+import logging
 import re
 
-from ucbench.tables.guessing.vocabulary import term_by_unit
+from ucbench.errors import InputError
+from ucbench.tables.formula import Column
+from ucbench.tables.guessing.vocabulary import meaning_of, term_by_unit, tonnes_per_mwh
+from ucbench.tables.reading.fleet import TIMES, per_period
+from ucbench.tables.reading.parts import RATIOS
+from ucbench.tables.recipe import Recipe
 
 _POWER = {"mw": 1.0, "kw": 1e-3, "gw": 1e3}
-_MEGAWATTS = ("p_max", "p_min", "initial_power", "demand", "reserve", "renewable", "curve_mw", "ramp")
-_TIMES = ("min_up", "min_down", "cold_hours", "status", "signed_hours", "hours_o", "start_lag")
+_MEGAWATTS: tuple[str, ...] = (
+    "p_max",
+    "p_min",
+    "initial_power",
+    "demand",
+    "reserve",
+    "renewable",
+    "curve_mw",
+    "ramp",
+    "mw_",
+)
+_MEGAWATTS += ("limit", "emergency_limit", "charge_limit", "discharge_limit")
+_ENERGIES = ("capacity", "level_")
+_LABELS = ("name", "hour", "bus", "from", "to", "weight", "reserve_percent")
 # These change what the numbers mean in a way that the table alone cannot settle.
 _FOREIGN = re.compile(
     r"p\.?u|btu|gj|kcal|\bton|%|pct|percent|10\^?[-−]|e-\d|[×x*] ?10|1000|\b[km] ?[$€£]|[$€£] ?[km]\b|cent|¢"
@@ -19,11 +37,13 @@ _WATTS_OR_MONEY = re.compile("[kmg]w|[$€£]|usd|eur")
 
 def measure_of(field: str) -> str | None:
     """The one in which a recipe has it."""
-    if field in ("on", "must_run", "copies"):
+    if field in ("on", "must_run", "copies", "contingency", *RATIOS):
         return None
+    if field == "emission_rate" or field.startswith(_ENERGIES):
+        return "t/MWh" if field == "emission_rate" else "MWh"
     if field.startswith(_MEGAWATTS):
         return "MW/h" if field in ("ramp", "ramp_up", "ramp_down") else "MW"
-    return "h" if field.startswith(_TIMES) else {"linear": "$/MWh", "quadratic": "$/MW2h"}.get(field, "$")
+    return "h" if field.startswith(TIMES) else {"linear": "$/MWh", "quadratic": "$/MW2h"}.get(field, "$")
 
 
 def could_measure(field: str, header: str, unit: str) -> bool:
@@ -36,19 +56,23 @@ def could_measure(field: str, header: str, unit: str) -> bool:
 
 def scale_of(field: str, unit: str) -> float | None:
     """The factor to apply, or None if we cannot know it."""
-    if field in ("name", "hour", "reserve_percent"):
+    if field in _LABELS or not unit or field == "share":  # shares count only against each other
         return 1.0
+    if field in RATIOS:  # ohms are alike only at one voltage
+        return {"%": 0.01, "pu": 1.0, "-": 1.0}.get(unit.replace(".", ""))
+    if field == "emission_rate" or field.startswith(_ENERGIES):
+        return tonnes_per_mwh(unit) if field == "emission_rate" else {"mwh": 1.0, "kwh": 1e-3, "gwh": 1e3}.get(unit)
     if _FOREIGN.search(unit):
         return None
-    power = _POWER[found[0]] if (found := re.search("[kmg]w", unit)) else 1.0
+    power = _POWER[found[1] + "w"] if (found := re.search("([kmg])(w|va)", unit)) else 1.0
     in_minutes = bool(re.search(r"(?<![a-z])min(s|utes?)?(?![a-z])", unit))
     if field.startswith(_MEGAWATTS):
         if re.search("[$€£]", unit) or (field.startswith("ramp") and _HOURS.fullmatch(unit)):
             return None
         if field in ("ramp", "ramp_up", "ramp_down"):
             return power * (60 if in_minutes else 1)
-        return None if unit in ("w", "wh") else power
-    if field.startswith(_TIMES):
+        return None if unit in ("w", "wh", "a", "ka") else power
+    if field.startswith(TIMES):
         if _WATTS_OR_MONEY.search(unit) or unit in ("s", "sec"):
             return None
         return 1 / 60 if in_minutes else 24.0 if re.fullmatch("d|days?", unit) else 1.0
@@ -57,3 +81,19 @@ def scale_of(field: str, unit: str) -> float | None:
     if field in ("linear", "quadratic"):
         return 1 / power ** (1 if field == "linear" else 2)
     return None if found or in_minutes else 1.0  # a start-up cost per MW, say
+
+
+def mind_stated_measures(recipe: Recipe, remedy: str) -> None:
+    """Reading takes a column as it stands, so one whose header names another measure is pointed out."""
+    for table in recipe.tables:
+        for field, column in table.fields.items():
+            if not (isinstance(column, Column) and isinstance(column.key, str)) or table in recipe.emissions:
+                continue
+            unit, where = meaning_of(column.key).unit, f"{table.file}: {column.key!r}"
+            is_hourly = re.search(r"(?<![a-z])(h|hrs?|hours?)\b|w2?h", unit) and not recipe.time_unit
+            if is_hourly and per_period(field, recipe.period_hours or 1) != 1:
+                raise InputError(f"{where} goes by the hour, and a period lasts {recipe.period_hours:g} h. {remedy}")
+            if scale_of(field, unit) not in (1, None):
+                logging.getLogger("ucbench").warning(
+                    "%s is not converted, so it counts as %s.", where, measure_of(field)
+                )

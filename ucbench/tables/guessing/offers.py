@@ -54,4 +54,4 @@ def _case_so_far(guess: Guess) -> Problem:
         sheet = guess.open(recipe.units[0])
         recipe.hours = [guess.table(HourlyTable, sheet, False, [sheet.rows[0][0].row], [], [])]
         recipe.hours[0].fields["demand"] = 0.0
-    return read_case(recipe, guess.open)
+    return read_case(recipe, guess.open).problem

@@ -11,13 +11,28 @@ from ucbench.tables.guessing.blocks import Block, Field, peek
 from ucbench.tables.guessing.demand import CALENDAR
 from ucbench.tables.guessing.guess import Guess, spelt
 from ucbench.tables.guessing.layout import is_total
+from ucbench.tables.guessing.measures import measure_of
 from ucbench.tables.guessing.vocabulary import key_of
 from ucbench.tables.reading.clock import CLOCK, are_days, date_of, hour_order, time_of
+from ucbench.tables.reading.fleet import per_period
+from ucbench.tables.recipe import Recipe
 from ucbench.tables.sheets.sheet import Line, filled
 
 _WEEKDAY = re.compile("(?i)(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 _WITHIN_AN_HOUR = re.compile("min(ute)?s?|quarter|halfhour")
 _LONGEST_DAY = 25  # hours
+
+
+def scale_to_hours(blocks: list[Block], recipe: Recipe) -> None:
+    """For headers that count by the period: MWh in place of MW, or times and rates where the others go by the hour."""
+    hours = recipe.period_hours or 1
+    for found in (found for block in blocks for found in block.fields):
+        if measure_of(found.meaning.field) == "MW" and re.fullmatch(
+            "[kmg]wh(/(period|step|interval))?", found.meaning.unit
+        ):
+            found.to_hourly = 1 / hours
+        elif recipe.time_unit == "hour" and re.search("(?i)period|step|interval", found.header.text):
+            found.to_hourly = 1 / per_period("linear" if found.meaning.field == "term" else found.meaning.field, hours)
 
 
 def clocks_of(block: Block) -> list[Field]:
@@ -58,26 +73,27 @@ def _sums_up(series: Field, record: int, block: Block) -> bool:
 def ask_about_periods(block: Block, parts: list[tuple[Field | None, list[int]]], guess: Guess) -> None:
     clock, kept = parts[0]
     hours = [clock.cells[k] for clock, kept in parts if clock for k in kept]
-    for found in block.of(""):
+    period_hours = guess.recipe.period_hours or 1
+    for found in block.of("") if period_hours == 1 else ():
         texts = list(dict.fromkeys(found.cells[k].text for k in kept))
         if clock and _WITHIN_AN_HOUR.fullmatch(key_of(found.header.text)) and 1 < len(texts) < len(kept):
-            guess.ask(
-                found, "divides the hours, but periods must be hours. Keep one row of each, with a recipe's `where`."
-            )
+            guess.ask(found, "divides the hours. Give --period-hours, or keep one row of each with a recipe's `where`.")
             return
     try:
-        hour_order(block.sheet, hours)
+        hour_order(block.sheet, hours, period_hours)
     except InputError as error:
         assert clock
         guess.pose(_ways_past(str(error), clock, hours))
         clock.in_doubt = True
+        return
+    if period_hours != 1:
         return
     if clock and not clock.in_doubt and re.fullmatch("d|days?|min.*|s|sec|weeks?", clock.meaning.unit):
         guess.ask(clock, f"is in {clock.meaning.unit!r}, but periods must be hours.", [{clock: "ignore"}])
         return
     for found in [found for found in block.of("") if found is not clock and not found.in_doubt]:
         if doubt := _other_periods(found, [found.cells[k] for k in kept]):
-            guess.ask(found, f"{doubt} Give a row for each hour, or ignore it if they are hours.", [{found: "ignore"}])
+            guess.ask(found, f"{doubt} Give --period-hours, or ignore it if they are hours.", [{found: "ignore"}])
             return
 
 
@@ -103,5 +119,5 @@ def _other_periods(found: Field, cells: Line) -> str | None:
 def _ways_past(complaint: str, clock: Field, hours: Line) -> str:
     if len({cell.text for cell in hours}) < len(hours):
         complaint += " A recipe picks one of several days with `where` or `rows`, or sums zones with add_up = true."
-    take_all = f" --columns '{spelt(clock)}=ignore' takes the rows as consecutive hours."
+    take_all = f" --columns '{spelt(clock)}=ignore' takes the rows as consecutive periods, in their order."
     return complaint + take_all if clock.label else complaint

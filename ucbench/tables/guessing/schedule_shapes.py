@@ -4,17 +4,20 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import Literal
 
 import numpy as np
 
 from ucbench.problem.problem import Problem
+from ucbench.problem.schedule import series_labels
 from ucbench.tables.guessing.labels import Misfit
-from ucbench.tables.guessing.layout import is_total
+from ucbench.tables.guessing.layout import as_grid, is_total, is_value, lone_table
 from ucbench.tables.guessing.vocabulary import key_of, meaning_of
 from ucbench.tables.reading.clock import numbered_order
-from ucbench.tables.sheets.numbers import counts_up, is_number, is_switch
-from ucbench.tables.sheets.sheet import DASHES, Cell, Line, Sheet, cell_at, filled
+from ucbench.tables.sheets.numbers import counts_up, is_number
+from ucbench.tables.sheets.sheet import Cell, Line, Sheet, cell_at, filled
+from ucbench.text import spreadsheet
 
 Hours = Literal["rows", "columns"]
 
@@ -51,6 +54,9 @@ def layouts(sheet: Sheet, problem: Problem, hours: Hours) -> list[Layout]:
     if found := list(_long_forms(sheet, problem.shape[1])):
         return found
     labels, lines = _hour_lines(_grid(sheet, problem, hours), problem.shape[1])
+    names = chain(problem.units, (f"on: {name}" for name in problem.units), *series_labels(problem).values())
+    names_as_written = {spreadsheet(name).strip(): name for name in names} | {name: name for name in problem.units}
+    labels = [names_as_written.get(label, label) for label in labels]
     series = [Series(label, list(cells)) for label, cells in zip(labels, zip(*lines, strict=True), strict=True)]
     series = [one for one in series if one.label or filled(one.cells)]
     if len(series) > problem.shape[0] and _are_hours(series[0]):
@@ -109,32 +115,10 @@ def _side_by_side(rows: list[Line]) -> list[Line]:
 
 
 def _grid(sheet: Sheet, problem: Problem, hours: Hours) -> list[Line]:
-    """Without titles and footnotes, rectangular, and with an hour in each row."""
-    rows = sheet.rows
-    width = max(map(len, rows))
-    body = [k for k, row in enumerate(rows) if _is_data(row, min(width, *problem.shape))]
-    if not body:
+    """With an hour in each row."""
+    if not (rows := lone_table(sheet, min(problem.shape))):
         raise Misfit("it holds no numbers")
-    above = [row for row in rows[: body[0]] if len(filled(row)) >= min(width / 2, *problem.shape)]
-    above = [row for row in above if len({cell.text for cell in filled(row)}) > 1 or len(above) == 1][-1:]
-    rows = above + rows[body[0] : body[-1] + 1]
-    if sheet.delimiter == " " and len(rows) > 1 and len(rows[0]) == len(rows[1]) - 1:
-        rows[0] = [Cell("", rows[0][0].row, 0), *rows[0]]  # an empty corner leaves no trace between spaces
-    if sheet.delimiter == " " and (ragged := [row for row in rows[1:-1] if len(row) != len(rows[-2])]):
-        raise sheet.fault(ragged[0][-1], f"this row has {len(ragged[0])} cells and others {len(rows[-2])}.")
-    rows = _side_by_side(rows)
-    width = max(map(len, rows))
-    grid = [[cell_at(row, k) for k in range(width)] for row in rows]
-    return grid if hours == "rows" else [list(line) for line in zip(*grid, strict=True) if filled(list(line))]
-
-
-def _is_data(row: Line, least_width: int) -> bool:
-    values = sum(is_value(cell) or cell.text in DASHES for cell in row)
-    return any(map(is_value, row)) and (2 * values >= least_width or is_number(row[0]) or values > 1)
-
-
-def is_value(cell: Cell) -> bool:
-    return is_number(cell) or is_switch(cell)
+    return as_grid(_side_by_side(rows), hours == "columns")
 
 
 def _hour_lines(grid: list[Line], periods: int) -> tuple[list[str], list[Line]]:

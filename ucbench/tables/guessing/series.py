@@ -106,6 +106,8 @@ def _ask_about_values(block: Block, guess: Guess) -> None:
 def _parts(block: Block) -> list[tuple[Field | None, list[int], _Series]]:
     """One for each column of hours."""
     clocks: list[Field | None] = [*clocks_of(block)] or [None]
+    for stamps in filter(None, clocks):
+        stamps.meaning = stamps.meaning._replace(field="hour")
     by_field = by_key(block.of(*SERIES[1:]))
     side_by_side = len(clocks) > 1 and any(len(fields) == len(clocks) for fields in by_field.values())
     parts = []

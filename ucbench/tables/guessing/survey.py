@@ -8,7 +8,7 @@ from itertools import takewhile
 from ucbench.errors import InputError, suggestion
 from ucbench.tables.guessing.blocks import Block, Field
 from ucbench.tables.guessing.layout import Overrides, find_blocks, interpret
-from ucbench.tables.guessing.vocabulary import MEANINGS, Meaning, key_of, meaning_of
+from ucbench.tables.guessing.vocabulary import MEANINGS, PART_MEANINGS, Meaning, key_of, meaning_of
 from ucbench.tables.sheets.numbers import is_number
 from ucbench.tables.sheets.sheet import Cell, Line, Sheet, cell_at, filled
 
@@ -17,6 +17,7 @@ from ucbench.tables.sheets.sheet import Cell, Line, Sheet, cell_at, filled
 class Survey:
     overrides: Overrides
     blocks: list[Block] = field(default_factory=list)
+    parts: list[Block] = field(default_factory=list)
     leftovers: dict[Sheet, list[Line]] = field(default_factory=dict)  # numbers that no known header labels
 
     def as_block(self, sheet: Sheet) -> Block:
@@ -47,10 +48,9 @@ def parse_columns(columns: Sequence[str]) -> tuple[list[str], Overrides]:
     for item in (item.strip() for text in columns for item in text.split(",")):
         header, equals, meaning = item.rpartition("=")
         meaning = "ignore" if meaning.strip() in ("", "-", "_") else meaning.strip()
-        if not meaning_of(meaning).field:
-            raise InputError(
-                f"--columns: {meaning!r} is not a field.{suggestion(meaning, MEANINGS)} docs/tables.md lists them."
-            )
+        if not meaning_of(meaning).field and not (equals and meaning.partition(" (")[0] in PART_MEANINGS):
+            hint = suggestion(meaning, [*MEANINGS, *PART_MEANINGS])
+            raise InputError(f"--columns: {meaning!r} is not a field.{hint} docs/tables.md lists them.")
         if equals:
             overrides[key_of(header)] = meaning
         else:
@@ -62,7 +62,8 @@ def survey(sheets: list[Sheet], order: list[str], overrides: Overrides) -> Surve
     found, named = Survey(overrides), _in_given_order(sheets, order) if order else None
     for sheet in sheets:
         blocks, loose = ([named], []) if named and named.sheet is sheet else find_blocks(sheet, overrides)
-        found.blocks += blocks
+        found.blocks += [block for block in blocks if not block.kind]
+        found.parts += [block for block in blocks if block.kind]
         found.leftovers |= {sheet: loose} if loose else {}
     return found
 

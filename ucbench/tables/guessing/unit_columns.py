@@ -5,6 +5,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -12,11 +13,14 @@ from ucbench.problem.arrays import Floats
 from ucbench.tables.guessing.blocks import Block, Field, by_key, column_at, is_text, peek, sum_of
 from ucbench.tables.guessing.guess import Guess
 from ucbench.tables.guessing.layout import is_total
+from ucbench.tables.guessing.vocabulary import key_of
 from ucbench.tables.reading.table import Located
 from ucbench.tables.reading.units import joined_units
-from ucbench.tables.recipe import UnitTable
+from ucbench.tables.recipe import Table, UnitTable
 from ucbench.tables.sheets.numbers import is_number
 from ucbench.tables.sheets.sheet import filled
+
+_COUNT = re.compile("units|gens|generators|number|num|no|nr")
 
 
 class Draft:
@@ -24,18 +28,18 @@ class Draft:
 
     def __init__(self, block: Block, others: list[Block], guess: Guess) -> None:
         self.block, self.names = block, _name_field(block, others)
-        data = block.unit_data or block.fields
+        data = block.fields if block.kind else block.unit_data or block.fields
         self.kept = [k for k in range(len(block.fields[0].cells)) if any(found.cells[k].value != "" for found in data)]
-        if self.kept and _is_sum(block, self.kept):
+        if self.kept and not block.is_marked and _is_sum(block, self.kept):
             place = block.sheet.place(block.fields[0].cells[self.kept.pop()])
             logging.getLogger("ucbench").warning("%s: passed over, as a total.", place)
         self._first = data[0]
-        self.table = guess.table_of(UnitTable, block, data, self.kept)
+        self.table: Any = guess.table_of(Table if block.kind else UnitTable, block, data, self.kept)
         self.fill()
 
     def fill(self) -> None:
         """The table's fields, by what the columns mean now."""
-        table, read = self.table, by_key(self.block.unit_data)
+        table, read = self.table, by_key(self.block.unit_data + self.block.of("bus")[:1])
         table.fields = {"name": column_at(self.names, self.kept, self._first)} if self.names else {}
         table.fields |= {key: sum_of(fields) for key, fields in read.items()}
         read |= {"name": [self.names]} if self.names else {}
@@ -102,7 +106,12 @@ class UnitColumns:
 
 def _name_field(block: Block, others: list[Block]) -> Field | None:
     """The names by preference, then the numbers; else a column of text that is first, or has another table's names."""
-    if named := sorted(block.of("name"), key=lambda found: "name" not in found.header.text.casefold()):
+    named = sorted(block.of("name"), key=lambda found: "name" not in found.header.text.casefold())
+    if any(map(is_text, block.of("", "name"))):  # beside names, "Units" may say how many there are of each
+        named = [f for f in named if is_text(f) or f.is_index or not _COUNT.fullmatch(key_of(f.header.text))]
+    for found in block.of("name"):
+        found.meaning = found.meaning._replace(field="name" if found in named[:1] else "")
+    if named:
         return named[0]
     first = next(found for found in block.fields if found.header.value != "" or filled(found.cells))
     elsewhere = [_texts(found) for other in others if other is not block for found in other.fields if is_text(found)]
@@ -126,7 +135,7 @@ def _is_sum(block: Block, kept: list[int]) -> bool:
     )
     if not label or len(kept) < 2:
         return False
-    for found in block.of("p_max", "min_up", "min_down"):
+    for found in block.of("p_max", "min_up", "min_down", "capacity", "share"):
         if all(is_number(found.cells[k]) for k in kept):
             *others, total = peek(found.sheet, [found.cells[k] for k in kept])
             summed = sum(others) / (len(others) if re.search("average|mean", label, re.IGNORECASE) else 1)

@@ -11,21 +11,17 @@ from ucbench.tables.guessing.guess import Guess
 from ucbench.tables.guessing.survey import Survey
 from ucbench.tables.guessing.unit_columns import Draft, UnitColumns
 from ucbench.tables.guessing.unread import ask_about_unread
-from ucbench.tables.guessing.vocabulary import SERIES, key_of
+from ucbench.tables.guessing.vocabulary import SERIES
 from ucbench.tables.sheets.sheet import Sheet
 
 _NOT_THE_FLEET = re.compile(r"(?i)retired|decommis|mothball|candidate|storage|batter|backup|\b(old|copy)\b")
-_OF_THE_NETWORK = re.compile("(from|to|source|target|[ft])(bus|node)?")
 
 
 def unit_blocks(survey: Survey, guess: Guess) -> list[Block]:
     """Numbers without a known header are asked about, unless they are on a workbook's other sheets."""
     blocks = [block for block in survey.blocks if block.unit_data]
-    blocks = [block for block in blocks if not _is_network(block)] or blocks
     for sheet, rows in sorted(survey.leftovers.items(), key=lambda item: -sum(map(len, item[1]))):
         block = survey.as_block(sheet)
-        if blocks and _is_network(block):
-            continue
         if blocks and (sheet.delimiter is None or len(rows) == 1):
             if len(rows) > 1 and len(rows) == len(blocks[0].fields[0].cells):
                 _mind_further_data(block, blocks[0].sheet, guess)
@@ -47,10 +43,6 @@ def _mind_further_data(block: Block, known: Sheet, guess: Guess) -> None:
         text = f"{block.sheet.source}: may describe the units too, but no header says how: {columns}."
         ways = f"Put a comment with a word for each column above it, or give only {known.pick!r} and the demand."
         guess.pose(f"{text} {ways}")
-
-
-def _is_network(block: Block) -> bool:
-    return sum(bool(_OF_THE_NETWORK.fullmatch(key_of(found.header.text))) for found in block.of("")) > 1
 
 
 def _ask_for_headers(block: Block, guess: Guess) -> None:

@@ -6,11 +6,13 @@ from collections.abc import Mapping, Set
 import numpy as np
 
 from ucbench.problem.arrays import Floats
-from ucbench.tables.guessing.blocks import Field
+from ucbench.tables.guessing.blocks import Block, Field, peek
+from ucbench.tables.guessing.demand import CALENDAR
 from ucbench.tables.guessing.guess import Guess, Reading, offers_of
 from ucbench.tables.guessing.unit_columns import UnitColumns
 from ucbench.tables.guessing.vocabulary import key_of
 from ucbench.tables.reading.fleet import NEEDED
+from ucbench.tables.sheets.sheet import filled
 
 _POWER = "pow|out|gen|cap|load|mw|prod|level"
 _TIME = "(time|h|hours|hrs|periods?)?$"
@@ -46,11 +48,16 @@ _GIVEN_BY = {
 }
 _STARTS = ("start_cost", "hot_cost", "cold_cost")
 _TOO_VAGUE = ("signed_hours", "constant", "quadratic", "copies")  # for a name that stands apart from the units
-_PARTNERS = {"min_up": "min_down", "min_down": "min_up", "ramp_up": "ramp_down", "ramp_down": "ramp_up"}
 _COST = re.compile(
     r"cost|price|tax|\bfees?\b|\b(v|var ?)?o ?&? ?m\b|opex|kosten|preis|co[uû]t|prix|precio|custo|[$€£]|\busd\b|\beur\b"
 )
 _NOT_OF_RUNNING = re.compile(r"invest|\binv\b|capital|capex|overnight|build|annu|year|\byr\b|\bfom\b")
+_HARMLESS_BY_HOUR = re.compile(r"\b(id|index|temp\w*|price|mvar|qd)\b")
+_HARMLESS = re.compile(
+    rf"{_NOT_OF_RUNNING.pattern}|\b(u?id|index|code|type|zone|area|region|lat\w*|lon\w*|built|commission\w*|age)$"
+    r"|\b(q ?[dg]? ?(min|max)|qd|mvar|reactive|voltage|kv|inertia|mtt[fr]|forced outage|resistance|length|rate ?b)\b"
+    r"|^(e?for|r|b)\b( ?\(.*)?$"
+)
 _HEAT = re.compile(r"heat ?rate|\bi?hr\b|fuel ?(use|consum|rate)|efficiency")
 _RATE = re.compile(f"{_HEAT.pattern}|emission|co2|carbon|intensity")
 _EQUATION = re.compile(r"\d *\+ *[\d.]+ *\*? *[A-Za-z]")
@@ -90,10 +97,31 @@ def ask_about_unread(columns: UnitColumns, defaults: Mapping[str, float], guess:
     for found in unread:
         if found.in_doubt or (found.is_index and not _COST.search(_words(found)) and columns.size > 3):
             continue
-        absent = list(filter(lacks, _HINTS))
-        fields = [field for field in absent if _is_named_like(found, field)]
-        fields = fields or [field for field in absent if _has_values_like(found, field, columns)]
+        fields = [field for field in _HINTS if lacks(field) and _is_named_like(found, field)]
         _ask_if_it_matters(found, fields, columns, guess)
+
+
+def ask_about_the_rest(blocks: list[Block], guess: Guess) -> None:
+    """Any column of numbers could change the case, unless its header is known to be harmless."""
+    for block in blocks:
+        is_hourly = not (block.unit_data or block.kind)
+        harmless = _HARMLESS_BY_HOUR if is_hourly else _HARMLESS
+        few = [] if is_hourly else [found for found in block.of("") if found.is_index and len(found.cells) < 5]
+        unread = block.unread + [found for found in few if found is not block.fields[0]]
+        doubted = [found for found in unread if found.label and not _is_harmless(found, harmless)]
+        if doubted:
+            text = (
+                f"{block.sheet.source}: {', '.join(map(str, doubted[:24]))}: not understood, and may change the case."
+            )
+            guess.pose(f"{text} Say what each is, or ignore it.", offers_of([dict.fromkeys(doubted, "ignore")]))
+
+
+def _is_harmless(found: Field, headers: re.Pattern[str]) -> bool:
+    """To add 0, to multiply by 1 or to limit to a million changes nothing."""
+    values = set(np.nan_to_num(peek(found.sheet, filled(found.cells))).tolist())
+    is_neutral = len(values) == 1 and (values <= {0, 1} or min(values) >= 1e6)
+    is_known = headers.search(_words(found)) or CALENDAR.fullmatch(key_of(found.header.text))
+    return is_neutral or bool(is_known and not re.search(r"\b(units|limit|energy)\b", _words(found)))
 
 
 def _words(found: Field) -> str:
@@ -104,26 +132,6 @@ def _words(found: Field) -> str:
 def _is_named_like(found: Field, field: str) -> bool:
     named = any(re.search(_HINTS[field], key_of(text)) for text in (found.header.text, found.remark))
     return named and (found.holds_numbers or field in ("status", "must_run", "ramp_up", "min_up", "min_down", "p_min"))
-
-
-def _has_values_like(found: Field, field: str, columns: UnitColumns) -> bool:
-    key = key_of(found.header.text)
-    if not found.holds_numbers or found.is_index or not key or re.search("bus|node|zone|area|year|id$|max", key):
-        return False
-    values = np.nan_to_num(columns.written(found))
-    whole = bool((values % 1 == 0).all())
-    if field == "status":  # hours on and off
-        return whole and values.min() < 0 < values.max() and bool(values.all())
-    if field == "quadratic":
-        small = (
-            0 <= values.min() <= values.max() < 0.2
-            and (values * columns.values("p_max") <= columns.values("linear")).all()
-        )
-        return bool(small) and len(key) <= 3 and not re.fullmatch("[def]i?|for|efr|co2|nox|so2", key)
-    # Tables give both minimum times or neither, and both ramps or neither.
-    if field in _PARTNERS and columns.has(_PARTNERS[field]):
-        return whole and values.min() >= 0 and values.max() <= 168 if field.startswith("min") else values.min() >= 1
-    return False
 
 
 def _ask_for(field: str, columns: UnitColumns, unread: list[Field], guess: Guess) -> None:
@@ -160,6 +168,8 @@ def _ask_if_it_matters(found: Field, fields: list[str], columns: UnitColumns, gu
         guess.ask(found, advice, [*readings, ignore])
     elif fields:
         guess.ask(found, "is not understood, but looks as if it matters.", [*readings, ignore])
+    elif is_cost:
+        columns.rename(found, "ignore")
 
 
 def _is_per_mwh(found: Field) -> bool:

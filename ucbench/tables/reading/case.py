@@ -2,9 +2,10 @@
 
 import logging
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from ucbench.errors import InputError
-from ucbench.formats.case_json import case_from_json
+from ucbench.formats.case_json import case_from_json, without_buses
 from ucbench.problem.problem import Problem
 from ucbench.tables.reading.fleet import Fleet
 from ucbench.tables.reading.hours import hourly_data
@@ -20,9 +21,18 @@ RAMP_RULES: dict[RampConvention, str] = {
     "running": "ramps bind only between two running hours",
     "plain": "ramps limit the change in total output, at a start and a stop too",
 }
+_TIME_UNITS = {
+    "hour": "The units' times are read as hours, and their costs and ramps as per hour. They are converted to periods.",
+    "period": "Times count in periods; fuel and ramps are per period.",
+}
 
 
-def read_case(recipe: Recipe, opener: Opener = open_table) -> Problem:
+class TableCase(NamedTuple):
+    problem: Problem
+    keys: dict[str, Any]  # as in a case file, but the units keep their buses even if there is no network
+
+
+def read_case(recipe: Recipe, opener: Opener = open_table) -> TableCase:
     if not recipe.units:
         raise InputError("The recipe has no table [[units]], so it gives no case.")
     units, hours = ([Located(table, opener(table)) for table in tables] for tables in (recipe.units, recipe.hours))
@@ -30,7 +40,7 @@ def read_case(recipe: Recipe, opener: Opener = open_table) -> Problem:
     fleet = Fleet(unit_records(units), recipe)
     case = parts_of({"thermal_generators": fleet.units(), **hourly_data(hours, recipe)}, recipe, opener)
     if recipe.period_hours not in (None, 1):
-        log.warning("A period lasts %g h. Times count in periods; fuel and ramps are per period.", recipe.period_hours)
+        log.warning("A period lasts %g h. %s", recipe.period_hours, _TIME_UNITS[recipe.time_unit or "period"])
     if any({"ramp_up_limit", "ramp_down_limit"} & unit.keys() for unit in case["thermal_generators"].values()):
         others = "; ".join(
             f"--ramp-rule {rule}: {meaning}" for rule, meaning in RAMP_RULES.items() if rule != ramp_rule
@@ -43,4 +53,5 @@ def read_case(recipe: Recipe, opener: Opener = open_table) -> Problem:
     case["description"] = f"{', '.join([f'Converted from {files}', *conventions])}."
     case["ramp_rule"] = "pglib" if ramp_rule == "pglib" else "running"
     blamed = dict.fromkeys(table.file for table in (recipe.units[0], *recipe.storage, *recipe.buses, *recipe.lines))
-    return case_from_json(case, recipe.name or Path(recipe.units[0].file).stem, " or ".join(blamed))
+    data = case if case["buses"] or case["lines"] or "overload_cost" in case else without_buses(case)
+    return TableCase(case_from_json(data, recipe.name or Path(recipe.units[0].file).stem, " or ".join(blamed)), case)

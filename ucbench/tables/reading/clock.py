@@ -27,8 +27,9 @@ def hour_order(sheet: Sheet, hours: Line, period_hours: float = 1) -> list[int]:
     if None in times:
         raise sheet.fault(odd := hours[times.index(None)], f"{odd.text!r} is not an hour, as the others are.")
     order = numbered_order(hours)
+    are_counted = not CLOCK.search(hours[0].text) and all(time.is_integer() for time in known)
+    steps = [period_hours, period_hours - 24, *([1, -23] if are_counted else [])]
     for before, after in pairwise(order):
-        steps = [period_hours, period_hours - 24, *([] if CLOCK.search(hours[after].text) else [1, -23])]
         if (step := round(known[after] - known[before], 3)) not in [round(one, 3) for one in steps]:
             raise sheet.fault(hours[after], _complaint(hours[before], hours[after], step, period_hours))
     return order
@@ -72,7 +73,9 @@ def _complaint(before: Cell, after: Cell, step: float, period_hours: float) -> s
         cause = " The rows are a day apart, or more."
     elif step in (0, 2) and clock and int(clock[1]) <= _LAST_CHANGE:
         cause = " A clock change for daylight saving would explain it."
-    elif clock and step > 0:
-        cause = f" For periods of that length, a recipe says period_hours = {step:g}."
+    elif step == -period_hours:
+        cause = " If the newest comes first, sort the rows."
+    elif step > 0 and (clock or step in (0.25, 0.5)):
+        cause = f" If periods are that long, convert the units' tables with --period-hours {step:g}."
     rule = "be consecutive hours" if period_hours == 1 else f"follow one another at {period_hours:g} h"
     return f"hour {after.text} follows {before.text}, but periods must {rule}, with one row each.{cause}"

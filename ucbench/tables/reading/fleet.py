@@ -21,13 +21,20 @@ NEEDED = {
     "cold_hours": "the cold-start hours, which decide between the hot and the cold cost",
 }
 _LIMITS = ("ramp_up", "ramp_down", "ramp_startup", "ramp_shutdown")
-_WHOLE = ("min_up", "min_down", "cold_hours", "status", "signed_hours", "hours_o", "start_lag", "copies")
+TIMES = ("min_up", "min_down", "cold_hours", "status", "signed_hours", "hours_o", "start_lag")
+_RATES = re.compile(r"constant|linear|quadratic|curve_cost_\d+|emission_rate|ramp(_up|_down)?")
+
+
+def per_period(field: str, period_hours: float) -> float:
+    """The factor that turns hours into periods, and what is per hour into what is per period."""
+    return 1 / period_hours if field.startswith(TIMES) else period_hours if _RATES.fullmatch(field) else 1
 
 
 class Fleet:
     def __init__(self, records: dict[str, tuple[Record, str]], recipe: Recipe) -> None:
         self._records, self._defaults, self._hot_start = records, recipe.defaults, recipe.hot_start
         self._plain_ramps, self._round_hours = recipe.ramp_rule == "plain", recipe.round_hours
+        self._period_hours = (recipe.period_hours or 1) if recipe.time_unit == "hour" else 1
         self._first, self._place = next(iter(records.values()))
         self._said: set[str] = set()
         self.rule: HotStart | None = None  # the hot-start rule, once one has been applied
@@ -41,6 +48,8 @@ class Fleet:
         for name, (record, place) in self._records.items():
             validate(Thermal, unit := self._unit(record), f"{place}, unit {name!r}")
             copies = int(self._get(record, "copies", 1)) if self._has("copies") else 1
+            if not copies:
+                self._say(f"{place}: unit {name!r} is left out, as it has 0 copies.")
             require_size(len(units) + copies, 1, place)
             for copy in [name] if copies == 1 else [f"{name}-{k}" for k in range(1, copies + 1)]:
                 if units.setdefault(copy, unit) is not unit:
@@ -69,6 +78,14 @@ class Fleet:
             optional[f"ramp_{edge}_limit"] = min((mw for mw in limits if mw is not None), default=None)
         optional |= {key: self._optional(record, key) for key in ("must_run", "shutdown_cost")}
         optional["power_output_t0"] = self._optional(record, "initial_power")
+        if "bus" in record and (cell := record["bus"].cell) and not cell.blank:
+            unit["bus"] = cell.text
+        if self._has("emission_rate"):
+            unit["quadratic_emission"] = {
+                "constant": 0,
+                "linear": self._get(record, "emission_rate", 0),
+                "quadratic": 0,
+            }
         unit |= {key: value for key, value in optional.items() if value is not None}
         return unit | self._initial_state(record, unit)
 
@@ -123,9 +140,11 @@ class Fleet:
 
     def _optional(self, record: Record, field: str) -> float | None:
         value = record[field].value if field in record else None
-        if value is None:
-            return self._defaults.get(field)
-        if field.startswith(_WHOLE) and not value.is_integer():
+        if (value := self._defaults.get(field) if value is None else value) is None:
+            return None
+        if (factor := per_period(field, self._period_hours)) != 1:
+            value = float(f"{value * factor:.12g}")
+        if field.startswith((*TIMES, "copies")) and not value.is_integer():
             value = self._rounded(record, field, value)
         if value < 0 and not field.startswith(("status", "signed", "hours_off", "constant", "linear", "curve_cost")):
             raise self._fault(record, (field,), f"should not be negative ({value:g}).")
@@ -138,9 +157,10 @@ class Fleet:
         is_past = field.startswith(("status", "signed", "hours_o"))
         way = "down" if is_past else "up"
         if not self._round_hours:
-            complaint = f"should be a whole number of hours, not {value:g}. --round-hours rounds it {way}."
+            steps = "hours" if self._period_hours == 1 else f"periods of {self._period_hours:g} h"
+            complaint = f"should be a whole number of {steps}, not {value:g}. --round-hours rounds it {way}."
             raise self._fault(record, (field,), complaint)
-        self._say(f"Fractions of an hour in {field} are rounded {way}.")
+        self._say(f"Fractions of a period in {field} are rounded {way}.")
         return math.copysign(max(math.floor(abs(value)), 1) if is_past else math.ceil(abs(value)), value)
 
     def _get(self, record: Record, field: str, default: float) -> float:

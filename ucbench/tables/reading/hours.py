@@ -16,7 +16,7 @@ log = logging.getLogger("ucbench")
 def hourly_data(tables: list[Located], recipe: Recipe) -> dict[str, Any]:
     """The keys of a case file. Tables with the same field continue one another."""
     fields = dict.fromkeys(field for table in tables for field in table.table.fields if field != "hour")
-    series = {field: _series(field, tables, recipe.period_hours or 1) for field in fields}
+    series = {field: series_of(field, tables, recipe.period_hours or 1) for field in fields}
     if not series.get("demand"):
         raise InputError("The recipe has no table [[hours]] with a demand in it.")
     periods = len(series["demand"])
@@ -37,7 +37,7 @@ def hourly_data(tables: list[Located], recipe: Recipe) -> dict[str, Any]:
     }
 
 
-def _series(field: str, tables: list[Located], period_hours: float) -> list[Entry]:
+def series_of(field: str, tables: list[Located], period_hours: float) -> list[Entry]:
     tables = [table for table in tables if field in table.table.fields]
     records = [record for table in tables for record in _records(field, table)]
     hours = [hour for hour, _ in records if hour]

@@ -11,7 +11,7 @@ from ucbench.tables.formula import END, Column, Combination, Formula, Span, colu
 from ucbench.tables.recipe import UNDECIDED, Table
 from ucbench.tables.sheets.numbers import is_percentage, is_switch, number, values_of
 from ucbench.tables.sheets.opening import open_sheets
-from ucbench.tables.sheets.sheet import Cell, Dialect, Line, Sheet, cell_at
+from ucbench.tables.sheets.sheet import Cell, Dialect, Line, Sheet
 
 Opener = Callable[[Table], Sheet]
 Kind = Literal["number", "switch", "percent", "factor"]  # which of on, off and 10% a cell may hold
@@ -44,9 +44,7 @@ class Located:
     def __init__(self, table: Table, sheet: Sheet, unnamed: str = "this value") -> None:
         self._unnamed = unnamed  # what errors call a cell of a column that has no header
         self.table, self.sheet, self._along = table, sheet, table.orientation == "columns"
-        self._rows = {row[0].row: row for row in sheet.rows}
-        rows, columns = list(self._rows), list(range(1, max(map(len, sheet.rows)) + 1))
-        self._places, self._lines = (columns, rows) if self._along else (rows, columns)
+        self._places, self._lines = sheet.extent[::-1] if self._along else sheet.extent
         self._found: dict[Column, Line] = {}
         self.records = self._within(table.rows or table.columns or ((max(table.header, default=0) + 1, END),))
         for header, wanted in table.where.items():
@@ -66,7 +64,7 @@ class Located:
                     f"{self.sheet.source}: column {column.key!r} is given {len(places)} values, "
                     f"in a table of {len(self.records)} records."
                 )
-            self._found[column] = [self._cell(place, line) for place in places]
+            self._found[column] = [self.sheet.cell(place, line, self._along) for place in places]
         return self._found[column]
 
     def labels(self, formula: Formula, role: str) -> Line:
@@ -102,7 +100,8 @@ class Located:
         if (is_switch(cell) and kind not in ("switch", "factor")) or (
             is_percentage(cell) and kind in ("number", "switch")
         ):
-            raise self.sheet.fault(cell, f"{label} should be a number, not {cell.text!r}.")
+            way = " For a share of another column, a recipe has { product = [...] }." if is_percentage(cell) else ""
+            raise self.sheet.fault(cell, f"{label} should be a number, not {cell.text!r}.{way}")
         value = number(self.sheet, cell, label)
         return Entry(
             value and value / 100 if is_percentage(cell) and kind == "factor" else value, label, self.sheet, cell
@@ -120,16 +119,12 @@ class Located:
 
     def _keep(self, header: str, wanted: list[str | float]) -> None:
         line = self._line(Column(header))
-        cells = {place: self._cell(place, line) for place in self.records}
+        cells = {place: self.sheet.cell(place, line, self._along) for place in self.records}
         for one in wanted:
             if not any(_is(cell, one) for cell in cells.values()):
                 hint = suggestion(str(one), {cell.text for cell in cells.values()})
                 raise InputError(f"{self.sheet.source}: no record has {one!r} under {header!r}.{hint}")
         self.records = [place for place, cell in cells.items() if any(_is(cell, one) for one in wanted)]
-
-    def _cell(self, place: int, line: int) -> Cell:
-        row, column = (line, place) if self._along else (place, line)
-        return cell_at(self._rows[row], column - 1) if row in self._rows else Cell("", row, column)
 
     def _headed(self, text: str) -> list[int]:
         return sorted(

@@ -58,7 +58,9 @@ def _record(unit: Unit) -> Record:
     record: Record = {}
     for table, index in unit.places.items():
         for field, formula in table.table.fields.items():
-            if field != "name":
+            if field == "bus":
+                record[field] = Entry(None, field, table.sheet, table.labels(formula, field)[index])
+            elif field != "name":
                 entry = table.value(formula, index, "switch" if field in _SWITCHES else "number", unit.places)
                 if (first := record.setdefault(field, entry)).value != entry.value:
                     other = first.sheet.place(first.cell) if first.cell else first.label

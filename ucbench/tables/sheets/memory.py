@@ -34,14 +34,14 @@ def _grid(data: Any, name: str) -> list[list[Any]]:
         raise InputError(
             f"{name}: should be a file, a frame, an array, or a list or dict of one shape ({error})."
         ) from None
+    if frame.shape[1] == 1 and not isinstance(frame.columns[0], str | tuple):  # a series without a name
+        frame = frame.set_axis([name], axis="columns")
     if not pd.api.types.is_integer_dtype(frame.index) or frame.index.name:
         frame = frame.reset_index(names=[level or "" for level in frame.index.names], allow_duplicates=True)
     header = [" ".join(map(str, label)) if isinstance(label, tuple) else label for label in frame.columns]
     # A gap in a lone series would be an empty row, and be passed over.
     body = frame.astype(object).where(frame.notna(), "NaN" if frame.shape[1] == 1 else "").to_numpy().tolist()
-    if not any(isinstance(label, str) and label for label in header):
-        return [[name], *body] if frame.shape[1] == 1 else body
-    return [header, *body]
+    return [header, *body] if any(isinstance(label, str) and label for label in header) else body
 
 
 def _cell(value: Any) -> str | float:

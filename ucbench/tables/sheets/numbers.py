@@ -1,6 +1,7 @@
 """Reading cells as numbers. 1,234 and 1.234 mean different things in different places."""
 
 import math
+import re
 
 from ucbench.tables.sheets.notation import readings
 from ucbench.tables.sheets.sheet import Cell, Line, Sheet
@@ -20,9 +21,14 @@ def is_percentage(cell: Cell) -> bool:
     return isinstance(cell.value, str) and cell.value.endswith("%") and bool(readings(cell.value[:-1]))
 
 
+def is_broken(cell: Cell) -> bool:
+    """What a program writes where it has no number."""
+    return bool(re.fullmatch(r"(?i:n/?a|nan)|#([A-Z/0]+[!?]|N/A|ERROR)", cell.text))
+
+
 def counts_up(cells: Line) -> bool:
     """Whether the cells read 1, 2, 3, … or 0, 1, 2, …"""
-    texts = [cell.text.lstrip("0") or "0" for cell in cells]
+    texts = [cell.text.removesuffix(".0").lstrip("0") or "0" for cell in cells]
     return bool(texts) and any(all(text == str(k) for k, text in enumerate(texts, first)) for first in (0, 1))
 
 

@@ -70,14 +70,25 @@ class Sheet:
         """How a command line names it."""
         return self.file if self.name is None else f"{self.file}:{self.name}"
 
+    @cached_property
+    def by_number(self) -> dict[int, Line]:
+        return {row[0].row: row for row in self.rows}
+
+    @cached_property
+    def extent(self) -> tuple[list[int], list[int]]:
+        """The numbers of its rows, and of its columns."""
+        return list(self.by_number), list(range(1, max(map(len, self.rows)) + 1))
+
+    def cell(self, place: int, line: int, along: bool) -> Cell:
+        """Of the record at `place`, in a column or, `along` the sheet, a row."""
+        row, column = (line, place) if along else (place, line)
+        return cell_at(self.by_number[row], column - 1) if row in self.by_number else Cell("", row, column)
+
     def labels(self, place: int, down: bool) -> dict[str, list[int]]:
         """Where each text is in that row or, with `down`, in that column."""
         if (place, down) not in self._labels:
             found = self._labels[place, down] = {}
-            rows = (
-                [row[place - 1 : place] for row in self.rows] if down else [r for r in self.rows if r[0].row == place]
-            )
-            for cell in filled([cell for row in rows for cell in row]):
+            for cell in filled([self.cell(place, line, down) for line in self.extent[0 if down else 1]]):
                 found.setdefault(cell.text, []).append(cell.row if down else cell.column)
         return self._labels[place, down]
 

@@ -80,6 +80,10 @@ def _rows(text: str, delimiter: str, source: str) -> list[Line]:
 def _find_delimiter(text: str, source: str, dialect: Dialect) -> str:
     lines = list(islice((line for line in io.StringIO(text) if line.strip()), _SAMPLE))
     data = [bare for line in lines if re.search(r"\d", bare := re.sub(r'"[^"]*"', "0", line.strip()))]
+    if not any(map(readings, re.split(r"[\s;,|]+", lines[-1] if lines else ""))) and len(data) < len(lines) / 2:
+        for delimiter in "\t;,":  # a table of names alone
+            if sum(delimiter in line for line in lines) > len(lines) / 2:
+                return delimiter
     for delimiter in "\t;|&":
         if sum(delimiter in line for line in data) > 0.4 * len(data):
             return " " if delimiter == "|" and all(map(_is_ruled_off, data)) else delimiter
