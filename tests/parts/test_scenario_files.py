@@ -59,6 +59,7 @@ def test_a_table_of_samples_is_read_in_any_plain_layout(plain, text):
         "scenario,1,2,3,weight\na,41,52,63,1\nb,55,66,77,3",
         "hour,a,b\n1,41,55\n2,52,66\n3,63,77\nprobability,25%,75%",
         "scenario,Probability (%),1,2,3\n17,25,41,52,63\n42,75,55,66,77",
+        "scenario,1,2,3,p\n#a,41,52,63,25%\n#b,55,66,77,0.75",
         "p,h1,h2,h3\n0.25,41,52,63\n0.75,55,66,77",
         "scenario,hour,load,p\na,1,41,0.25\na,2,52,0.25\na,3,63,0.25\nb,1,55,0.75\nb,2,66,\nb,3,77,",
     ],

@@ -65,6 +65,12 @@ def test_a_day_costs_the_same_in_shorter_periods(hours, steps):
     assert (verdict.cost, verdict.emissions) == pytest.approx((hourly.cost, hourly.emissions))
 
 
+def test_the_points_of_a_curve_are_hourly_costs_too():
+    curve = {"curve_mw_1": "50 20 10", "curve_cost_1": "800 500 400", "curve_mw_2": "260 120 60"}
+    problem = convert({"linear": "", **curve, "curve_cost_2": "3400 2600 2000"}, period_hours=0.25)
+    assert (problem.curve_mw[0].tolist(), problem.curve_cost[0].tolist()) == ([50, 260], [200, 850])
+
+
 def test_headers_that_count_by_the_period_and_defaults():
     units = {"MUT (periods)": "3 2 1", "Ramp (MW/period)": "100 80 60"}
     problem = convert(units, "Load (MWh)\n100\n120\n", period_hours=0.5, defaults={"min_down": 2})
@@ -144,7 +150,12 @@ def test_counts_are_read_and_no_unit_is_dropped_unseen(caplog):
 
 @pytest.mark.parametrize(
     ("header", "values"),
-    [("CO2 t/MWh", "0.9 0.4 0"), ("Emission factor [g/kWh]", "900 400 0"), ("co2_kg_per_mwh", "900 400 0")],
+    [
+        ("CO2 t/MWh", "0.9 0.4 0"),
+        ("Emission factor [g/kWh]", "900 400 0"),
+        ("co2_kg_per_mwh", "900 400 0"),
+        ("CO2 (lb/MWh)", "1984.16 881.849 0"),
+    ],
 )
 def test_an_emission_rate_is_read(header, values):
     problem = convert({header: values}, "Load\n100\n", emission_price=50)
@@ -287,6 +298,14 @@ def test_a_recipe_takes_no_percentage_for_mwh_and_warns_of_a_closed_line(caplog)
     saved(changed("stores", 1, 5, "50%"))
     with pytest.raises(ucbench.InputError, match="SoC0 should be a number, not '50%'"):
         ucbench.load_case("r.toml")
+
+
+@pytest.mark.parametrize("delimiter", [";", "\t"])
+def test_a_recipe_survives_another_delimiter_and_letter_case(delimiter):
+    expected = ucbench.convert(saved(GRID), write_recipe="r.toml").digest
+    Path("r.toml").write_text(Path("r.toml").read_text().replace('delimiter = ","', ""))
+    saved(GRID, lambda rows: text([[header.upper() for header in rows[0]], *rows[1:]], delimiter))
+    assert ucbench.load_case("r.toml").digest == expected
 
 
 def test_outages_without_emergency_limits_are_pointed_out(caplog):

@@ -70,7 +70,7 @@ def as_grid(rows: list[Line], turned: bool) -> list[Line]:
 
 def lone_table(sheet: Sheet, least_width: int) -> list[Line]:
     """Where the headers are free text: the rows without titles, comments, footnotes and repeated headers."""
-    rows = sheet.rows[:1] + [row for row in sheet.rows[1:] if not _is_comment(sheet, row[0])]
+    rows = sheet.rows[:1] + [row for row in sheet.rows[1:] if any(map(is_value, row)) or not _is_comment(sheet, row[0])]
     width = max(map(len, rows))
     if not (body := [k for k, row in enumerate(rows) if _is_data(row, min(width, least_width))]):
         return []

@@ -1,8 +1,10 @@
 """A recipe's table, found on its sheet, and the values of its formulas."""
 
 import math
+import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -21,7 +23,11 @@ _DELIMITERS = {".tsv": "tab", ".md": "|", ".tex": "&"}
 
 def open_table(table: Table) -> Sheet:
     delimiter = table.delimiter or _DELIMITERS.get(Path(table.file).suffix.lower(), ",")
-    sheet, *others = open_sheets(table.file, table.sheet, Dialect(table.encoding or "utf-8", delimiter, table.decimal))
+    dialect = Dialect(table.encoding or "utf-8", delimiter, table.decimal)
+    sheet, *others = open_sheets(table.file, table.sheet, dialect)
+    header = sheet.by_number.get(max(table.header, default=0), [])
+    if sheet.delimiter and not table.delimiter and len(header) == 1 and (mark := re.search("[;\t]", header[0].text)):
+        [sheet] = open_sheets(table.file, table.sheet, replace(dialect, delimiter=mark[0]))
     if others:
         names = ", ".join(repr(one.name) for one in (sheet, *others))
         raise InputError(f"{table.file}: has several sheets, so the recipe must give one: {names}.")
@@ -52,8 +58,8 @@ class Located:
         if not self.records:
             raise InputError(f"{sheet.source}: the recipe's table has no {table.orientation} with anything in them.")
 
-    def has(self, column: Column) -> bool:
-        return isinstance(column.key, int) or bool(self._headed(column.key))
+    def has(self, column: Column, exactly: bool = False) -> bool:
+        return isinstance(column.key, int) or bool(self._headed(column.key, exactly))
 
     def cells(self, column: Column) -> Line:
         """One for each record."""
@@ -94,7 +100,8 @@ class Located:
             return min(parts, key=lambda part: part.cell is None)._replace(value=float(f"{total:.15g}"))
         if not isinstance(formula, Column):
             return Entry(formula, f"the constant {formula:g}", self.sheet)
-        if not self.has(formula) and len(others := [other for other in joined or {} if other.has(formula)]) == 1:
+        others = [other for other in joined or {} if other.has(formula, exactly=True)]
+        if len(others) == 1 and others[0] is not self:
             return others[0].value(formula, (joined or {})[others[0]], kind)
         cell, label = self.cells(formula)[index], self.label(formula)
         if (is_switch(cell) and kind not in ("switch", "factor")) or (
@@ -126,9 +133,13 @@ class Located:
                 raise InputError(f"{self.sheet.source}: no record has {one!r} under {header!r}.{hint}")
         self.records = [place for place, cell in cells.items() if any(_is(cell, one) for one in wanted)]
 
-    def _headed(self, text: str) -> list[int]:
+    def _headed(self, text: str, exactly: bool = False) -> list[int]:
+        """In another letter case, if there is no such header as it stands."""
+        headers = [self.sheet.labels(place, self._along) for place in self.table.header]
+        if (lines := {line for labels in headers for line in labels.get(text, ())}) or exactly:
+            return sorted(lines)
         return sorted(
-            {line for place in self.table.header for line in self.sheet.labels(place, self._along).get(text, ())}
+            {k for labels in headers for key in labels if key.casefold() == text.casefold() for k in labels[key]}
         )
 
     def _line(self, column: Column) -> int:
