@@ -2,9 +2,12 @@
 
 import re
 
+import numpy as np
 import pytest
 
 import ucbench
+from ucbench.report.figures.schedule import schedule as draw_schedule
+from ucbench.report.styles import nth_style
 
 SMALL = ucbench.generate(12, 12)
 MANY = [ucbench.generate(12, 6, seed) for seed in range(11)]
@@ -41,3 +44,18 @@ def test_it_opens_with_one_table_and_one_figure_and_says_nothing_twice(name, stu
     if len(cases) == 1:
         sentences = re.findall("<(?:p|li)>(.*?)</", opening)
         assert [page.count(sentence) for sentence in sentences] == [1] * len(sentences)
+
+
+def test_a_layer_of_one_unit_is_not_named_as_a_range():
+    schedule = ucbench.dispatch(SMALL, np.ones(SMALL.shape))
+    figure = draw_schedule(SMALL, schedule, schedule.commitment, nth_style(0, "a"))
+    names = [text.get_text() for text in figure.axes[0].get_legend().get_texts()]
+    assert names == ["1–2", "3–4", *map(str, range(5, 13))]
+
+
+def test_captions_and_paragraphs_speak_only_of_what_is_there(study, report, tmp_path):
+    copies = [f"kazarlis{size}" for size in (10, 20, 40, 60)]
+    text = report(study(tmp_path / "copies", copies, [{}, "no-search"], runs=2))
+    assert ("The mean gap of each solver" in text, "small dot" in text) == (True, False)
+    text = report(study(tmp_path / "network", [ucbench.generate(4, 3, buses=3)], ["no-search"]))
+    assert ("--ignore-network" in text, "\\`" in text) == (True, False)
