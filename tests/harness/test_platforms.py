@@ -5,6 +5,7 @@ import fcntl
 import hashlib
 import json
 import os
+import re
 import shutil
 import site
 import subprocess
@@ -24,8 +25,9 @@ from packaging.requirements import Requirement
 import ucbench
 from ucbench.harness import environment, guard, process
 from ucbench.harness.runner import require_jobs
-from ucbench.plugin import catalogue, origins
+from ucbench.plugin import inspection, origins
 from ucbench.plugin.discovery import find_plugin
+from ucbench.plugin.exit_status import ending
 from ucbench.sources import digest
 
 ROOT = Path(__file__).parents[2]
@@ -164,14 +166,15 @@ def test_ctrl_c_ends_a_study_without_waiting_for_a_run(plugin, tmp_path):
     assert not ended.exists()
 
 
-def test_a_windows_fault_is_named(monkeypatch):
+def test_a_windows_fault_is_named(monkeypatch, plugin):
     words = "died of exception 0xC0000005 (access violation)"
     with closing(process.WorkerProcess()) as worker:
         worker.kill()
         worker._process.returncode = 3221225477
         assert worker.cause_of_death() == words
-    monkeypatch.setattr(subprocess, "run", lambda command, **_: subprocess.CompletedProcess(command, 3221225477))
-    assert words in catalogue._describe_apart("stranger").summary
+    monkeypatch.setattr(inspection, "ending", lambda _: ending(3221225477))
+    with pytest.raises(ucbench.InputError, match=re.escape(words)):
+        find_plugin(plugin("os._exit(5)"))
 
 
 @pytest.mark.parametrize(("mask", "cores"), [(range(6), 4), ([0, 4], 1), ([0, 1], 2), ([0, 2, 3, 4], 3)])
