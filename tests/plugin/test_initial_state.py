@@ -94,3 +94,14 @@ def test_in_a_study_the_runs_share_a_process_and_an_import_but_no_memory(plugin,
     notes = notes.str.removeprefix("it offered no schedule; ")
     assert notes[:3].nunique() == 1
     assert (notes[0][:5], notes[3:].tolist()) == ("1 1 1", ["1"] * 3)
+
+
+def test_a_generator_without_a_seed_gets_the_runs(tmp_path, monkeypatch):
+    setup = "free, fixed = np.random.default_rng(), np.random.default_rng(1)"
+    draws = []
+    for seed in (1, 2, 1):
+        use, state = loaded(tmp_path, monkeypatch, setup, "free.random(), fixed.random()")
+        state.seed(seed)
+        draws.append(use(None))
+    free, fixed = zip(*draws, strict=True)
+    assert (free[0] == free[2] != free[1], len(set(fixed))) == (True, 1)

@@ -178,3 +178,21 @@ def test_fronts_get_a_paper_too(study, tmp_path):
     ]
     assert {"wilcoxon", "ranks", "fronts", "boxplots", "schedule"} <= {file.stem for file in folder.glob("paper/*.tex")}
     assert "too large" not in compiled(folder / "paper", tmp_path)
+
+
+def test_the_paper_stays_true_of_several_commands_and_of_cases_that_a_rival_cannot_take(study, report, tmp_path):
+    picky = ucbench.solver(name="picky", unsupported="ramps")(lambda run: run.evaluate(run.rng.random(run.shape) < 0.5))
+    cases = [ucbench.generate(4, 4), ucbench.generate(4, 4, seed=1, ramps=True)]
+    study(tmp_path, cases, [{"label": "mine"}, picky], runs=4)
+    study(tmp_path, cases[:1], [{"label": "mine", "tuned": "Said later."}, "no-search"], runs=4, seed=1)
+    report(tmp_path)
+    text = prose(tmp_path / "paper/method.tex")
+    for fact in (
+        "the seeds 0 and 1",
+        f"no-search was not run on {cases[1].name}",
+        f"picky cannot take {cases[1].name}",
+    ):
+        assert fact in text
+    assert "No run failed" in text
+    assert "Said later." in prose(tmp_path / "paper/settings.tex")
+    assert rows_of(tmp_path / "paper/wilcoxon.tex")[2][1:] == ["--", "--"]

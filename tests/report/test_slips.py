@@ -1,6 +1,9 @@
 """Ordinary slips that must not win a contest."""
 
+import os
+
 import numpy as np
+import pandas as pd
 import pytest
 
 import ucbench
@@ -82,3 +85,16 @@ def test_a_few_cases_show_their_costs(study, report, tmp_path):
     for average in comparison.summary.average:
         assert f"{average:,.2f}" in repr(comparison)
     assert "1,123,297.43" in repr(comparison)
+
+
+def test_groups_of_identical_runs_count_once_each(study, report, tmp_path, monkeypatch):
+    @ucbench.solver
+    def by_process(run):
+        run.evaluate(np.random.default_rng(int(os.environ["OWN_SEED"])).random((9, *run.shape)) < 0.5)
+
+    for runs in (3, 6):
+        monkeypatch.setenv("OWN_SEED", str(runs))
+        study(tmp_path, ["kazarlis20"], [by_process], runs=runs)
+    assert "identical ones count as one" in report(tmp_path)
+    assert pd.read_csv(tmp_path / "summary.csv").runs.item() == 2
+    assert pd.read_csv(tmp_path / "runs.csv").run.tolist() == [1, 2, 3, 4, 5, 6]

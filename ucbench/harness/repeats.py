@@ -1,5 +1,6 @@
 """Telling whether runs took the same course."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,6 +12,18 @@ from ucbench.harness.result import Result
 AnyRun = StoredRun | Result
 
 _ROUNDING = 1e-9  # relative
+
+
+def repeats_among(runs: Sequence[StoredRun]) -> list[StoredRun]:
+    """Those that are an earlier one again, under another seed."""
+    if ignore_their_seeds(runs):
+        return list(runs[1:])
+    # A generator of its own may have another seed in each process. One that draws from its run may repeat by chance.
+    groups = defaultdict(list)
+    for run in runs:
+        if run.offers and not run.asked_for_rng:
+            groups[run.offers].append(run)
+    return [run for group in groups.values() if ignore_their_seeds(group) for run in group[1:]]
 
 
 def ignore_their_seeds(runs: Sequence[AnyRun]) -> bool:

@@ -44,6 +44,8 @@ def main() -> None:
                 with witnessing(on_import.append):
                     solver = task.origin.load()
                 state = InitialState(solver)
+            if state:
+                state.seed(task.seed)
             settings = parse_settings(task.solver, solver.settings, task.settings)
             terms = task.seed, task.budget, task.repair
             execute(solver, settings, task.problem, *terms, send, on_import, task.objectives, with_helpers=task.alone)

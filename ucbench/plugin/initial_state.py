@@ -29,6 +29,7 @@ _CONSTANT = (type(None), int, float, complex, str, bytes, range, np.generic, np.
 _NO_STATE_OF_A_SEARCH = (Dispatcher, logging.Logger, io.IOBase)
 _CACHED_FUNCTION = type(functools.cache(print))
 _UNSET = object()
+_FROM_THE_SYSTEM = 2**80  # NumPy takes 128 random bits where no seed is given
 
 
 class InitialState:
@@ -39,6 +40,7 @@ class InitialState:
         self._modules = set(sys.modules)
         self._resets: list[Callable[[], object]] = []
         self._opaque: list[tuple[object, bytes | None]] = []
+        self._unseeded: list[np.random.BitGenerator] = []
         seen: dict[int, object] = {id(sys.modules): sys.modules}  # it holds them too, so that no id is used again
         waiting: list[Any] = [solver.function, *filter(self._is_the_plugins, list(sys.modules.values()))]
         while waiting:
@@ -46,6 +48,11 @@ class InitialState:
             if id(value) not in seen and not issubclass(type(value), _CONSTANT + _NO_STATE_OF_A_SEARCH):
                 seen[id(value)] = value
                 waiting += self._remember(value)
+
+    def seed(self, seed: int) -> None:
+        """A generator that was made without a seed gets the run's, as the global ones do. Else runs would repeat it."""
+        for number, generator in enumerate(self._unseeded, start=1):
+            generator.state = type(generator)([seed, number]).state
 
     def restore(self) -> bool:
         """False if something has changed that cannot be put back. Only a new process helps then."""
@@ -95,6 +102,9 @@ class InitialState:
             case np.random.Generator():
                 return [value.bit_generator]
             case np.random.BitGenerator():
+                entropy = getattr(value.seed_seq, "entropy", None)
+                if isinstance(entropy, int) and entropy >= _FROM_THE_SYSTEM:
+                    self._unseeded.append(value)
                 return self._remember_attribute(value, "state")
             case np.random.RandomState():
                 self._resets.append(functools.partial(value.set_state, value.get_state(legacy=False)))

@@ -1,5 +1,6 @@
 """Holding what each command set out to run against its study file, and against the cases' copies."""
 
+import contextlib
 import json
 from collections.abc import Iterator
 from pathlib import Path
@@ -72,19 +73,22 @@ def _difference(file: Path, manifest: Manifest) -> str | None:
 
 
 def _has_its_settings(contender: Contender, row: Row) -> bool:
-    """Only the solver's code can parse a setting, so only the names and the numbers are compared."""
+    """Only the solver's code can parse a setting, so only names, numbers, truth values and words are compared."""
     given = {name: [value] for name, value in contender.settings.items()} | contender.grid | contender.paired
     had = (row.defaults or {}) | row.settings
     for name, values in given.items():
-        numbers = list(map(_number, values))
-        if _number(had.get(name)) is not None and None not in numbers and _number(had[name]) not in numbers:
+        ours, theirs = _plain(had.get(name)), list(map(_plain, values))
+        if ours is not None and all(type(value) is type(ours) for value in theirs) and ours not in theirs:
             return False
     return row.settings.keys() <= given.keys()
 
 
-def _number(value: Any) -> float | None:
-    try:
-        number = json.loads(value) if isinstance(value, str) else value
-    except ValueError:
-        return None
-    return float(number) if type(number) in (int, float) else None
+def _plain(value: Any) -> float | bool | str | None:
+    if isinstance(value, str):
+        with contextlib.suppress(ValueError):
+            value = json.loads(value.lower())
+    if isinstance(value, str):
+        return value.lower() if value.isidentifier() else None
+    if isinstance(value, bool):
+        return value
+    return float(value) if isinstance(value, int | float) else None

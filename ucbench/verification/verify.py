@@ -21,8 +21,9 @@ from ucbench.report.results import Results
 from ucbench.verification.outcome import Verification
 from ucbench.verification.plugins import copy_of, has_a_copy, is_in_memory, solver_entries
 from ucbench.verification.replay import Replay, replayed, sample_of
-from ucbench.verification.runs import inconsistency, table_findings
+from ucbench.verification.runs import inconsistency
 from ucbench.verification.studies import damaged_cases, study_findings
+from ucbench.verification.tables import is_merged, table_findings
 
 
 def verify(
@@ -63,7 +64,8 @@ class _Review:
     def check_files(self) -> None:
         folder, findings = self._folder, self.outcome.findings
         findings += study_findings(folder)
-        every = Results([(folder, folder.manifests())], superseded=True).entries
+        with_superseded = Results([(folder, folder.manifests())], superseded=True)
+        every = with_superseded.entries
         paths = {run.path: entry for entry in every for run in entry.made}
         for entry in every:
             findings += (f"{_name(entry, run.seed, run.path)}: rejected: {run.reason}." for run in entry.rejected)
@@ -77,7 +79,7 @@ class _Review:
                 missing = f"{entry.unfinished:,} of its {counted(len(entry.planned), 'run')}"
                 findings.append(f"{entry.label} on {entry.case}: the folder lacks {missing}.")
         findings += self._check_copies(every)
-        findings += table_findings(self._results, folder.path)
+        findings += table_findings(self._results, with_superseded, folder.path)
         known = {*paths, *(run.path for entry in every for run in entry.rejected)}
         self.outcome.notes += self._notes(known)
 
@@ -99,10 +101,12 @@ class _Review:
     def _notes(self, known: set[str]) -> Iterator[str]:
         results = self._results
         if labels := list(dict.fromkeys(entry.label for entry in results.entries if entry.repeats)):
-            yield f"The runs of {listed(labels)} are identical whatever their seed, so they count as one."
+            yield f"Runs of {listed(labels)} are identical whatever their seed, and count as one."
         for case in results.cases:
             if case.name in records() and (case.record is None or case.record.name != case.name):
                 yield f"Its case {case.name} is not ucbench's case of that name."
+        if is_merged(self._folder.path):
+            yield "summary.csv and the report also cover other folders, so their figures were not checked."
         if results.left_out:
             rows = counted(results.left_out, "row")
             yield f"A later edit or setting replaced {rows}, which `ucbench report --superseded` shows."

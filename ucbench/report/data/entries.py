@@ -31,6 +31,7 @@ class Entry:
     runs: list[StoredRun] = field(default_factory=list)  # those that have finished, and count
     repeats: list[StoredRun] = field(default_factory=list)  # the same run again, if the solver ignores its seed
     rejected: list[Rejected] = field(default_factory=list)
+    study_seeds: set[int] = field(default_factory=set)  # of the studies whose runs it pools
     disputed: int = 0  # runs whose copies in several folders ended differently
     at_several_levels: bool = False
     stored: bool = False  # its runs ship with a suite
@@ -42,7 +43,9 @@ class Entry:
     @property
     def made(self) -> list[StoredRun]:
         """Its runs that were made in these folders. Only those have files, schedules and times."""
-        return [] if self.stored else [*self.runs, *self.repeats]
+        if self.repeats:
+            return sorted(self.runs + self.repeats, key=lambda run: self.planned[run.seed])
+        return [] if self.stored else self.runs
 
     @property
     def expected(self) -> int:
@@ -54,6 +57,11 @@ class Entry:
         return len(
             self.planned.keys() - {run.seed for run in self.runs + self.repeats} - {r.seed for r in self.rejected}
         )
+
+    @property
+    def is_unsupported(self) -> bool:
+        """Whether its solver cannot take the case."""
+        return self.failures.keys() == {"unsupported"} and not self.costs.size
 
     @property
     def is_users(self) -> bool:

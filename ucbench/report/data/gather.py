@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from ucbench.harness.folder import Folder, Rejected, StoredRun
 from ucbench.harness.lookup import BROKEN, ENDED_NORMALLY, planned_seeds, stored_run
 from ucbench.harness.manifest import Manifest, Row
-from ucbench.harness.repeats import ignore_their_seeds
+from ucbench.harness.repeats import repeats_among
 from ucbench.plugin.repair import Handling
 from ucbench.report.data.entries import Entry
 from ucbench.report.numbers import money
@@ -64,6 +64,9 @@ def _entries(rows: list[tuple[Folder, Row]]) -> list[Entry]:
         repair: Handling = "own" if own else row.repair
         entry = Entry(row, folder.case(row), row.case, row.label, repair)
         entry, copies = pooled.setdefault((row.case, row.label, row.case_digest, row.method, repair), (entry, {}))
+        entry.study_seeds.add(row.seed)
+        if row.tuned and row.tuned != entry.row.tuned:  # the latest statement stands
+            entry.row = entry.row.model_copy(update={"tuned": row.tuned})
         for seed, stored in runs.items():
             copies.setdefault(seed, []).extend([stored] if stored else [])
             if isinstance(file := folder.look_up(row, seed), Rejected) and file not in entry.rejected:
@@ -88,8 +91,10 @@ def _filled(entry: Entry, copies: _Copies) -> Entry:
     entry.runs = [_chosen(runs) for runs in copies.values() if runs]
     entry.disputed = sum(len(set(map(_ending, runs))) > 1 for runs in copies.values())
     # A built-in solver draws from its seed, so its runs are independent even if they end alike.
-    if not (entry.row.built_in or entry.row.deterministic) and ignore_their_seeds(entry.runs):
-        entry.runs, entry.repeats = entry.runs[:1], entry.runs[1:]
+    if not (entry.row.built_in or entry.row.deterministic):
+        entry.repeats = repeats_among(entry.runs)
+        repeats = set(entry.repeats)
+        entry.runs = [run for run in entry.runs if run not in repeats]
     return entry
 
 

@@ -70,7 +70,7 @@ def _title(case: CaseResults) -> str:
 
 
 def runs_in_words(entry: Entry) -> str:
-    if entry.failures.keys() == {"unsupported"} and not entry.costs.size:
+    if entry.is_unsupported:
         return "unsupported"
     runs = f"{len(entry.costs)}/{len(entry.runs)}" if entry.failures else str(len(entry.runs))
     return f"{runs} of {entry.expected}" if len(entry.runs) < entry.expected else runs

@@ -6,9 +6,10 @@ import numpy as np
 
 from ucbench.report.blocks import Block, Section, Table, Text
 from ucbench.report.data.case_results import CaseResults
+from ucbench.report.data.systems import systems
 from ucbench.report.numbers import NONE, p_value, percent
 from ucbench.report.sections.standing_table import score
-from ucbench.report.statistics.duel import Duel
+from ucbench.report.statistics.duel import Duel, has_run
 from ucbench.report.statistics.head_to_head import Ablation, HeadToHead, Method
 from ucbench.report.statistics.significance import SIGN_TEST, Outcome
 
@@ -36,11 +37,15 @@ def duel_table(comparison: HeadToHead) -> Iterator[Table]:
     if len(cases) == 1:
         rows = [[rival, _tested(duel, cases[0])] for rival, duel in duels.items()]
         table = Table(f"{title}, on {cases[0].name}", ["Rival", "p"], {"": rows})
-        table.notes = [f"{_legend(name)} Each p-value has Holm's correction over all pairs of methods."]
+        table.notes = [f"{_legend(name)} Each p-value has Holm's correction over all pairs of these methods."]
+        if comparison.ablations:
+            table.notes.append("The variants of a sweep are not among them.")
     else:
         rows = [[case.name, *(_tested(duel, case) for duel in duels.values())] for case in cases]
         table = Table(title, ["Case", *duels], {"": rows}, total=[_TOTALS, *map(score, duels.values())])
         table.notes = [f"{_legend(name)} Each p-value has Holm's correction over the cases of its column."]
+    if any(len(duel.pairs) < len(cases) for duel in duels.values()):
+        table.notes.append(f"{NONE}: one of the two did not run on that case.")
     table.notes += _exceptions(duels)
     table.name = "wilcoxon"
     yield table
@@ -57,23 +62,29 @@ def _ablation_table(ablation: Ablation, cases: list[CaseResults]) -> Table:
     full = ablation.full
     cases = [case for case in cases if full.on(case)]
     shown = cases if len(cases) <= _MOST_CASES_ACROSS else []
+    copies = systems([case.problem for case in cases])
 
     def row(method: Method, duel: Duel | None) -> list[str]:
         gaps = {case.name: _gap(method, case) for case in cases}
         cells = [_variant(method, full) + ("" if duel else " (full method)")]
         for case in shown:
             mark = _MARKS[duel.outcomes[case.name]] if duel and case.name in duel.outcomes else ""
-            cells.append(f"{percent(gaps[case.name])} {mark}".strip())
+            entry = method.on(case)
+            gap = "failed" if entry and has_run(entry) and not entry.costs.size else percent(gaps[case.name])
+            cells.append(f"{gap} {mark}".strip())
         if len(cases) > 1:
-            known = [gap for gap in gaps.values() if gap is not None]
-            cells += [percent(float(np.mean(known)) if len(known) == len(cases) else None), score(duel) if duel else ""]
+            by_case = np.array(list(gaps.values()), float)
+            mean = float(np.mean([by_case[places].mean() for places in copies]))
+            cells += [percent(None if np.isnan(mean) else mean), score(duel) if duel else ""]
         return cells
 
     header = ["Variant", *(case.name for case in shown)]
     if len(cases) > 1:
-        header += ["Mean of the cases", _TOTALS]
+        header += ["Mean", _TOTALS]
     rows = [row(full, None), *(row(method, duel) for method, duel in ablation.variants.items())]
     notes = [f"{_legend('the full method')} Holm's correction is over the cases of a row."]
+    if 1 < len(copies) < len(cases):
+        notes.append("Copies of one system count once in the mean.")
     notes += _exceptions({_variant(method, full): duel for method, duel in ablation.variants.items()})
     title = f"Ablation of {full.first.family}: the gap of each variant in percent, with the Wilcoxon rank-sum test"
     return Table(title, header, {"": rows}, notes)

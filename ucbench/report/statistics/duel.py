@@ -18,9 +18,13 @@ class Duel:
 
 
 def duel(ours: list[Entry], theirs: list[Entry]) -> Duel:
-    """On the cases where both have runs. Holm's family is these tests alone, so the number of rivals weakens none."""
-    rivals = {entry.case: entry for entry in theirs if entry.runs}
-    pairs = with_holm([compare(entry, rivals[entry.case]) for entry in ours if entry.runs and entry.case in rivals])
+    """On the cases where both could run. Holm's family is these tests alone, so the number of rivals weakens none."""
+    rivals = {entry.case: entry for entry in theirs if has_run(entry)}
+    pairs = with_holm([compare(entry, rivals[entry.case]) for entry in ours if has_run(entry) and entry.case in rivals])
     return Duel(
         {pair.first.case: pair for pair in pairs}, {pair.first.case: pair.outcome(pair.first) for pair in pairs}
     )
+
+
+def has_run(entry: Entry) -> bool:
+    return bool(entry.runs) and not entry.is_unsupported

@@ -11,7 +11,7 @@ from ucbench.plugin.repair import LEVELS
 from ucbench.report.data.case_results import CaseResults
 from ucbench.report.data.entries import Entry
 from ucbench.report.data.track_contest import TrackContest
-from ucbench.report.statistics.duel import Duel, duel
+from ucbench.report.statistics.duel import Duel, duel, has_run
 from ucbench.report.statistics.ranking import Ranking
 from ucbench.report.statistics.selection import Selection
 from ucbench.report.statistics.significance import ranks
@@ -85,10 +85,10 @@ class HeadToHead:
     def duels(self) -> dict[Method, Duel]:
         if len(self.cases) > 1:
             return {rival: duel(self.method.entries, rival.entries) for rival in self.rivals}
-        # On one case, Holm's family is all its pairs, as in the verdict on that case.
+        # On one case, Holm's family is all pairs of these methods.
         case, ours, found = self.cases[0], self.method.first, {}
         for rival in self.rivals:
-            if ours.runs and rival.first.runs:
+            if has_run(ours) and has_run(rival.first):
                 pair = self.selection.pair(case, ours, rival.first)
                 found[rival] = Duel({case.name: pair}, {case.name: pair.outcome(ours)})
         return found

@@ -139,7 +139,7 @@ def compare(first: Entry, second: Entry) -> Pair:
         return Pair(first, second, effect, _ALL_TIE)
     if any(len(entry.runs) == 1 and entry.runs[0].clock_ended for entry in (first, second)):
         return Pair(first, second, effect, "a single run, which the clock ended")
-    if any(entry.repeats for entry in (first, second)):
+    if any(entry.repeats and len(entry.runs) == 1 for entry in (first, second)):
         return Pair(first, second, effect, "identical runs count as one")
     if constants == 2:
         return Pair(first, second, effect, _BOTH_CONSTANT)

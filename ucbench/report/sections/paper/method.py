@@ -25,6 +25,7 @@ def method_paragraph(comparison: HeadToHead) -> str:
     sentences = [
         *_what_was_compared(comparison, entries),
         *_runs(comparison.methods),
+        *_absences(comparison),
         *_terms(comparison),
         *_measures(comparison.cases, entries),
         *_tests(comparison),
@@ -57,17 +58,26 @@ def _runs(methods: list[Method]) -> Iterator[str]:
     constant = [method for method in methods if of_all(method, "constant")]
     if random := [method for method in methods if method not in constant]:
         entries = [entry for method in random for entry in method.entries]
-        counts = tuple(len(entry.planned) for entry in entries if entry.failures.keys() != {"unsupported"}) or (0,)
-        seeds = listed(sorted({str(entry.row.seed) for entry in entries}))
+        counts = tuple(len(entry.planned) for entry in entries if not entry.is_unsupported) or (0,)
+        seeds = sorted({seed for entry in entries for seed in entry.study_seeds or [entry.row.seed]})
+        source = f"the seed {seeds[0]}" if len(seeds) == 1 else f"the seeds {listed(list(map(str, seeds)))}"
         who = "Each stochastic method" if constant else "Each method"
         times = "once" if max(counts) == 1 else f"{_span(counts)} times"
-        yield f"{who} was run {times} on each case, with seeds derived from the seed {seeds}."
+        yield f"{who} was run {times} on a case, with seeds derived from {source}."
     if constant:
-        yield f"Being deterministic, {listed([method.name for method in constant], 15)} ran once on each case."
+        yield f"Being deterministic, {listed([method.name for method in constant], 15)} ran once on a case."
     if ignoring := [method.name for method in methods if any(entry.repeats for entry in method.entries)]:
         yield f"Runs of {listed(ignoring, 15)} that were identical whatever the seed count as one."
     if missing := sum(entry.expected - len(entry.runs) for method in methods for entry in method.entries):
         yield f"The results lack {counted(missing, 'run')} that had not finished or whose files were rejected."
+
+
+def _absences(comparison: HeadToHead) -> Iterator[str]:
+    for method in comparison.methods:
+        if absent := [case.name for case in comparison.cases if method.on(case) is None]:
+            yield f"The method {method.name} was not run on {listed(absent)}."
+        if beyond := [entry.case for entry in method.entries if entry.is_unsupported]:
+            yield f"The method {method.name} cannot take {listed(beyond)}; it ranks last there, and is not tested."
 
 
 def _terms(comparison: HeadToHead) -> Iterator[str]:
@@ -115,6 +125,7 @@ def _measures(cases: list[CaseResults], entries: list[Entry]) -> Iterator[str]:
         yield f"A gap is the percentage above the {references}."
     if BEST_HERE in kinds:
         yield "Where no bound was proved, the gap to the optimum may be larger."
+    entries = [entry for entry in entries if not entry.is_unsupported]
     if failed := sum(entry.failures.total() for entry in entries):
         yield f"Of all {sum(len(entry.runs) for entry in entries):,} runs, {failed:,} failed; they rank last."
     elif any(entry.runs for entry in entries):

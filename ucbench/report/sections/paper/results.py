@@ -88,6 +88,8 @@ def _notes(comparison: HeadToHead, entries: list[Entry], reference: str) -> Iter
     case = comparison.cases[0]
     if comparison.rivals:
         yield "Bold marks the least value on a case, whether or not its lead is significant."
+        if any(entry.failures for entry in entries):
+            yield "But for the best cost, only the methods with the least share of failed runs can be bold."
     if isinstance(case, FrontCase):
         yield f"The gap is the share of the hypervolume of the {reference} that a front misses."
         yield "IGD+: the mean distance by which it falls short of the best front. Points: the schedules on it."
@@ -116,6 +118,8 @@ def ranks_table(comparison: HeadToHead) -> Iterator[Table]:
         rows.append(row)
     notes = ["On each case, methods are ranked by their share of failed runs, and then by their mean."]
     notes.append(friedman_verdict(ranking))
+    if 1 < len(ranking.systems) < len(ranking.cases) and not ranking.copies_count_once:
+        notes.append(f"The mean gap is over the {len(ranking.systems)} different systems.")
     if "95% interval" in rows[0]:
         notes.append("The interval is Student's, over the systems.")
     if ranking.missing:

@@ -6,6 +6,7 @@ from typing import Any
 
 from ucbench.plugin.tracks import joint_track
 from ucbench.report.blocks import Table, table_of
+from ucbench.report.numbers import NONE
 from ucbench.report.sections.sentences.tracks import track_legend
 from ucbench.report.statistics.head_to_head import HeadToHead, Method
 
@@ -15,12 +16,13 @@ def settings_table(comparison: HeadToHead) -> Table:
     one_budget = len({method.first.row.budget for method in methods}) == 1
     rows = []
     for method in methods:
-        row = {"Method": method.name, "Track": joint_track(entry.track for entry in method.entries)}
+        has_runs = any(entry.runs for entry in method.entries)
+        row = {"Method": method.name, "Track": joint_track(e.track for e in method.entries) if has_runs else NONE}
         row["Repair"] = method.first.repair
         if not one_budget:
             row["Budget"] = str(method.first.row.budget)
         rows.append(row | {"Settings": _settings(method), "Tuning": " ".join(_tuning(method, comparison))})
-    notes = [track_legend(entry.track for method in methods for entry in method.entries)]
+    notes = [track_legend(entry.track for method in methods for entry in method.entries if entry.runs)]
     notes.append("Repair: how far the shared repair mended its schedules; own = it mends them itself.")
     if any(method.first.row.settings for method in methods):
         notes.append("*: not the solver's default.")

@@ -72,7 +72,10 @@ def _ignored_seeds(entries: list[Entry]) -> Iterator[str]:
     for label, rows in list(ignoring.items())[:_MOST_FAILURES]:
         cases = [entry.case for entry in rows if entry.repeats]
         where = "" if len(cases) == len(rows) else f" on {listed(cases, 3)}"
-        yield f"{label} ignores its seed{where}: its runs are identical, so they count as one."
+        if all(len(entry.runs) == 1 for entry in rows if entry.repeats):
+            yield f"{label} ignores its seed{where}: its runs are identical, so they count as one."
+        else:
+            yield f"{label} ignores its seed{where}: its runs repeat one another, and identical ones count as one."
     if rest := list(ignoring)[_MOST_FAILURES:]:
         yield f"The same holds for {listed(rest)}."
 

@@ -22,7 +22,7 @@ if "TRIPWIRE" in os.environ:
     open(os.environ["TRIPWIRE"], "w").close()
 
 @ucbench.solver
-def mine(run, batch: int = 5):
+def mine(run, batch: int = 5, start: str = "even"):
     while not run.exhausted:
         run.evaluate(run.rng.random((batch, *run.shape)) < SHARE)
 """
@@ -33,7 +33,13 @@ def honest(tmp_path_factory):
     home = tmp_path_factory.mktemp("honest")
     (home / "mine.py").write_text(PLUGIN)
     (home / "helper.py").write_text("SHARE = 0.5\n")
-    options = {"runs": 5, "max_evals": 40, "settings": {"mine.batch": "8"}, "report": False, "jobs": 1}
+    options = {
+        "runs": 5,
+        "max_evals": 40,
+        "settings": {"mine.batch": "8", "mine.start": "odd"},
+        "report": False,
+        "jobs": 1,
+    }
     ucbench.compare("kazarlis20", home / "mine.py", out=home / "results", **options)
     (home / "mine.py").unlink()
     return home / "results"
@@ -142,6 +148,8 @@ class TestVerify:
             ("studies/*.json", '"runs": 5', '"runs": 4', "its rows were changed"),
             ("studies/*.toml", "max_evals = 40", "max_evals = 20", "a budget of 20 evaluations"),
             ("studies/*.toml", 'batch = "8"', 'batch = "9"', "other settings"),
+            ("studies/*.toml", 'start = "odd"', 'start = "even"', "other settings"),
+            ("summary.csv", "mine,5,5,", "mine,6,5,", "summary.csv: gives 6 as the runs"),
             ("study.toml", "seed = 0", "seed = 1", "study.toml: it gives 5 runs from the seed 1"),
             ("cases/*.json", '"demand": [1400', '"demand": [1300', "is not the case kazarlis20"),
             ("summary.csv", "mine,5,5,112", "mine,5,5,111", "summary.csv: gives 111"),
@@ -151,6 +159,11 @@ class TestVerify:
         [file] = folder.glob(pattern)
         replace_in(file, old, new)
         assert finding in findings(folder)
+
+    def test_a_shortened_list_of_runs_hides_no_edit_of_the_summary(self, folder):
+        pd.read_csv(folder / "runs.csv").head(4).to_csv(folder / "runs.csv", index=False)
+        pd.read_csv(folder / "summary.csv").assign(gap_average_percent=0).to_csv(folder / "summary.csv", index=False)
+        assert "summary.csv: gives 0 as the gap_average_percent" in findings(folder)
 
     def test_what_is_missing_is_named(self, folder):
         last_run(folder).unlink()
@@ -206,3 +219,14 @@ def test_a_program_is_checked_without_running_it(tmp_path):
 def test_the_folders_of_every_release_pass(released):
     verification = ucbench.verify(released, replay=0)
     assert (verification.findings, verification.runs) == ([], len(list(released.glob("runs/*.json"))))
+
+
+def test_a_folder_with_superseded_rows_failures_and_a_merge_passes(study, report, tmp_path):
+    for draws in (1, 2):
+        study(tmp_path / "a", ["kazarlis10"], [{"label": "NA", "settings": {"draws": draws, "fails": 0.5}}, "lr"], 3)
+    for superseded in (False, True):
+        ucbench.make_report(tmp_path / "a", superseded=superseded)
+        assert findings(tmp_path / "a") == ""
+    report(tmp_path / "a", study(tmp_path / "b", ["kazarlis10"], [{"label": "NA"}], 2, seed=1))
+    verification = ucbench.verify(tmp_path / "a", replay=0)
+    assert (verification.ok, "also cover other folders" in repr(verification)) == (True, True)
