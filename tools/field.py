@@ -93,6 +93,7 @@ def member_of(entries: list[Entry]) -> Member:
         runs={entry.case: list(map(as_stored, entry.runs)) for entry in entries},
         track=track,
         environment=first.runs[0].environment,
+        tuned=first.row.defaults_tuned,
     )
 
 
@@ -128,7 +129,9 @@ def main(results: Path) -> None:
         folder = open_folder(results)
         made = by_name(gather([(folder, folder.manifests()[-1:])])[0])
         for entry, earlier in due:
-            credit = earlier.model_dump(include={"label", "author", "tuned", "plugin"}) if earlier else {}
+            credit = (
+                earlier.model_dump(include={"label", "author", "tuned", "plugin"}) if earlier and earlier.label else {}
+            )
             members[entry["label"]] = member_of(made[entry["label"]]).model_copy(update=credit)
     store([members[entry["label"]] for entry, _ in wanted])
 

@@ -50,7 +50,7 @@ def _member(entries: list[Entry], author: str, stored: list[Member]) -> Member:
     first, member = entries[0], field.member_of(entries)
     _require_the_suites_terms(entries)
     if first.row.beside:
-        return member.model_copy(update={"label": member.solver, "tuned": first.row.defaults_tuned})
+        return member.model_copy(update={"label": member.solver})
     for other in stored:
         if other.name == first.name and other.track == member.track and other.author != author:
             raise ucbench.InputError(f"The field has a solver called {first.name} already. Give yours another label.")

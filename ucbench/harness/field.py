@@ -31,10 +31,10 @@ class Member(BaseModel):
     # Format 1 lacks these two.
     track: Track = "unrecorded"
     environment: str = ""  # the machine, and the versions of ucbench and its libraries
-    # And format 2 these, which are for a solver that joined from a verified folder.
+    # And format 2 these. All but the first are for a solver that joined from a verified folder.
+    tuned: str = ""
     label: str = ""
     author: str = ""
-    tuned: str = ""
     plugin: str = ""  # its copy, as a study in the suite's folder would name it
 
     @property

@@ -63,9 +63,9 @@ def _runs(methods: list[Method]) -> Iterator[str]:
         source = f"the seed {seeds[0]}" if len(seeds) == 1 else f"the seeds {listed(list(map(str, seeds)))}"
         who = "Each stochastic method" if constant else "Each method"
         times = "once" if max(counts) == 1 else f"{_span(counts)} times"
-        yield f"{who} was run {times} on a case, with seeds derived from {source}."
+        yield f"{who} was run {times} per case, with seeds derived from {source}."
     if constant:
-        yield f"Being deterministic, {listed([method.name for method in constant], 15)} ran once on a case."
+        yield f"Being deterministic, {listed([method.name for method in constant], 15)} ran once per case."
     if ignoring := [method.name for method in methods if any(entry.repeats for entry in method.entries)]:
         yield f"Runs of {listed(ignoring, 15)} that were identical whatever the seed count as one."
     if missing := sum(entry.expected - len(entry.runs) for method in methods for entry in method.entries):

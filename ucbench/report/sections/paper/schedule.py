@@ -13,7 +13,8 @@ from ucbench.report.data.front_case import FrontCase
 from ucbench.report.sections.schedule_table import schedule_table
 from ucbench.report.statistics.head_to_head import HeadToHead
 
-_MOST_UNITS = 12  # columns, beyond which the rest share one
+_MOST_UNITS, _FEWEST_UNITS = 20, 4  # columns, beyond which the rest share one
+_ACROSS_THE_PAGE = 165  # characters, in small print
 
 
 def best_schedule_table(comparison: HeadToHead) -> Iterator[Table]:
@@ -31,12 +32,21 @@ def best_schedule_table(comparison: HeadToHead) -> Iterator[Table]:
         else:
             schedule, title, notes = run.schedule(case.problem), "Best schedule", []
         title += f" of {method.name} on {case.name}"
-        table = schedule_table(case.problem, schedule, title, _MOST_UNITS, with_reserve=True)
+        table = _as_wide_as_fits(case.problem, schedule, title)
         *periods, table.total = table.rows
         table.groups, table.name = {"": periods}, "schedule"
         table.notes += [*notes, f"The schedule is from run {entry.planned[run.seed]}, with the seed {run.seed}."]
         yield table
         return
+
+
+def _as_wide_as_fits(problem: Problem, schedule: Schedule, title: str) -> Table:
+    for units in range(min(len(problem.units), _MOST_UNITS), 0, -1):
+        table = schedule_table(problem, schedule, title, units, with_reserve=True)
+        width = sum(max(map(len, column)) + 2 for column in zip(table.header, *table.rows, strict=True))
+        if width <= _ACROSS_THE_PAGE or units <= _FEWEST_UNITS:
+            break
+    return table
 
 
 def _best_compromise(problem: Problem, run: StoredRun) -> Schedule:

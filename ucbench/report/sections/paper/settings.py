@@ -52,6 +52,9 @@ def _tuning(method: Method, comparison: HeadToHead) -> Iterator[str]:
     if row.tuned:
         yield row.tuned
         return
+    if method.first.stored:
+        yield "Not tuned on the suite."
+        return
     changed = row.settings.keys() - {"encoding", *row.swept}
     if row.defaults_tuned:
         yield f"Defaults: {row.defaults_tuned}" if changed or row.swept else row.defaults_tuned
@@ -59,7 +62,5 @@ def _tuning(method: Method, comparison: HeadToHead) -> Iterator[str]:
         yield "Its other settings were not tuned for this study." if tried > 1 else "Not tuned for this study."
     elif not changed:
         yield "Not stated."
-    if changed and method.first.stored:
-        yield "The population is the suite's, which was set by its budget."
-    elif changed:
+    if changed:
         yield "How the settings with * were chosen is not stated."
