@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
 from jinja2 import Template
 
 from ucbench.report.blocks import Cells, Figure, Section, Table, Text, walk
@@ -18,7 +19,7 @@ class _Room(NamedTuple):
     characters: int
 
 
-_OF_TABLE_TEX, _OF_A_PAPER = _Room(48, 16, 128), _Room(66, 26, 185)
+_OF_TABLE_TEX, _OF_A_PAPER = _Room(48, 16, 128), _Room(66, 30, 165)
 _IN_ONE_COLUMN = 66  # characters
 _ACROSS_THE_PAGE = 128
 _WRAPPED_FROM = 30
@@ -94,13 +95,13 @@ def _alignment(table: Table, column: int, wrapped: dict[int, int]) -> str:
 
 
 def _column_sets(widths: list[int], keys: int, room: _Room) -> list[list[int]]:
-    sets = [[*range(keys)]]
-    for column in range(keys, len(widths)):
-        used = sum(widths[shown] for shown in [*sets[-1], column])
-        if len(sets[-1]) > keys and (used > room.characters or len(sets[-1]) == room.columns):
-            sets.append([*range(keys)])
-        sets[-1].append(column)
-    return sets
+    """As few as fit, with about as many columns in each."""
+    others = np.arange(keys, len(widths))
+    for count in range(1, len(others) + 1):
+        sets = [[*range(keys), *some.tolist()] for some in np.array_split(others, count)]
+        if all(len(one) <= room.columns and sum(widths[column] for column in one) <= room.characters for one in sets):
+            return sets
+    return [[*range(keys), column] for column in others.tolist()] or [[*range(keys)]]
 
 
 def _pages(table: Table, wrapped: dict[int, int], lines: int) -> Iterator[list[tuple[str, list[Cells]]]]:
