@@ -3,11 +3,12 @@
 import contextlib
 import copy
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field, PositiveInt
+from pymoo.algorithms.moo.moead import ParallelMOEAD
 from pymoo.algorithms.soo.nonconvex.brkga import BRKGA
 from pymoo.algorithms.soo.nonconvex.cmaes import CMAES
 from pymoo.algorithms.soo.nonconvex.de import DE
@@ -56,11 +57,31 @@ def minimize(
     steps = with_rescue(run, run.steps(generations, default=_GENERATIONS), objective)
     for progress in steps:
         attempt = copy.deepcopy(algorithm)
+        if type(attempt)._infill is ParallelMOEAD._infill:
+            attempt._infill = partial(_one_child_per_mating, attempt)
         seed = int(run.rng.integers(1, 2**31))  # CMA-ES takes 0 to mean "no seed"
         with _stray_generators_seeded(seed):
             attempt.setup(problem, termination=_Steps(steps, progress), seed=seed)
             while attempt.has_next():
                 attempt.next()
+
+
+def _one_child_per_mating(moead: ParallelMOEAD) -> Any:
+    """A generation of MOEA/D, in which each child competes in the neighbourhood that its parents were drawn for.
+
+    A crossover returns the first children of all matings, and then the second ones. `ParallelMOEAD` of pymoo 0.6.2
+    takes siblings to be adjacent, and so it gives most children to another neighbourhood.
+    """
+    rng, matings, crossover = moead.random_state, moead.n_offsprings, moead.mating.crossover
+    moead.indices = rng.permutation(len(moead.pop))[:matings]
+    neighbors = moead.neighbors[moead.indices]
+    parents = moead.selection.do(
+        moead.problem, moead.pop, matings, crossover.n_parents, neighbors=neighbors, random_state=rng
+    )
+    count = matings * crossover.n_offsprings
+    children = moead.mating.do(moead.problem, moead.pop, count, n_max_iterations=1, parents=parents, random_state=rng)
+    sibling = rng.integers(crossover.n_offsprings, size=matings)
+    return children[sibling * matings + np.arange(matings)]
 
 
 @contextlib.contextmanager
