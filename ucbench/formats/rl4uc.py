@@ -32,7 +32,7 @@ def rl4uc_case(figures: dict[str, Any], classic_units: list[dict[str, float]], s
         "period_hours": 1 / _PERIODS_AN_HOUR,
         "demand": net_demand(np.zeros(forecast.shape), 6),
         "reserves": [0.0] * len(forecast),
-        "thermal_generators": {f"G{number}": _unit(row) for number, row in enumerate(classic_units * copies, 1)},
+        "thermal_generators": _units(classic_units, copies),
         "lost_load_cost": figures["lost_load_cost"],
         "surplus_cost": 0,
         "scenarios": {"demand": net_demand(planning, 2)},
@@ -49,6 +49,11 @@ def _errors(process: dict[str, Any], seed: int, periods: int) -> Floats:
         for lag, (of_error, of_noise) in lags[:t]:
             errors[:, t] += of_error * errors[:, t - lag] + of_noise * noise[:, t - lag]
     return np.asarray(errors)
+
+
+def _units(rows: list[dict[str, float]], copies: int) -> dict[str, Any]:
+    """In rl4uc's order, with the copies of a unit together. They are named as in kazarlis20: G1, G11, G2, G12, ..."""
+    return {f"G{copy * len(rows) + k}": _unit(row) for k, row in enumerate(rows, 1) for copy in range(copies)}
 
 
 def _unit(row: dict[str, float]) -> dict[str, Any]:
