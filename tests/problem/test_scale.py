@@ -8,8 +8,11 @@ import pytest
 import ucbench
 from tests.oracle import ERROR, small_case, small_corner_case
 from tests.support import case, fig1_commitment, quadratic, solve_here, unit
+from ucbench.evaluation.claims import tolerance_for_rounding
+from ucbench.evaluation.referee.judge import judge
 from ucbench.formats.case_json import case_to_json
 from ucbench.loading.names import case_names
+from ucbench.problem.schedule import make_schedule
 from ucbench.records.book import Origin, Record
 
 PROVERS = ["milp", "dive", "anneal", "lr", "lrga"]
@@ -174,3 +177,13 @@ def test_a_records_gap_is_positive_where_costs_are_negative():
 def test_the_reference_cases(shared, name, optimum):
     result = solve_here(shared / f"faults/numbers/{name}.json", "milp")
     assert [result.cost, result.lower_bound] == pytest.approx([optimum] * 2, rel=1e-6)
+
+
+@pytest.mark.parametrize("power", [1e-9, 1e-3, 1, 1e6])
+def test_the_referees_own_tolerance_and_its_hint_follow_the_unit_of_power(power):
+    problem = ucbench.load_case(rescaled(case([50.04]), power, 1))
+    schedules = [make_schedule(problem, [[1]], [[mw * power]]) for mw in (50.0398, 50.0, 48.0)]
+    verdicts = [judge(problem, schedule) for schedule in schedules]
+    assert [verdict.feasible for verdict in verdicts] == [True, False, False]
+    hints = [tolerance_for_rounding(problem, *pair) for pair in zip(schedules, verdicts, strict=True)]
+    assert hints == [None, pytest.approx(0.1 * power, rel=1e-9, abs=0), None]

@@ -6,12 +6,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ucbench.evaluation.referee.judge import judge
-from ucbench.evaluation.referee.verdict import COUNTED_IN_MWH, COUNTED_IN_PERIODS, LineViolation, Verdict
+from ucbench.evaluation.referee.verdict import (
+    COUNTED_IN_MWH,
+    COUNTED_IN_PERIODS,
+    TOLERANCE,
+    CapViolation,
+    LineViolation,
+    Verdict,
+)
+from ucbench.problem.arrays import Floats
 from ucbench.problem.classic import HOT_START_RULES, HotStart
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule, series_of
 
-_MOST_DECIMALS = 3  # finer rounding than this stays within the referee's own tolerance
+_NOISE = 1e-9  # MW in standard units
 
 
 @dataclass(frozen=True)
@@ -26,21 +34,34 @@ class Claim:
 def tolerance_for_rounding(problem: Problem, schedule: Schedule, verdict: Verdict) -> float | None:
     """If every breach is as small as the outputs' rounding: a tolerance under which there is none."""
     outputs = np.vstack([schedule.power, schedule.renewable, *series_of(schedule).values()])
-    decimals = next((k for k in range(_MOST_DECIMALS + 1) if np.allclose(outputs, outputs.round(k), 0, 1e-9)), None)
+    decimals = _decimals_of(outputs, problem.scale.power)
     if decimals is None or verdict.feasible or problem.scenarios:
         return None
-    step, running = 10.0**-decimals, (outputs != 0).sum(axis=0)
+    step, running, worst = 10.0**-decimals, (outputs != 0).sum(axis=0), 0.0
     for violation in verdict.violations:
-        if violation.unit is None or isinstance(violation, LineViolation):
+        amount = violation.amount
+        if isinstance(violation, CapViolation):  # as the referee counts it against a tolerance in MW
+            rounded, amount = running.sum(), amount / problem.tonne_scale * problem.scale.power
+        elif violation.unit is None or isinstance(violation, LineViolation):
             rounded = running[violation.period - 1]
         elif violation.constraint in COUNTED_IN_MWH and problem.storage:  # every period's rounding stays in the level
             rounded = violation.period * problem.period_hours * (1 + 1 / problem.storage.discharge_efficiency.min())
         else:
             rounded = 2 if violation.constraint.startswith("ramp") else 1
-        if violation.constraint in COUNTED_IN_PERIODS or violation.amount > rounded * step / 2 + 1e-9:
+        if violation.constraint in COUNTED_IN_PERIODS or amount > rounded * step / 2 + _NOISE * problem.scale.power:
             return None
-    worst = max(violation.amount for violation in verdict.violations)
+        worst = max(worst, amount)
     return round((math.floor(worst / step * 10 + 1e-6) + 1) * step / 10, decimals + 1)
+
+
+def _decimals_of(outputs: Floats, standard_mw: float) -> int | None:
+    """To how many they were rounded: from whole MW to the referee's own tolerance, in whatever unit the case has."""
+    coarsest = -round(math.log10(standard_mw))
+    finest = coarsest - round(math.log10(TOLERANCE))
+    for decimals in range(coarsest, finest + 1):
+        if np.allclose(outputs, outputs.round(decimals), 0, _NOISE * standard_mw):
+            return decimals
+    return None
 
 
 def examine_claim(

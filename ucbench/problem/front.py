@@ -55,7 +55,9 @@ def best_points(points: Floats, most: int | None = None) -> Ints:
 def are_refuted(bounds: tuple[FrontBound, ...], points: Floats) -> bool:
     """Whether some point lies below some bound, by more than a solver's rounding."""
     costs, tonnes = points.T
-    return any(
-        ((costs + price * tonnes < value - 1e-6 * abs(value) - 1e-9) & (tonnes <= cap)).any()
-        for value, price, cap in bounds
-    )
+    for value, price, cap in bounds:
+        size = (np.abs(costs) + price * np.abs(tonnes)).max(initial=0)  # for a bound near 0
+        rounding = 1e-6 * abs(value) + 1e-9 * size
+        if ((costs + price * tonnes < value - rounding) & (tonnes <= cap)).any():
+            return True
+    return False

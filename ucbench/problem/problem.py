@@ -21,7 +21,7 @@ from ucbench.problem.parts.scenarios import Scenarios, ScenarioSet, TestScenario
 from ucbench.problem.parts.storage import Storage
 from ucbench.problem.parts.surplus import Surplus
 from ucbench.problem.rules import Load, RampRule, Ramps, Segments, Timing
-from ucbench.problem.scale import Scale, divided, scale_of
+from ucbench.problem.scale import Scale, divided, scale_of, tonne_scale_of
 from ucbench.problem.tradeoff import Tradeoff, tradeoff_of
 from ucbench.problem.witness import announce, derived
 
@@ -176,6 +176,11 @@ class Problem:
     def scale(self) -> Scale:
         """How many of its own units of `power` and `money` make a standard one: 1 for a case in MW and $."""
         return scale_of(self)
+
+    @cached_property
+    def tonne_scale(self) -> float:
+        """How many of its own units of emissions make a standard tonne: 1 for a case in tonnes of CO2."""
+        return tonne_scale_of(self)
 
     @cached_property
     def standardised(self) -> "Problem":

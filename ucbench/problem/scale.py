@@ -1,6 +1,7 @@
-"""A case may count in watts or in millions of dollars. HiGHS's tolerances and ours are absolute, and suit MW and $.
+"""A case may count in watts, in millions of dollars or in megatonnes. HiGHS's tolerances and ours suit MW, $ and t.
 
-So all computation is on `Problem.standardised`, and only the referee works in the case's own units.
+So all computation is on `Problem.standardised`, and only the referee works in the case's own units. Emissions reach
+HiGHS only as money, at a price, and our own tolerances on them are multiples of `Problem.tonne_scale`.
 """
 
 import math
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 # A typical unit's capacity and price: the range in which a case is left as it is, and where any other is brought to.
 _USUAL_SIZES, _STANDARD_SIZE = (2.0**1, 2.0**11), 2.0**7
 _USUAL_PRICES, _STANDARD_PRICE = (2.0**-5, 2.0**11), 2.0**5
+_USUAL_EMISSION_RATES = (2.0**-5, 2.0**5)  # tonnes per MW and period; any other is brought to 1
 
 _POWERS = (
     *("demand", "reserve", "p_min", "p_max", "initial_power", "ramp_up", "ramp_down", "ramp_startup", "ramp_shutdown"),
@@ -37,16 +39,21 @@ class Scale(NamedTuple):
 
 def scale_of(problem: "Problem") -> Scale:
     """Medians decide, so that a slack unit with a vast capacity or price does not."""
-    usable = problem.p_max > 0
-    if not usable.any():
+    if not (size := _typical_size(problem)):
         return Scale()
-    peak = float((problem.demand + problem.reserve).max())
-    size = min(float(np.median(problem.p_max[usable])), peak or math.inf)
     price = _typical_price(problem, size)
     if _is_within(size, _USUAL_SIZES) and (price == 0 or _is_within(price, _USUAL_PRICES)):
         return Scale()
     power = 1.0 if _is_within(size, _USUAL_SIZES) else _power_of_two(size / _STANDARD_SIZE)
     return Scale(power, _power_of_two(price * power / _STANDARD_PRICE) if price else 1.0)
+
+
+def tonne_scale_of(problem: "Problem") -> float:
+    """A power of two, near to what a typical unit emits for one standard MW."""
+    if not problem.emissions:
+        return 1.0
+    rate = _typical_price(problem.tradeoff.tonnes, _typical_size(problem)) * problem.scale.power
+    return 1.0 if rate == 0 or _is_within(rate, _USUAL_EMISSION_RATES) else _power_of_two(rate)
 
 
 def divided(problem: "Problem", scale: Scale) -> "Problem":
@@ -56,6 +63,15 @@ def divided(problem: "Problem", scale: Scale) -> "Problem":
     changes["fuel_linear"] = problem.fuel_linear / scale.price
     changes["fuel_quadratic"] = problem.fuel_quadratic * scale.power / scale.price
     return derived(problem, **changes, parts=tuple(part.divided(scale) for part in problem.parts))
+
+
+def _typical_size(problem: "Problem") -> float:
+    """Of a unit. It is 0 if none has any capacity."""
+    usable = problem.p_max > 0
+    if not usable.any():
+        return 0.0
+    peak = float((problem.demand + problem.reserve).max())
+    return min(float(np.median(problem.p_max[usable])), peak or math.inf)
 
 
 def _typical_price(problem: "Problem", size: float) -> float:

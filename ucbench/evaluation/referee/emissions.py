@@ -11,11 +11,11 @@ from ucbench.problem.schedule import Schedule
 
 
 def examine(part: Emissions, problem: Problem, schedule: Schedule, tolerance: float) -> Findings:
-    """The tolerance counts as so many tonnes."""
+    """For each standard MW of the tolerance, the cap may be exceeded by a standard tonne."""
     tonnes = tonnes_by_period(part, problem, schedule)
     excess = float(tonnes.sum()) - part.emission_cap
     violations: list[Violation] = []
-    if excess > tolerance / problem.scale.power + 1e-12 * np.abs(tonnes).sum():
+    if excess > tolerance / problem.scale.power * problem.tonne_scale + 1e-12 * np.abs(tonnes).sum():
         violations.append(CapViolation("emission_cap", None, problem.shape[1], excess))
     return Findings(violations, 0.0, {"emission": part.emission_price * tonnes} if part.emission_price else {})
 

@@ -28,8 +28,13 @@ class _OfOutputs(NamedTuple):
     penalties: dict[str, Floats]
 
 
-def judge(problem: Problem, schedule: Schedule, tolerance: float = TOLERANCE) -> Verdict:
-    """Under scenarios only the commitment counts, and the costs are expected ones."""
+def judge(problem: Problem, schedule: Schedule, tolerance: float | None = None) -> Verdict:
+    """Under scenarios only the commitment counts, and the costs are expected ones.
+
+    `tolerance` is in the case's own unit of power. By default it is `TOLERANCE` in standard ones.
+    """
+    if tolerance is None:
+        tolerance = TOLERANCE * problem.scale.power
     on = schedule.commitment
     starts, stops = units.switches_of(problem, on)
     spell = units.periods_in_previous_state(problem, starts | stops)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ucbench.problem.arrays import Floats
 
-TOLERANCE = 0.001  # MW
+TOLERANCE = 0.001  # MW in standard units
 COUNTED_IN_PERIODS = ("min_up", "min_down", "must_run")
 COUNTED_IN_MWH = ("capacity", "level_minimum", "level_end_minimum")
 _OF_BUSES = ("negative_unserved", "unserved_above_demand", "negative_surplus")

@@ -19,8 +19,8 @@ class Capped(NamedTuple):
     """A row per commitment."""
 
     costs: Floats
-    violations: Floats  # with the tonnes by which even the cleanest outputs exceed the cap
-    over: Floats  # those tonnes alone
+    violations: Floats  # with `over`
+    over: Floats  # by how much even the cleanest outputs exceed the cap: a standard MW for each standard tonne
     weights: Floats  # (commitments, 2): on the dirty side of the cap, and on the clean one
 
 
@@ -37,7 +37,8 @@ def capped(problem: Problem, weigher: Weigher, batch: Bools) -> Capped:
 
     rows = np.flatnonzero((cheapest.violations == 0) & (cheapest.emissions > cap))
     sides[rows, 1] = try_weights(rows, np.ones(len(rows)))
-    over = np.where((cheapest.violations == 0) & (sides[:, 1, 1] > cap + SLACK), sides[:, 1, 1] - cap, 0)
+    excess = (sides[:, 1, 1] - cap) / problem.tonne_scale
+    over = np.where((cheapest.violations == 0) & (excess > SLACK), excess * problem.scale.power, 0)
     rows = rows[sides[rows, 1, 1] <= cap]
     for _ in range(_MOST_STEPS):
         if not rows.size:

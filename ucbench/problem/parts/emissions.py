@@ -79,7 +79,7 @@ class Emissions(Part):
         return data
 
     def divided(self, scale: Scale) -> Self:
-        """Tonnes stay tonnes."""
+        """The tonnes stay in the case's own unit, so that a cap means the same on both."""
         terms = self.emission_terms * scale.power ** np.arange(3)
         mw, price = self.emission_mw / scale.power, self.emission_price / scale.money
         return replace(self, emission_terms=terms, emission_mw=mw, emission_price=price)
@@ -91,7 +91,7 @@ class Emissions(Part):
         """No schedule emits as much as this."""
         at_most = (np.abs(self.emission_terms) * problem.p_max[:, None] ** np.arange(3)).sum(axis=1)
         at_most += np.abs(self.emission_tonnes).max(axis=1) + self.startup_emission
-        return problem.shape[1] * float(at_most.sum()) + 1.0
+        return problem.shape[1] * float(at_most.sum()) + problem.tonne_scale
 
     def tonnes(self, problem: "Problem", commitment: Bools, power: Floats) -> float:
         """Of a schedule, over the horizon."""
