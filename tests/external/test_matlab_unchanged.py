@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 import ucbench
 from tests.support import solve_here
@@ -19,6 +19,37 @@ def solve(octave, tmp_path):
         return ucbench.solve("kazarlis10", tmp_path / "mine.m", settings={"population": 10} | settings, **budget)
 
     return run
+
+
+BOX = "if isscalar(ub), lb = lb * ones(dim, 1); ub = ub * ones(dim, 1); end, box = [lb, ub];"
+IN_THE_BOX = "box(:, 1) + (box(:, 2) - box(:, 1)) .* rand(dim, 1)"
+EACH = "for k = 1:N * max_iter, fobj({}); end"
+COUNTING = "fobj(rand(N, dim)); for used = N + 1:max_iter, fobj({}); end"
+BOUNDS = {
+    "any will do": (EACH.format("lb + rand(1, dim) .* (ub - lb)"), "1 240"),
+    "it never moves": (EACH.format("ones(1, dim) / 2"), "1 240"),
+    "rows make every point lb": (BOX + EACH.format(IN_THE_BOX), "1 1"),
+    "rows make the later points lb": (f"{BOX} fobj(rand(N, dim)); {EACH.format(IN_THE_BOX)}", "1 1"),
+    "rows make a point a matrix": (EACH.format("lb + rand(dim, 1) .* (ub - lb)"), "1 1"),
+    "rows widen the box": (EACH.format("rand(dim, 1) .* (ub * ones(dim, 1))"), "1 1"),
+    "only columns will do": ("box = [lb, ub]; lb(dim);" + EACH.format(IN_THE_BOX), "240 1"),
+    "it counts evaluations, and rows fail": (COUNTING.format("lb + rand(1, dim) * (ub - lb)"), "1 1"),
+    "it counts evaluations, and rows collapse": (BOX + COUNTING.format(IN_THE_BOX), "1 1"),
+}
+
+
+@pytest.mark.parametrize("habit", BOUNDS)
+def test_the_bounds_come_in_the_shape_with_which_it_searches(solve, habit):
+    body, shape = BOUNDS[habit]
+    result = solve(f"fprintf('%d %d\\n', size(lb));\n{body}", population=30, max_evals=120)
+    assert (result.status, result.evaluations, result.output) == ("ok", 120, f"{shape}\n")
+
+
+def test_two_points_an_iteration_are_told_from_a_count_of_evaluations(solve):
+    """Both ask for 20 more points when their second argument goes from 2 to 12."""
+    iterating = "disp(max_iter), for k = 1:max_iter, fobj(rand(2, dim)); end"
+    counting = "disp(max_iter), fobj(rand(N, dim)); for used = N:2 * N:max_iter - 1, fobj(rand(2 * N, dim)); end"
+    assert [solve(body, max_evals=200).output for body in (iterating, counting)] == ["100\n", "200\n"]
 
 
 def test_no_stand_in_changes_a_value(solve):
@@ -109,11 +140,48 @@ DRAWS = {
     "randsrc(1, n, [0 1; 0.8 0.2])": stats.bernoulli(0.2),
     "mvnrnd([1 2], [2 1; 1 3], n) * [1; 1]": stats.norm(3, 7**0.5),
     "lhsdesign(200, 20)": stats.uniform(),
+    "geornd(0.3, 1, n)": stats.geom(0.3, loc=-1),
+    "random('ev', 1, 2, 1, n)": stats.gumbel_l(1, 2),
+    "frnd(3, 8, 1, n)": stats.f(3, 8),
+    "wgn(1, n, 20)": stats.norm(0, 10),
+    "randint(1, n, [2 7])": stats.randint(2, 8),
+    "randint(1, n, 3)": stats.randint(0, 3),
+    "datasample([4 5 6], n)": stats.randint(4, 7),
+}
+X = np.array([[-4, -0.5, 0], [0.25, 1, 7]])
+VALUES = {
+    "normr(X)": X / np.linalg.norm(X, axis=1, keepdims=True),
+    "normc(X)": X / np.linalg.norm(X, axis=0),
+    "norm(normr([0 0 0]))": 1,
+    "tansig(X)": 2 * special.expit(2 * X) - 1,
+    "logsig(X)": special.expit(X),
+    "softmax(X)": special.softmax(X, axis=0),
+    "[purelin(X), poslin(X)]": np.hstack([X, X.clip(0)]),
+    "[hardlim(X), hardlims(X)]": [[0, 0, 1, -1, -1, 1], [1] * 6],
+    "[satlin(X), satlins(X), clip(X, -2, 3)]": np.hstack([X.clip(0, 1), X.clip(-1, 1), X.clip(-2, 3)]),
+    "radbas(X)": np.exp(-(X**2)),
+    "heaviside(X)": np.heaviside(X, 0.5),
+    "minmax(X)": [[-4, 0], [0.25, 7]],
+    "sumsqr(X)": np.linalg.norm(X) ** 2,
+    "[dist([0 0; 3 0], [3; 4]), dist([0 3; 0 4])]": [[5, 0, 5], [4, 5, 0]],
+    "sigmf(X, [2 1])": stats.logistic(1, 0.5).cdf(X),
+    "gaussmf(X, [2 1])": stats.norm(1, 2).pdf(X) / stats.norm(1, 2).pdf(1),
+    "rms(X, 2)": np.linalg.norm(X, axis=1) / 3**0.5,
+    "[geomean(X + 5); harmmean(X + 5)]": [stats.gmean(X + 5), stats.hmean(X + 5)],
+    "[nansum([1 NaN 3]), nanmean([1 NaN 3]), nanmin([NaN 2 3]), nanmax([NaN 2 3])]": [4, 2, 2, 3],
+    "wrapToPi(X)": np.angle(np.exp(1j * X)),
+    "wrapTo2Pi([-1 0 2 * pi 7])": [2 * np.pi - 1, 0, 2 * np.pi, 7 - 2 * np.pi],
+    "unifpdf(X, -1, 3)": stats.uniform(-1, 4).pdf(X),
+    "exppdf(X, 2)": stats.expon(scale=2).pdf(X),
+    "tpdf(X, 3)": stats.t(3).pdf(X),
+    "sortrows(datasample(X, 2, 'Replace', false))": X,
 }
 
 
 def test_toolbox_functions_give_what_scipy_gives(octave, tmp_path):
     lines = [f"x = {draw}; dlmwrite('{tmp_path}/{k}.txt', x(:));" for k, draw in enumerate(DRAWS)]
+    lines.append("X = [-4 -0.5 0; 0.25 1 7];")
+    lines += [f"dlmwrite('{tmp_path}/value{k}.txt', {call}, 'precision', 17);" for k, call in enumerate(VALUES)]
     body = """
     X = [0 0; 3 4; 6 0];
     assert(pdist(X), [5 6 5], 1e-12); assert(squareform(pdist(X)), pdist2(X, X), 1e-12);
@@ -129,3 +197,5 @@ def test_toolbox_functions_give_what_scipy_gives(octave, tmp_path):
     for k, (draw, law) in enumerate(DRAWS.items()):
         sample, points = np.loadtxt(tmp_path / f"{k}.txt"), law.ppf(np.linspace(0.05, 0.95, 19))
         assert (sample[:, None] <= points).mean(axis=0) == pytest.approx(law.cdf(points), abs=0.035), draw
+    for k, (call, expected) in enumerate(VALUES.items()):
+        assert np.loadtxt(tmp_path / f"value{k}.txt", delimiter=",") == pytest.approx(np.array(expected)), call

@@ -25,7 +25,7 @@ def _advice(message: str, solver: str, extras: Sequence[str]) -> str | None:
         if package := _IN_A_PACKAGE.search(message):
             return _installing(package[1])
         return "Octave differs from MATLAB there: rewrite that call."
-    if re.search(r"nonconformant arguments \(op1 is 1x1, op2 is 1x\d\d+\)", message):
+    if re.search(r"nonconformant arguments \(op1 is \d+x\d+, op2 is 1x\d\d+\)", message):
         return "If that line needs lb and ub as single numbers, call the file from one that passes lb(1) and ub(1)."
     if not (undefined := _UNDEFINED.search(message)):
         return None
