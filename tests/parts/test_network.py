@@ -55,7 +55,7 @@ def test_a_priced_line_pays_once_a_period_for_its_worst_excess():
 def test_the_least_cost(data, least, solver):
     result = solve_here(data, solver, max_evals=300)
     assert result.cost == pytest.approx(least)
-    assert result.lower_bound is None or result.lower_bound == pytest.approx(least, rel=1e-3)
+    assert result.lower_bound == (None if solver == "ga" else pytest.approx(least, rel=1e-3))
 
 
 @pytest.mark.parametrize("solver", ["dive", "milp"])

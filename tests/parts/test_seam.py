@@ -146,7 +146,7 @@ def test_parts_count_in_the_cases_own_units(power, money, solver):
     data = PEAK | {"demand": [10, 125], "lost_load_cost": 40, "surplus_cost": 1, "period_hours": 0.5}
     result = solve_here(divided(ucbench.load_case(data), Scale(1 / power, 1 / money)), solver, max_evals=300)
     assert result.cost == pytest.approx((10 + 2 * 130 + 5 * 40 * 0.5) * money)
-    assert result.lower_bound is None or result.lower_bound == pytest.approx(result.cost, rel=1e-5)
+    assert result.lower_bound == (None if solver == "ga" else pytest.approx(result.cost, rel=1e-5))
 
 
 def claiming(bound, **options):

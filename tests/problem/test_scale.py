@@ -60,7 +60,7 @@ def require_the_same_answers(data, optimum, power, money):
             assert optimum == np.inf
             return
         assert result.refuted_bound is None
-        assert (result.lower_bound or -np.inf) / money <= optimum + ERROR
+        assert optimum == np.inf or result.lower_bound / money <= optimum + ERROR
         assert result.cost is None or result.cost / money >= optimum - 1e-4
         if solver == "milp" and optimum < np.inf:
             assert [result.cost / money, result.lower_bound / money] == pytest.approx([optimum] * 2, abs=ERROR)
