@@ -53,6 +53,13 @@ def test_the_referee_lets_the_same_breach_of_the_cap_pass_in_any_unit(tonne):
     assert verdicts[-1].violations[0].amount == pytest.approx(50 * tonne, rel=1e-9, abs=0)
 
 
+@pytest.mark.parametrize("power", [1e-3, 1e6])
+def test_and_in_any_unit_of_power(power):
+    problems = [ucbench.load_case(counted_in(coal_or_gas(cap), 1e-6, power)) for cap in (99.9997, 99.998)]
+    verdicts = [judge(problem, make_schedule(problem, [[1], [0]], [[100 * power], [0]])) for problem in problems]
+    assert [verdict.feasible for verdict in verdicts] == [True, False]
+
+
 @FACTORS
 @pytest.mark.parametrize("solver", ["milp", "dive", "ga"])
 def test_a_cap_just_below_the_cheap_units_emissions_rules_it_out(tonne, solver):
