@@ -148,11 +148,14 @@ def test_under_scenarios_a_units_own_ramp_rules_hold_too():
     assert (violation.constraint, violation.unit, violation.amount) == ("ramp_down", "B", 30)
 
 
-@pytest.mark.parametrize("short", [5e-4, 2e-5])
+@pytest.mark.parametrize("short", [5e-4, 5e-7])
 def test_in_a_run_a_shortage_within_the_tolerance_buys_nothing(short):
-    plain = solve_here(case([50]), ucbench.solver(lambda run: run.submit([[1]], [[50 - short]])))
-    assert plain.cost == pytest.approx(105, abs=1e-9)
-    data = case([50], A=unit(), B=unit()) | {"scenarios": {"demand": [[100 + short]]}}
+    result = solve_here(case([50]), ucbench.solver(lambda run: run.submit([[1]], [[50 - short]])))
+    assert result.cost == pytest.approx(105, abs=1e-9)
+
+
+def test_nor_does_it_under_scenarios():
+    data = case([50], A=unit(), B=unit()) | {"scenarios": {"demand": [[100 + 2e-5]]}}
     assert solve_here(data, ucbench.solver(lambda run: run.submit([[1], [0]]))).status == "infeasible"
 
 

@@ -18,7 +18,8 @@ def all_off(run):
 
 @pytest.fixture(scope="module")
 def on_the_suite(tmp_path_factory, study):
-    return study(tmp_path_factory.mktemp("suite"), [], [all_off], runs=1, suite="core")
+    """Two solvers, since one alone never gets a place."""
+    return study(tmp_path_factory.mktemp("suite"), [], [all_off, {}], runs=1, suite="core")
 
 
 @pytest.mark.parametrize(
@@ -37,7 +38,7 @@ def test_under_a_budget_of_evaluations_only_a_black_box_gets_a_place(
     folder = shutil.copytree(on_the_suite, tmp_path / "copy")
     for file in folder.glob("runs/*.json"):
         run = json.loads(file.read_text())
-        if run["solver"] == "all_off" and run["case"].startswith(on):
+        if run["solver"] in ("all_off", "sampler") and run["case"].startswith(on):
             file.write_text(json.dumps(run | {"track": seen}))
     [table] = ucbench.make_report(folder)._tables()
     assert ("Place" in table.header, f"track {track}" in table.title) == (has_places, True)

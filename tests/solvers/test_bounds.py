@@ -50,6 +50,14 @@ def test_a_bound_comes_back_in_the_cases_own_money(solver, money):
     assert result.lower_bound / money == pytest.approx(optimum, rel=1e-4)
 
 
+def test_dive_closes_in_on_the_optimum_under_a_cap_where_no_unit_may_stop():
+    """What is left is a linear program, so the bound at the right emission price is exact."""
+    data, optimum = CASES["emission cap"]
+    fleet = {name: one | {"must_run": 1} for name, one in data["thermal_generators"].items()}
+    bound = solve_here(data | {"thermal_generators": fleet}, "dive", max_evals=300).lower_bound
+    assert 0.999 * optimum <= bound <= optimum + 1e-6
+
+
 def test_the_relaxation_meets_the_optimum_at_the_true_price_of_a_line():
     """In period 2 a MW on the line ac is worth 12 $, since 3 MW can then move from B at 5 $ to A at 1 $."""
     data, optimum = CASES["line"]
