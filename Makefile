@@ -1,19 +1,25 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PRODUCT := $(VENV)/.product
 READY := $(VENV)/.installed
 
 .PHONY: install compare test test-slow lint smoke docs
 
 install: $(READY)
 
-$(READY): pyproject.toml
+$(PRODUCT): pyproject.toml
 	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+# With every extra, and the tools for development.
+$(READY): $(PRODUCT)
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	touch $@
 
 # The paper's Table II.
-compare: $(READY)
+compare: $(PRODUCT)
 	@$(BIN)/ucbench compare
 
 test: $(READY)
@@ -36,7 +42,7 @@ smoke: $(READY)
 	bash .ci/smoke $(BIN)/python
 
 # Referees results folders or schedule files, and adopts what beats a record. A schedule file may need CASE.
-.PHONY: adopt field
+.PHONY: adopt field join
 adopt: $(READY)
 	$(BIN)/python -m tools.adopt $(FROM) $(if $(CASE),--case $(CASE))
 	$(BIN)/python -m tools.adopt_fronts $(FROM)
@@ -45,6 +51,10 @@ adopt: $(READY)
 # Makes again those stored runs of the core suite that no longer repeat.
 field: $(READY)
 	$(BIN)/python -m tools.field
+
+# Replays all of a results folder of the core suite, and adds its solvers to the stored runs, with their AUTHOR.
+join: $(READY)
+	$(BIN)/python -m tools.join "$$FROM" "$$AUTHOR"
 
 # Runs reports/NAME.toml, and keeps its tables and main figures in reports/NAME/.
 report-%: $(READY)
