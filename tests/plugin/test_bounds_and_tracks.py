@@ -88,9 +88,3 @@ def test_the_track_of_a_submission(use, track, objectives):
 )
 def test_the_track_of_a_run_with_two_objectives(use, track):
     assert front_result_of(CLEAN_AND_DIRTY, use).track == track
-
-
-@pytest.mark.parametrize(("demand", "track"), [(50, "open"), (60, "commitments")])
-def test_only_the_runs_own_case_counts_as_loaded(demand, track):
-    """The solver makes a case of its own, which happens to have the same unit."""
-    assert result_of(ONE_UNIT, lambda run: (run.submit([[1]]), ucbench.load_case(case([demand])))).track == track

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import ucbench
+from tests.forging import edit
 from tests.support import CLEAN_AND_DIRTY, case
 from ucbench.records.book import Origin, Record
 
@@ -39,7 +40,7 @@ def test_under_a_budget_of_evaluations_only_a_black_box_gets_a_place(
     for file in folder.glob("runs/*.json"):
         run = json.loads(file.read_text())
         if run["solver"] in ("all_off", "sampler") and run["case"].startswith(on):
-            file.write_text(json.dumps(run | {"track": seen}))
+            edit(file, track=seen)
     [table] = ucbench.make_report(folder)._tables()
     assert ("Place" in table.header, f"track {track}" in table.title) == (has_places, True)
 
@@ -49,7 +50,7 @@ def test_one_false_bound_discredits_all_the_bounds_of_its_solver(study, tmp_path
     claims = [{"label": f"claims {bound}", "settings": {"bound": bound}} for bound in (100, 110)]
     summary = ucbench.make_report(study(tmp_path, [ucbench.load_case(case([50]))], claims, runs=1)).summary
     assert summary.lower_bound.isna().all()
-    assert set(summary.reference_kind) == {"best known cost"}
+    assert set(summary.reference_kind) == {"best of this comparison"}
 
 
 def test_a_plugins_bound_on_a_front_is_no_proof(study, tmp_path):
@@ -60,7 +61,7 @@ def test_a_plugins_bound_on_a_front_is_no_proof(study, tmp_path):
         run.report_front_bound(700, 10)
 
     folder = study(tmp_path, [ucbench.load_case(CLEAN_AND_DIRTY)], [claims], runs=1, objectives="cost,emissions")
-    assert set(ucbench.make_report(folder).summary.reference_kind) == {"best known front"}
+    assert set(ucbench.make_report(folder).summary.reference_kind) == {"best front of this comparison"}
 
 
 def test_a_record_is_proved_optimal_only_within_a_ten_millionth():
