@@ -187,3 +187,19 @@ def test_the_referees_own_tolerance_and_its_hint_follow_the_unit_of_power(power)
     assert [verdict.feasible for verdict in verdicts] == [True, False, False]
     hints = [tolerance_for_rounding(problem, *pair) for pair in zip(schedules, verdicts, strict=True)]
     assert hints == [None, pytest.approx(0.1 * power, rel=1e-9, abs=0), None]
+
+
+@pytest.mark.parametrize("money", [1e-12, 1, 1e9])
+def test_where_the_units_cost_nothing_the_prices_of_the_parts_set_the_scale(money):
+    free = {"quadratic_production": quadratic(0, 0, 0)}
+    short = case([150, 120], A=unit(**free), B=unit(unit_on_t0=0, ramp_up_limit=20, **free))  # by 20 MW, at first
+    result = solve_here(short | {"lost_load_cost": 100 * money}, "milp")
+    assert [result.cost / money, result.lower_bound / money] == pytest.approx([2000] * 2)
+
+    @ucbench.solver(supports=["emissions"])
+    def boasting(run):
+        run.submit([[1]])
+        run.report_bound(51 * money)
+
+    taxed = case([50], A=unit(quadratic_emission=quadratic(0, 1, 0), **free)) | {"emission_price": money}
+    assert solve_here(taxed, boasting).refuted_bound == 51 * money

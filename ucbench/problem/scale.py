@@ -41,7 +41,7 @@ def scale_of(problem: "Problem") -> Scale:
     """Medians decide, so that a slack unit with a vast capacity or price does not."""
     if not (size := _typical_size(problem)):
         return Scale()
-    price = _typical_price(problem, size)
+    price = _typical_price(problem, size) or _price_of_the_parts(problem, size)
     if _is_within(size, _USUAL_SIZES) and (price == 0 or _is_within(price, _USUAL_PRICES)):
         return Scale()
     power = 1.0 if _is_within(size, _USUAL_SIZES) else _power_of_two(size / _STANDARD_SIZE)
@@ -86,6 +86,19 @@ def _typical_price(problem: "Problem", size: float) -> float:
         if (counted := (cost > 0) & (capacity > 0)).any():
             return float(np.median(cost[counted] / capacity[counted]))
     return 0.0
+
+
+def _price_of_the_parts(problem: "Problem", size: float) -> float:
+    """For a case whose units cost nothing by themselves: the highest price of its parts, per unit of power."""
+    per_mwh = [problem.surplus_cost or 0.0]
+    if problem.lost_load_cost is not None:
+        per_mwh.append(float(problem.lost_load_cost.max()))
+    if problem.network and problem.network.is_soft:
+        per_mwh.append(problem.network.overload_cost)
+    price = max(per_mwh) * problem.period_hours
+    if problem.emissions:
+        price = max(price, problem.emissions.emission_price * _typical_price(problem.tradeoff.tonnes, size))
+    return price
 
 
 def _is_within(value: float, limits: tuple[float, float]) -> bool:
