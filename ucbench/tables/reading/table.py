@@ -1,8 +1,10 @@
 """A recipe's table, found on its sheet, and the values of its formulas."""
 
 import math
+import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -11,7 +13,7 @@ from ucbench.tables.formula import END, Column, Combination, Formula, Span, colu
 from ucbench.tables.recipe import UNDECIDED, Table
 from ucbench.tables.sheets.numbers import is_percentage, is_switch, number, values_of
 from ucbench.tables.sheets.opening import open_sheets
-from ucbench.tables.sheets.sheet import Cell, Dialect, Line, Sheet, cell_at
+from ucbench.tables.sheets.sheet import Cell, Dialect, Line, Sheet
 
 Opener = Callable[[Table], Sheet]
 Kind = Literal["number", "switch", "percent", "factor"]  # which of on, off and 10% a cell may hold
@@ -21,7 +23,11 @@ _DELIMITERS = {".tsv": "tab", ".md": "|", ".tex": "&"}
 
 def open_table(table: Table) -> Sheet:
     delimiter = table.delimiter or _DELIMITERS.get(Path(table.file).suffix.lower(), ",")
-    sheet, *others = open_sheets(table.file, table.sheet, Dialect(table.encoding or "utf-8", delimiter, table.decimal))
+    dialect = Dialect(table.encoding or "utf-8", delimiter, table.decimal)
+    sheet, *others = open_sheets(table.file, table.sheet, dialect)
+    header = sheet.by_number.get(max(table.header, default=0), [])
+    if sheet.delimiter and not table.delimiter and len(header) == 1 and (mark := re.search("[;\t]", header[0].text)):
+        [sheet] = open_sheets(table.file, table.sheet, replace(dialect, delimiter=mark[0]))
     if others:
         names = ", ".join(repr(one.name) for one in (sheet, *others))
         raise InputError(f"{table.file}: has several sheets, so the recipe must give one: {names}.")
@@ -44,9 +50,7 @@ class Located:
     def __init__(self, table: Table, sheet: Sheet, unnamed: str = "this value") -> None:
         self._unnamed = unnamed  # what errors call a cell of a column that has no header
         self.table, self.sheet, self._along = table, sheet, table.orientation == "columns"
-        self._rows = {row[0].row: row for row in sheet.rows}
-        rows, columns = list(self._rows), list(range(1, max(map(len, sheet.rows)) + 1))
-        self._places, self._lines = (columns, rows) if self._along else (rows, columns)
+        self._places, self._lines = sheet.extent[::-1] if self._along else sheet.extent
         self._found: dict[Column, Line] = {}
         self.records = self._within(table.rows or table.columns or ((max(table.header, default=0) + 1, END),))
         for header, wanted in table.where.items():
@@ -54,8 +58,8 @@ class Located:
         if not self.records:
             raise InputError(f"{sheet.source}: the recipe's table has no {table.orientation} with anything in them.")
 
-    def has(self, column: Column) -> bool:
-        return isinstance(column.key, int) or bool(self._headed(column.key))
+    def has(self, column: Column, exactly: bool = False) -> bool:
+        return isinstance(column.key, int) or bool(self._headed(column.key, exactly))
 
     def cells(self, column: Column) -> Line:
         """One for each record."""
@@ -66,7 +70,7 @@ class Located:
                     f"{self.sheet.source}: column {column.key!r} is given {len(places)} values, "
                     f"in a table of {len(self.records)} records."
                 )
-            self._found[column] = [self._cell(place, line) for place in places]
+            self._found[column] = [self.sheet.cell(place, line, self._along) for place in places]
         return self._found[column]
 
     def labels(self, formula: Formula, role: str) -> Line:
@@ -96,13 +100,15 @@ class Located:
             return min(parts, key=lambda part: part.cell is None)._replace(value=float(f"{total:.15g}"))
         if not isinstance(formula, Column):
             return Entry(formula, f"the constant {formula:g}", self.sheet)
-        if not self.has(formula) and len(others := [other for other in joined or {} if other.has(formula)]) == 1:
+        others = [other for other in joined or {} if other.has(formula, exactly=True)]
+        if len(others) == 1 and others[0] is not self:
             return others[0].value(formula, (joined or {})[others[0]], kind)
         cell, label = self.cells(formula)[index], self.label(formula)
         if (is_switch(cell) and kind not in ("switch", "factor")) or (
             is_percentage(cell) and kind in ("number", "switch")
         ):
-            raise self.sheet.fault(cell, f"{label} should be a number, not {cell.text!r}.")
+            way = " For a share of another column, a recipe has { product = [...] }." if is_percentage(cell) else ""
+            raise self.sheet.fault(cell, f"{label} should be a number, not {cell.text!r}.{way}")
         value = number(self.sheet, cell, label)
         return Entry(
             value and value / 100 if is_percentage(cell) and kind == "factor" else value, label, self.sheet, cell
@@ -120,20 +126,20 @@ class Located:
 
     def _keep(self, header: str, wanted: list[str | float]) -> None:
         line = self._line(Column(header))
-        cells = {place: self._cell(place, line) for place in self.records}
+        cells = {place: self.sheet.cell(place, line, self._along) for place in self.records}
         for one in wanted:
             if not any(_is(cell, one) for cell in cells.values()):
                 hint = suggestion(str(one), {cell.text for cell in cells.values()})
                 raise InputError(f"{self.sheet.source}: no record has {one!r} under {header!r}.{hint}")
         self.records = [place for place, cell in cells.items() if any(_is(cell, one) for one in wanted)]
 
-    def _cell(self, place: int, line: int) -> Cell:
-        row, column = (line, place) if self._along else (place, line)
-        return cell_at(self._rows[row], column - 1) if row in self._rows else Cell("", row, column)
-
-    def _headed(self, text: str) -> list[int]:
+    def _headed(self, text: str, exactly: bool = False) -> list[int]:
+        """In another letter case, if there is no such header as it stands."""
+        headers = [self.sheet.labels(place, self._along) for place in self.table.header]
+        if (lines := {line for labels in headers for line in labels.get(text, ())}) or exactly:
+            return sorted(lines)
         return sorted(
-            {line for place in self.table.header for line in self.sheet.labels(place, self._along).get(text, ())}
+            {k for labels in headers for key in labels if key.casefold() == text.casefold() for k in labels[key]}
         )
 
     def _line(self, column: Column) -> int:
