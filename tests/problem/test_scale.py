@@ -8,8 +8,11 @@ import pytest
 import ucbench
 from tests.oracle import ERROR, small_case, small_corner_case
 from tests.support import case, fig1_commitment, quadratic, solve_here, unit
+from ucbench.evaluation.claims import tolerance_for_rounding
+from ucbench.evaluation.referee.judge import judge
 from ucbench.formats.case_json import case_to_json
 from ucbench.loading.names import case_names
+from ucbench.problem.schedule import make_schedule
 from ucbench.records.book import Origin, Record
 
 PROVERS = ["milp", "dive", "anneal", "lr", "lrga"]
@@ -57,7 +60,7 @@ def require_the_same_answers(data, optimum, power, money):
             assert optimum == np.inf
             return
         assert result.refuted_bound is None
-        assert (result.lower_bound or -np.inf) / money <= optimum + ERROR
+        assert optimum == np.inf or result.lower_bound / money <= optimum + ERROR
         assert result.cost is None or result.cost / money >= optimum - 1e-4
         if solver == "milp" and optimum < np.inf:
             assert [result.cost / money, result.lower_bound / money] == pytest.approx([optimum] * 2, abs=ERROR)
@@ -174,3 +177,29 @@ def test_a_records_gap_is_positive_where_costs_are_negative():
 def test_the_reference_cases(shared, name, optimum):
     result = solve_here(shared / f"faults/numbers/{name}.json", "milp")
     assert [result.cost, result.lower_bound] == pytest.approx([optimum] * 2, rel=1e-6)
+
+
+@pytest.mark.parametrize("power", [1e-9, 1e-3, 1, 1e6])
+def test_the_referees_own_tolerance_and_its_hint_follow_the_unit_of_power(power):
+    problem = ucbench.load_case(rescaled(case([50.04]), power, 1))
+    schedules = [make_schedule(problem, [[1]], [[mw * power]]) for mw in (50.0398, 50.0, 48.0)]
+    verdicts = [judge(problem, schedule) for schedule in schedules]
+    assert [verdict.feasible for verdict in verdicts] == [True, False, False]
+    hints = [tolerance_for_rounding(problem, *pair) for pair in zip(schedules, verdicts, strict=True)]
+    assert hints == [None, pytest.approx(0.1 * power, rel=1e-9, abs=0), None]
+
+
+@pytest.mark.parametrize("money", [1e-12, 1, 1e9])
+def test_where_the_units_cost_nothing_the_prices_of_the_parts_set_the_scale(money):
+    free = {"quadratic_production": quadratic(0, 0, 0)}
+    short = case([150, 120], A=unit(**free), B=unit(unit_on_t0=0, ramp_up_limit=20, **free))  # by 20 MW, at first
+    result = solve_here(short | {"lost_load_cost": 100 * money}, "milp")
+    assert [result.cost / money, result.lower_bound / money] == pytest.approx([2000] * 2)
+
+    @ucbench.solver(supports=["emissions"])
+    def boasting(run):
+        run.submit([[1]])
+        run.report_bound(51 * money)
+
+    taxed = case([50], A=unit(quadratic_emission=quadratic(0, 1, 0), **free)) | {"emission_price": money}
+    assert solve_here(taxed, boasting).refuted_bound == 51 * money
