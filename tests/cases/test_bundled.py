@@ -56,3 +56,10 @@ def test_a_stored_case_of_rl4uc_in_the_earlier_order_still_finds_its_record():
     assert stored.digest == "3a0e8a25f6e76920154a"  # as release 0.3.0 has it
     record = find_record(stored)
     assert ucbench.check(stored, record_schedule(stored, record)).cost == pytest.approx(record.cost)
+
+
+def test_a_table_that_a_policy_of_rl4uc_saved_is_read_in_its_order(tmp_path):
+    rows = [",".join(f"schedule_{k}" for k in range(20)), *[",".join("1" * 8 + "0" * 12)] * 48]
+    (tmp_path / "policy.csv").write_text("\n".join(rows))
+    verdict = ucbench.check("rl4uc/20/2016-07-25", tmp_path / "policy.csv")
+    assert verdict.test_cost == pytest.approx(789_380.96, abs=0.01)

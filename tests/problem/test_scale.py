@@ -119,10 +119,17 @@ def test_a_small_difference_in_price_decides_in_any_units(power, money):
     assert result.lower_bound == pytest.approx(result.cost, rel=1e-7)
 
 
-def test_the_referees_tolerance_is_in_the_cases_own_unit():
+def test_a_given_tolerance_is_in_the_cases_own_unit():
     watts = rescaled(case([50]), 1e6, 1)
     schedule = {"commitment": {"A": [1]}, "power": {"A": [50e6 - 0.01]}}
-    assert [ucbench.check(watts, schedule, **given).feasible for given in ({}, {"tolerance": 0.02})] == [False, True]
+    assert [ucbench.check(watts, schedule, tolerance=given).feasible for given in (0.001, 0.02)] == [False, True]
+
+
+@pytest.mark.parametrize("power", [1e-6, 1e-3, 1, 1e6])
+def test_check_gives_the_same_verdict_in_any_unit_of_power(power):
+    data = rescaled(case([50]), power, 1)
+    schedules = [{"commitment": {"A": [1]}, "power": {"A": [mw * power]}} for mw in (49.9998, 49.998)]
+    assert [ucbench.check(data, schedule).feasible for schedule in schedules] == [True, False]
 
 
 def test_in_a_contest_the_tolerance_is_never_the_whole_demand():

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ucbench.errors import InputError
 from ucbench.evaluation.referee.judge import judge
-from ucbench.evaluation.referee.verdict import TOLERANCE, Verdict
+from ucbench.evaluation.referee.verdict import Verdict
 from ucbench.evaluation.settlement import settle
 from ucbench.loading.cases import (
     CaseLike,
@@ -28,17 +28,18 @@ def check(
     case: CaseLike,
     schedule: ScheduleLike | None = None,
     *,
-    tolerance: float = TOLERANCE,
+    tolerance: float | None = None,
     recipe: PathLike | None = None,
     write_recipe: PathLike | None = None,
 ) -> Verdict:
     """The referee's verdict on a schedule: a file or table, a dict laid out as a file, a `Schedule`, or 0/1 array.
 
-    Breaches up to `tolerance`, in MW, pass. `recipe` says how to read a table, and `write_recipe` writes one.
+    Breaches up to `tolerance` pass. It is in the case's unit of power, and by default about 0.001 MW in any unit.
+    `recipe` says how to read a table, and `write_recipe` writes one.
     """
     announce_use("checked")
     problem = load_case(case)
-    if not 0 <= tolerance < math.inf:
+    if tolerance is not None and not 0 <= tolerance < math.inf:
         raise InputError(f"The tolerance must be a number of MW, 0 or more, not {tolerance}.")
     loaded = load_schedule(problem, schedule, recipe=optional_path(recipe), write_recipe=optional_path(write_recipe))
     tally.count("check", loaded.commitment)
@@ -53,4 +54,4 @@ def dispatch(case: CaseLike, commitment: ArrayLike) -> Schedule:
     problem = load_case(case)
     tally.count("dispatch", on := as_commitment(problem, commitment))
     schedule = Evaluator(problem).optimal_schedule(on)
-    return settle(problem, schedule)[0] if problem.scale.power > 1 else schedule  # in watts, rounding is a breach
+    return settle(problem, schedule)[0] if problem.scale.power > 1 else schedule  # in watts, an LP's error shows

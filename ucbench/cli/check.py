@@ -23,7 +23,9 @@ def check(
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the verdict as JSON.")] = False,
     claimed: Annotated[str | None, typer.Option(metavar="COST", help="A published cost, as it was printed.")] = None,
-    tolerance: Annotated[float, typer.Option(metavar="MW", help="Smaller breaches do not count.")] = 0.001,
+    tolerance: Annotated[
+        float | None, typer.Option(metavar="MW", help="Smaller breaches do not count. 0.001 for a case in MW.")
+    ] = None,
     hours: Annotated[Literal["rows", "columns"] | None, typer.Option(help="Where a table has its hours.")] = None,
     encoding: Encoding = None,
     delimiter: Delimiter = None,

@@ -16,7 +16,7 @@ _SOLVED = 1e-6  # in standard units: what an LP's solution may be off by
 
 
 def leeway(problem: Problem) -> float:
-    """The breach that a run's schedule may have, and still be settled. In MW, it is the referee's tolerance."""
+    """The breach that a run's schedule may have, and still be settled. It is the referee's default tolerance."""
     return TOLERANCE * problem.scale.power
 
 
@@ -27,11 +27,10 @@ def settle(problem: Problem, schedule: Schedule) -> tuple[Schedule, Verdict]:
     """
     solved = _SOLVED * problem.scale.power
     if problem.scenarios:  # the referee makes the outputs itself
-        schedule, solved = expected_schedule(problem, schedule.commitment), min(solved, TOLERANCE)
+        schedule = expected_schedule(problem, schedule.commitment)
         return schedule, _unless_stuck(problem, schedule, judge(problem, schedule, solved))
     rounding = _ROUNDING * max(problem.demand.max(), problem.scale.power)
-    # In watts, even rounding can exceed the tolerance of `check`, which must accept every schedule that counts.
-    strict = judge(problem, schedule, min(rounding, solved, TOLERANCE / 2))
+    strict = judge(problem, schedule, min(rounding, solved))
     if not strict.feasible and not (lenient := judge(problem, schedule, leeway(problem))).feasible:
         return schedule, lenient
     if strict.feasible or _switches_though_stuck(problem, schedule.commitment).any():

@@ -77,7 +77,7 @@ def tested_standings(ranking: Ranking) -> Iterator[Table]:
     bounds = [case.record.test_bound if case.record else None for case in cases]
     references = np.array([costs[:, k].min() if bound is None else bound for k, bound in enumerate(bounds)])
     gaps = dict(zip(results, 100 * (costs - references) / np.abs(references).clip(1e-300), strict=True))
-    cheapest = dict(zip(results, np.isclose(costs, costs.min(axis=0), rtol=1e-9).sum(axis=1), strict=True))
+    cheapest = dict(zip(results, np.isclose(costs, costs.min(axis=0), rtol=1e-9, atol=0).sum(axis=1), strict=True))
     order = sorted(results, key=lambda name: gaps[name].mean())
     rows = [
         {

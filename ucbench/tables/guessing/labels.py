@@ -56,6 +56,8 @@ def _by_number(keys: list[str], loose: dict[str, str]) -> Iterator[list[str]]:
         elif any(sorted(numbered) == list(range(first, first + len(keys))) for first in (1, 0)):
             order = sorted(numbered)
             yield [numbered[number] for number in order]
-            # From 0 here and from 1 there: that may follow the names too. Bare numbers only count places.
-            if affix and len(set(own)) == len(keys) == max(own) - min(own) + 1 and own != sorted(own):
+            # From 0 here and from 1 there: that may follow the names too. Bare numbers only count places, and so do
+            # the columns schedule_0, schedule_1, ... in which rl4uc's policies are saved.
+            may_be_names = affix not in ("", "schedule")
+            if may_be_names and len(set(own)) == len(keys) == max(own) - min(own) + 1 and own != sorted(own):
                 yield [numbered[number - min(own) + order[0]] for number in own]
