@@ -114,6 +114,12 @@ def test_a_customary_function_may_ask_for_settings(solve):
     assert (result.output, result.note, result.track) == ("2\n", "", "keys")
 
 
+def test_a_line_that_lost_its_comment_sign_is_named(tmp_path):
+    (tmp_path / "lost.m").write_text("% Title\nand more\nfunction lost(N, max_iter, lb, ub, dim, fobj)\nfobj(lb);\nend")
+    with pytest.raises(ucbench.InputError, match="line 2: stands above the function"):
+        find_plugin(tmp_path / "lost.m")
+
+
 def test_a_demonstration_script_names_the_optimiser_that_it_calls(tmp_path):
     (tmp_path / "main.m").write_text("clear\nbest = Wolves(30, 500, -1, 1, 9, @sphere);\n")
     (tmp_path / "Wolves.m").write_text("function best = Wolves(N, T, lb, ub, dim, fobj)\nend\n")

@@ -86,6 +86,9 @@ def _is_customary(names: list[str]) -> bool:
 def _never_calls(path: Path, sources: Sources) -> str:
     """Such a file is mostly a demonstration, which runs the optimiser on a test function."""
     lines = as_text(next(iter(sources.values()))).split("\n")
+    code = [(number, line) for number, line in enumerate(lines, 1) if _code(line.encode()).strip()]
+    if any(re.match(rf"\s*function\b.*\b{re.escape(path.stem)}\s*\(", line) for _, line in code[1:]):
+        return f"{path}, line {code[0][0]}: stands above the function, and is no comment. Begin it with %."
     own = next((number for number, line in enumerate(lines, 1) if re.match(r"[^%#]*=\s*@", line)), None)
     where = f"{path}, line {own}: it sets a function of its own, and" if own else f"{path}:"
     taking = {name: _arguments(_code(content)) for name, content in sources.items() if is_code(name)}
