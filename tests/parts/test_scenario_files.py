@@ -46,6 +46,10 @@ def read(plain, text):
         "hour,1,2,3\nlow,41,52,63\nhigh,55,66,77",
         "Date,1,2,3\n2031-05-06,41,52,63\n2031-05-07,55,66,77",
         "Drawn on Monday\n\nhour,a,b\n,kW,GW\n1,41000,0.055\n# checked\n2,52000,0.066\n3,63000,0.077\nTotal,1,2",
+        "scenario,1,2,3\nP,41,52,63\nW,55,66,77",
+        "hour,t1,t2\n1,41,55\n2,52,66\n3,63,77",
+        "hour,1,2\nmorning,41,55\nnoon,52,66\nnight,63,77",
+        "scenario,hour,load\nTotal loss,1,41\nTotal loss,2,52\nTotal loss,3,63\nb,1,55\nb,2,66\nb,3,77\nTotal,,354",
         "scenario,hour,MW\n1,1,41\n2,1,55\n1,3,63\n1,2,52\n2,2,66\n2,3,77",
     ],
 )
@@ -70,8 +74,23 @@ def test_so_are_its_weights(plain, text):
 
 
 @pytest.mark.parametrize(
+    "text", ["weight,h1,h2,h3\n1,41,52,63\n2,55,66,77", "weight,1,2\n1,41,55\n2,52,66\n3,63,77"], ids=["down", "across"]
+)
+def test_weights_that_count_up_are_no_labels(plain, text):
+    assert read(plain, text).probabilities == pytest.approx([1 / 3, 2 / 3])
+
+
+def test_in_a_square_table_the_weights_tell_the_way(plain):
+    scenarios = read(plain, "day,1,2,3,weight\na,41,52,63,1\nb,55,66,77,1\nc,45,56,67,2")
+    assert (scenarios.demand[:2].tolist(), scenarios.probabilities.tolist()) == (SAMPLES, [0.25, 0.25, 0.5])
+
+
+@pytest.mark.parametrize(
     ("text", "complaint"),
     [
+        ("scenario,1,2,3\nt1,41,52,63\nt2,55,66,77\nt3,45,56,67", "could be its rows or its columns"),
+        ("scenario,hour,load\na,1,41\na,2,52\na,3,63\nforecast,1,50\nforecast,2,60\nforecast,3,70", "is no scenario"),
+        ("hour,a,avg\n1,50,55\n2,60,66\n3,70,77", "'avg' is no scenario"),
         ("41;52\n55;66", "the case has 3 periods"),
         ("41,52,63\n55,66,77\n45,56,67", "could be its rows or its columns"),
         ("41,52,63\n55,,77", "row 2, column 2: a demand is missing"),
@@ -102,7 +121,7 @@ def test_it_says_how_it_read_the_samples_and_takes_answers(plain, caplog):
     (file := plain.with_name("s.csv")).write_text("hour,mean,low wind,high wind\n1,48,41,55\n2,59,52,66\n3,70,63,77")
     problem = ucbench.convert(plain, scenarios=file, columns="mean=ignore,low wind=demand")
     assert problem.scenarios.demand.tolist() == SAMPLES
-    assert "2 scenarios, with a period in each row and equal weights: 'hour' = hour, 'low wind' = demand" in caplog.text
+    assert "2 scenarios, with a period in each row and equal weights: 'low wind' = demand" in caplog.text
     assert "ignored 'mean'" in caplog.text
 
 

@@ -78,6 +78,17 @@ def test_headers_that_count_by_the_period_and_defaults():
     assert "periods of 2 h, not 1.5" in refusal({"MUT": "3 2 2"}, period_hours=2)
 
 
+def test_the_measure_in_a_header_decides_what_goes_by_the_period():
+    units = {"Min up periods (h)": "3 2 1", "p_max": "", "Pmax (MWh)": "260 120 60"}
+    problem = convert(units, "Load (MWh per period)\n100\n120\n", period_hours=0.5)
+    assert (problem.min_up[0], problem.p_max[0], problem.demand[0]) == (6, 260, 200)
+
+
+@pytest.mark.parametrize("header", ["Ramp (MW/s)", "Ramp (W/h)", "MUT (weeks)", "P0 (TW)"])
+def test_a_measure_that_is_not_converted_is_a_question(header):
+    assert f"{header!r} is in" in refusal({header: "30 20 10"})
+
+
 def test_the_advice_for_half_hours_leads_to_the_right_case():
     assert "--period-hours 0.5" in refusal(HOURLY, HALF_HOURS, write_recipe=None)
     right = convert(HOURLY, HALF_HOURS, period_hours=0.5, write_recipe="r.toml").digest
@@ -127,6 +138,8 @@ def test_a_recipe_points_out_a_measure_that_it_does_not_convert(caplog):
         ("NOx (t/MWh)", "0.9 0.4 0.6"),
         ("Energy limit (MWh/year)", "900 400 600"),
         ("CO2", "0.9 0.4 0.6"),
+        ("R (MW/h)", "90 40 60"),
+        ("In service", "Y N Y"),
         ("CO2 (kg/MMBtu)", "90 50 70"),
     ],
 )
@@ -241,6 +254,21 @@ def test_lines_buses_and_stores_are_read_as_units_are(save, caplog):
     assert ucbench.load_case("r.toml").digest == problem.digest
 
 
+def test_the_loads_of_buses_may_come_in_several_measures():
+    buses = {"buses": [["Bus", "Load (kW)"], ["A", 25_000], ["C", 0]], "more": [["Bus", "Load (MW)"], ["B", 75]]}
+    assert case_to_json(ucbench.convert(saved(GRID | buses)))["buses"]["A"]["demand"] == [12.5, 25]
+
+
+def test_only_headers_that_are_not_the_fields_own_names_are_explained(caplog):
+    ucbench.save_case(ucbench.convert(saved(GRID)), "case.xlsx")
+    caplog.clear()
+    ucbench.load_case("case.xlsx")
+    assert "sheet 'units': units in rows: read as headed." in caplog.text
+    assert "' = " not in caplog.text
+    convert({"p_min": "", "p_min (kW)": "50000 20000 10000", "Bus": "1 2 3", "Node": "3 2 1"})
+    assert "units in rows: 'p_min (kW)' = p_min (× 0.001), 'Bus' = bus; ignored 'Node'." in caplog.text
+
+
 def test_so_are_those_in_the_file_of_the_demand():
     expected = ucbench.convert(saved(GRID)).digest
     demand = in_one_file({key: rows for key, rows in GRID.items() if key != "units"})
@@ -279,6 +307,8 @@ def changed(table, row, column, value):
         (changed("stores", 0, 5, "SoC0 (%)"), "is in '%', but level_t0 takes MWh"),
         (changed("stores", 0, 4, "Capacity (MW)"), "is in 'mw', but capacity takes MWh"),
         (changed("lines", 0, 5, "Rating (pu)"), "is in 'pu', but limit takes MW"),
+        (changed("buses", 1, 1, "20%"), "mixes percentages and plain numbers"),
+        (GRID | {"lines": [["All limits in kW"], ["From", "To", "X", "Limit"], ["A", "B", 1, 9]]}, "may not be in MW"),
         (changed("lines", 0, 4, "X (ohm)"), "is in 'ohm'"),
         (changed("lines", 0, 3, "Circuits"), "'Circuits' .* may change the case"),
         (changed("lines", 0, 3, "Limit"), "both read as limit"),

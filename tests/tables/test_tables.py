@@ -229,7 +229,7 @@ def changed(row, column, value):
         ("pmax,linear (ct/kWh)\n1,2.1\n", "is in 'ct/kwh'"),
         ("pmax,linear,Startup cost (kEUR)\n1,2,4\n", "is in 'keur'"),
         ("unit,pmax,linear\n1-2,9,2\n3,9,2\n", "'1-2' looks like several units"),
-        ("pmax,linear,SU,SD\n9,2,1,1\n", "may be a cost or a ramp limit"),
+        ("pmax,linear,SU,SD\n9,2,1,1\n", "'SU' is not understood, but looks as if it matters"),
         ("pmax,a,b,c,α,β,γ\n455,1000,16,0.001,1,1,1\n", "'a=constant,α=ignore,b=linear,β=ignore,c=quadratic,γ=ignore'"),
         ("pmax,pmax,linear\n1,2,20\n", "both read as p_max"),
         ("name,pmax,linear\nA,1,2\nA,3,4\n", "row 3, column 1: unit 'A' is there twice"),

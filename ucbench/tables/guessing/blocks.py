@@ -76,7 +76,7 @@ class Field:
 
     @property
     def scale(self) -> float | None:
-        if self.meaning.field in RATIOS and self.meaning.unit == "%" and all(map(is_percentage, filled(self.cells))):
+        if self.meaning.field in RATIOS and self.meaning.unit == "%" and any(map(is_percentage, self.cells)):
             return 1.0  # the cells say it too
         scale = scale_of(self.meaning.field, self.meaning.unit)
         return scale and scale * self.to_hourly
@@ -113,17 +113,16 @@ class Block:
 
     @property
     def account(self) -> str:
-        """How each column is understood."""
-        told = [
-            f"{found.title} = {found.meaning.field}" + ("" if found.scale in (1, None) else f" (× {found.scale:g})")
-            for found in [found for found in self.fields if found.meaning.field not in ("", "ignore")][
-                : _MOST_LISTED + 1
-            ]
-        ]
-        ignored = [found.title for found in self.of("", "ignore") if filled(found.cells)]
-        return ", ".join(
-            told[:_MOST_LISTED] + ["…"] * (len(told) > _MOST_LISTED)
-        ) + f"; ignored {', '.join(ignored)}" * bool(ignored)
+        """How each column is understood, unless its header is the field's own name."""
+        told = []
+        for found in self.fields:
+            text, factor = found.header.text, "" if found.scale in (1, None) else f" (× {found.scale:g})"
+            is_plain = found.label and (found.key in (text, text.partition(" (")[0]) or text.startswith(MARK))
+            if found.meaning.field not in ("", "ignore") and (factor or not is_plain):
+                told.append(f"{found.title} = {found.meaning.field}{factor}")
+        told[_MOST_LISTED:] = ["…"] if told[_MOST_LISTED:] else []
+        ignored = ", ".join(found.title for found in self.of("", "ignore") if filled(found.cells))
+        return (", ".join(told) or "read as headed") + (f"; ignored {ignored}" if ignored else "")
 
     def of(self, *names: str) -> list[Field]:
         return [found for found in self.fields if found.meaning.field in names]

@@ -5,10 +5,9 @@ import re
 
 import numpy as np
 
-from ucbench.tables.guessing.blocks import Block, Field, by_key
+from ucbench.tables.guessing.blocks import Block, Field, by_key, peek
 from ucbench.tables.guessing.guess import Guess
 from ucbench.tables.guessing.measures import measure_of
-from ucbench.tables.guessing.remarks import remark_on_the_measure
 from ucbench.tables.guessing.unit_columns import UnitColumns
 from ucbench.tables.guessing.vocabulary import key_of
 from ucbench.tables.reading.parts import RATIOS
@@ -16,6 +15,10 @@ from ucbench.tables.sheets.numbers import is_percentage, is_switch
 
 _ADDITIVE = ("constant", "linear", "quadratic", "start_cost", "hot_cost", "cold_cost", "shutdown_cost")
 _LONGEST = 48  # hours: beyond this, a typical minimum time is something else
+_POWER = r"[kg]wh?|p\.?u|per.unit"
+_MONEY = r"k[$€£]|thousands?|millions?|cents|m*btu"
+_OTHER_MEASURES = {"MW": _POWER, "MWh": _POWER, "MW/h": rf"{_POWER}|[kmg]w ?/ ?min", "h": "minutes"}
+_OTHER_MEASURES |= {"$": _MONEY, "$/MWh": rf"{_MONEY}|\S*/ ?kwh"}
 
 
 def ask_about_clashes(block: Block, guess: Guess) -> None:
@@ -42,11 +45,22 @@ def settle_status(columns: UnitColumns, defaults: dict[str, float], guess: Guess
 
 
 def ask_about_measure(found: Field, guess: Guess) -> None:
-    field, measure = found.meaning.field, measure_of(found.meaning.field)
+    """Of any column of any table. Where neither its header nor the user states one, a title or a comment may."""
+    field, unit, measure = found.meaning.field, found.meaning.unit, measure_of(found.meaning.field)
+    percentages = any(map(is_percentage, found.cells))
+    plain = np.nan_to_num(peek(found.sheet, [cell for cell in found.cells if not is_percentage(cell)]))
     if found.scale is None:
-        guess.ask(found, f"is in {found.meaning.unit!r}, but {field} takes {measure or 'no measure'}.")
-    elif any(map(is_percentage, found.cells)) and field not in RATIOS:
+        guess.ask(found, f"is in {unit!r}, but {field} takes {measure or 'no measure'}.")
+    elif percentages and field not in RATIOS:
         guess.ask(found, f"holds percentages, but {field} takes {measure or 'no measure'}.")
+    elif percentages and (plain > (0 if unit else 1)).any():
+        guess.ask(found, "mixes percentages and plain numbers. Write them all in one way.")
+    elif plain.any() and not (unit or found.meaning.said) and (other := _OTHER_MEASURES.get(measure or "")):
+        notes = [note for note in found.sheet.notes if re.search(rf"(?i)(\bin |[(\[])({other})(?![a-z])", note)]
+        if re.search(rf"(?i)(?<![a-z])({other})(?![a-z])|%", found.remark):
+            guess.ask(found, f"has the comment {found.remark!r}, so it may not be in {measure}.")
+        elif notes:
+            guess.ask(found, f"may not be in {measure}: the sheet says {notes[0][:80]!r}.")
 
 
 def ask_about_values(columns: UnitColumns, guess: Guess) -> None:
@@ -63,8 +77,6 @@ def _misfit(found: Field, columns: UnitColumns) -> str:
     field, capacity = found.meaning.field, columns.values("p_max")
     known = ~np.isnan(written := columns.written(found))
     values, capacity, floor = written[known], capacity[known], columns.values("p_min")[known]
-    if values.any() and (complaint := remark_on_the_measure(found)):
-        return complaint
     if not values.any() or re.search(r"[kmg]w|^h|min|[$€£]|usd|eur", found.meaning.unit):
         return ""
     whole, key = bool((values % 1 == 0).all()), key_of(found.header.text)

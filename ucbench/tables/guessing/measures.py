@@ -11,24 +11,14 @@ from ucbench.tables.reading.parts import RATIOS
 from ucbench.tables.recipe import Recipe
 
 _POWER = {"mw": 1.0, "kw": 1e-3, "gw": 1e3}
-_MEGAWATTS: tuple[str, ...] = (
-    "p_max",
-    "p_min",
-    "initial_power",
-    "demand",
-    "reserve",
-    "renewable",
-    "curve_mw",
-    "ramp",
-    "mw_",
-)
-_MEGAWATTS += ("limit", "emergency_limit", "charge_limit", "discharge_limit")
+_OUTPUTS = ("p_max", "p_min", "initial_power", "demand", "reserve", "renewable", "curve_mw", "ramp", "mw_")
+_MEGAWATTS = (*_OUTPUTS, "limit", "emergency_limit", "charge_limit", "discharge_limit")
 _ENERGIES = ("capacity", "level_")
 _LABELS = ("name", "hour", "bus", "from", "to", "weight", "reserve_percent")
 # These change what the numbers mean in a way that the table alone cannot settle.
 _FOREIGN = re.compile(
     r"p\.?u|btu|gj|kcal|\bton|%|pct|percent|10\^?[-−]|e-\d|[×x*] ?10|1000|\b[km] ?[$€£]|[$€£] ?[km]\b|cent|¢"
-    r"|\d ?-?min|half|(/|\bper[ _]?) ?(d|day|wk|week|month|a|y|yr|year)\b"
+    r"|\d ?-?min|half|(/|\bper[ _]?) ?(d|day|wk|week|month|a|y|yr|year|s|sec|second)\b|^(t?wh?\b|weeks?$)"
 )
 _MONEY = re.compile(r"(us\$|[$€£¥₹])?|usd|eur(os?)?|gbp|rs\.?|inr|chf|cad|aud|cny|rmb|yuan|dollars?|1")
 _HOURS = re.compile("h|hrs?|hours?|min|minutes?")
@@ -37,7 +27,7 @@ _WATTS_OR_MONEY = re.compile("[kmg]w|[$€£]|usd|eur")
 
 def measure_of(field: str) -> str | None:
     """The one in which a recipe has it."""
-    if field in ("on", "must_run", "copies", "contingency", *RATIOS):
+    if field in ("on", "must_run", "copies", "contingency", "from", "to", *RATIOS):
         return None
     if field == "emission_rate" or field.startswith(_ENERGIES):
         return "t/MWh" if field == "emission_rate" else "MWh"
@@ -56,8 +46,10 @@ def could_measure(field: str, header: str, unit: str) -> bool:
 
 def scale_of(field: str, unit: str) -> float | None:
     """The factor to apply, or None if we cannot know it."""
-    if field in _LABELS or not unit or field == "share":  # shares count only against each other
+    if field in _LABELS or not unit:
         return 1.0
+    if field == "share":  # shares count only against each other, but they may come from several tables
+        return _POWER.get(unit, 1.0)
     if field in RATIOS:  # ohms are alike only at one voltage
         return {"%": 0.01, "pu": 1.0, "-": 1.0}.get(unit.replace(".", ""))
     if field == "emission_rate" or field.startswith(_ENERGIES):
@@ -71,7 +63,7 @@ def scale_of(field: str, unit: str) -> float | None:
             return None
         if field in ("ramp", "ramp_up", "ramp_down"):
             return power * (60 if in_minutes else 1)
-        return None if unit in ("w", "wh", "a", "ka") else power
+        return None if unit in ("a", "ka") else power
     if field.startswith(TIMES):
         if _WATTS_OR_MONEY.search(unit) or unit in ("s", "sec"):
             return None

@@ -12,7 +12,7 @@ from ucbench.tables.guessing.demand import CALENDAR
 from ucbench.tables.guessing.guess import Guess, spelt
 from ucbench.tables.guessing.layout import is_total
 from ucbench.tables.guessing.measures import measure_of
-from ucbench.tables.guessing.vocabulary import key_of
+from ucbench.tables.guessing.vocabulary import SERIES, key_of
 from ucbench.tables.reading.clock import CLOCK, are_days, date_of, hour_order, time_of
 from ucbench.tables.reading.fleet import per_period
 from ucbench.tables.recipe import Recipe
@@ -27,12 +27,12 @@ def scale_to_hours(blocks: list[Block], recipe: Recipe) -> None:
     """For headers that count by the period: MWh in place of MW, or times and rates where the others go by the hour."""
     hours = recipe.period_hours or 1
     for found in (found for block in blocks for found in block.fields):
-        if measure_of(found.meaning.field) == "MW" and re.fullmatch(
-            "[kmg]wh(/(period|step|interval))?", found.meaning.unit
-        ):
-            found.to_hourly = 1 / hours
-        elif recipe.time_unit == "hour" and re.search("(?i)period|step|interval", found.header.text):
-            found.to_hourly = 1 / per_period("linear" if found.meaning.field == "term" else found.meaning.field, hours)
+        field, unit = found.meaning.field, found.meaning.unit
+        by_period = re.search("(?i)period|step|interval", found.header.text) and not re.search(r"\b(h|min)", unit)
+        if measure_of(field) == "MW" and re.fullmatch(r"[kmg]wh([ _]?(/|per)[ _]?(period|step|interval))?", unit):
+            found.to_hourly = 1 / hours if by_period or field in SERIES else 1
+        elif recipe.time_unit == "hour" and by_period:
+            found.to_hourly = 1 / per_period("linear" if field == "term" else field, hours)
 
 
 def clocks_of(block: Block) -> list[Field]:

@@ -3,6 +3,8 @@
 import logging
 import re
 from dataclasses import replace
+from itertools import product
+from typing import NamedTuple
 from unicodedata import normalize
 
 import numpy as np
@@ -12,6 +14,7 @@ from ucbench.problem.problem import Problem
 from ucbench.tables.formula import Column, combined, span_of
 from ucbench.tables.guessing.blocks import Block, Field, is_text, peek, places_of
 from ucbench.tables.guessing.demand import CALENDAR, is_something_else
+from ucbench.tables.guessing.doubts import ask_about_measure
 from ucbench.tables.guessing.guess import Guess
 from ucbench.tables.guessing.headers import joined_rows
 from ucbench.tables.guessing.layout import Overrides, as_grid, interpret, is_total, lone_table
@@ -25,40 +28,45 @@ from ucbench.tables.sheets.numbers import counts_up, is_broken, is_number, is_pe
 from ucbench.tables.sheets.sheet import Cell, Line, Sheet, filled
 
 Samples = dict[str, list[list[float]] | list[float]]  # as a case file has them
-_Scenario = tuple[Field, list[int], Line]  # its column, its records, and the cells that give its weight
 
-_SUMMARY = re.compile(r"(?i)(forecast|mean|average|median|std|min|max)\b")
+_SUMMARY = re.compile(r"(?i)(forecast|mean|average|avg|median|std|min|max)\b|(total|sum)$")
+
+
+class _Scenario(NamedTuple):
+    demand: Field  # with only the cells of this scenario
+    clocks: list[Field]  # likewise
+    weights: Line
 
 
 def samples_of(guess: Guess, sheet: Sheet, problem: Problem, overrides: Overrides) -> Samples | None:
     """None if there are questions."""
     guess.recipe.period_hours = problem.period_hours
     block, scenarios = _fitting_way(sheet, problem.shape[1], overrides)
-    scale_to_hours([block], guess.recipe)
-    for clock in block.of("hour"):
-        ask_about_periods(Block(sheet, [clock]), [(clock, scenarios[0][1])], guess)
+    first, clocks, weights = scenarios[0]
+    for clock in clocks:
+        ask_about_periods(Block(sheet, [clock]), [(clock, list(range(problem.shape[1])))], guess)
+    scale_to_hours([block, Block(sheet, [one.demand for one in scenarios])], guess.recipe)
     is_vouched_for = any(found.meaning.said for found in block.of("demand"))
-    for found, kept, _ in scenarios:
-        if not guess.questions and (doubt := _doubt(found, kept, problem, is_vouched_for)):
+    for found, *_ in scenarios:
+        ask_about_measure(found, guess)
+        if not guess.questions and (doubt := _doubt(found, problem, is_vouched_for)):
             guess.ask(found, doubt, [{found: "ignore"}, {found: "demand"}])
-    if guess.questions:
-        return None
+        if guess.questions:
+            return None
 
-    first, kept, weights = scenarios[0]
-    records = places_of([first.cells[k] for k in kept], first.along)
     used = [found.cells for found in block.of("demand", "weight")]
-    table = guess.table(HourlyTable, sheet, first.along, records, [], used)
+    table = guess.table(HourlyTable, sheet, first.along, places_of(first.cells, first.along), [], used)
     sheet, demands = guess.open(table), []
-    for found, kept, _ in scenarios:
-        table.fields = {"hour": _column(block.of("hour")[0], kept)} if block.of("hour") else {}
-        table.fields["demand"] = combined("product", _column(found, kept), found.scale or 1.0)
+    for found, clocks, _ in scenarios:
+        table.fields = {"hour": _column(clocks[0])} if clocks else {}
+        table.fields["demand"] = combined("product", _column(found), found.scale or 1.0)
         entries = series_of("demand", [Located(table, sheet, "a demand")], problem.period_hours)
         demands.append([entry.value or 0.0 for entry in entries])
     how = f"weights from {sheet.place(weights[0])} on" if weights else "equal weights"
     count = "1 scenario" if len(scenarios) == 1 else f"{len(scenarios):,} scenarios"
     way = f"{count}, with a period in each {'column' if first.along else 'row'} and {how}"
     logging.getLogger("ucbench").warning("%s: %s: %s.", sheet.source, way, block.account)
-    return {"demand": demands} | ({"weights": [_weight(sheet, cells) for *_, cells in scenarios]} if weights else {})
+    return {"demand": demands} | ({"weights": [_weight(sheet, one.weights) for one in scenarios]} if weights else {})
 
 
 def _fitting_way(sheet: Sheet, periods: int, overrides: Overrides) -> tuple[Block, list[_Scenario]]:
@@ -67,18 +75,17 @@ def _fitting_way(sheet: Sheet, periods: int, overrides: Overrides) -> tuple[Bloc
     if not (rows := lone_table(replace(sheet, rows=rows), 2)):
         raise InputError(f"{sheet.source}: holds no numbers.")
     blocks = [_block(sheet, as_grid(rows, along), along, overrides) for along in (False, True)]
-    likely = [block for block in blocks if _evidence(block) == max(map(_evidence, blocks))]
+    likely = [block for block in blocks if _has_periods_as_records(block, overrides)] or blocks
     ways = [(block, scenarios) for block in likely if (scenarios := _scenarios(block, overrides))]
-    fitting = [way for way in ways if {len(kept) for _, kept, _ in way[1]} == {periods}]
-    if len(fitting) > 1:
+    misfits = [next((one for one, *_ in scenarios if len(one.cells) != periods), None) for _, scenarios in ways]
+    if misfits.count(None) > 1:
         advice = "Give it labels, and head the first column 'period' or 'scenario'."
         raise InputError(f"{sheet.source}: the periods could be its rows or its columns. {advice}")
-    if not fitting:
-        misfits = [next(one for one in scenarios if len(one[1]) != periods) for _, scenarios in ways]
-        sizes = " and ".join(f"{found} has {len(kept)}" for found, kept, _ in misfits) or "it has no demands"
+    if None not in misfits:
+        sizes = " and ".join(f"{found} has {len(found.cells)}" for found in misfits if found) or "it has no demands"
         advice = "Beside the demands, there may be the periods, and a row or column each of 'scenario' and 'weight'."
         raise InputError(f"{sheet.source}: the case has {periods} periods, but {sizes}. {advice}")
-    return fitting[0]
+    return ways[misfits.index(None)]
 
 
 def _block(sheet: Sheet, grid: list[Line], along: bool, overrides: Overrides) -> Block:
@@ -106,19 +113,23 @@ def _block(sheet: Sheet, grid: list[Line], along: bool, overrides: Overrides) ->
 
 def _is_headed(grid: list[Line], overrides: Overrides) -> bool:
     corner, *others = grid[0]
-    if any(len(cells) > 1 and counts_up(cells) for cells in (others, grid[0])):
-        return True
     if others and not any(map(is_number, others)):
         return True
-    if time_of(corner) is not None or interpret(corner.text, overrides, "samples").field == "weight":
+    if _field(corner, overrides) == "weight":
         return False
-    return time_of(grid[1][0]) is not None or _labels(corner, overrides)
+    if any(len(cells) > 1 and counts_up(cells) for cells in (others, grid[0])):
+        return True
+    return time_of(corner) is None and (time_of(grid[1][0]) is not None or _labels(corner, overrides))
+
+
+def _field(cell: Cell, overrides: Overrides) -> str:
+    return interpret(cell.text, overrides, "samples").field
 
 
 def _labels(cell: Cell, overrides: Overrides) -> bool:
     """Whether it says that its row or column holds no demands."""
-    field = interpret(cell.text, overrides, "samples").field
-    return field not in ("", "demand") or not cell.text or is_total(cell) or bool(CALENDAR.fullmatch(key_of(cell.text)))
+    is_calendar = bool(CALENDAR.fullmatch(key_of(cell.text)))
+    return _field(cell, overrides) not in ("", "demand") or is_calendar or is_total(cell) or not cell.text
 
 
 def _are_stamps(cells: Line) -> bool:
@@ -126,39 +137,46 @@ def _are_stamps(cells: Line) -> bool:
     return any(time_of(cell) is not None and not is_number(cell) and not date_of(cell) for cell in cells)
 
 
-def _evidence(block: Block) -> int:
-    """That its records are the periods. A corner headed 'hour' or 'scenario' speaks of the column beneath it."""
-    for clock in block.of("hour"):
-        if _are_stamps(clock.cells):
-            return 3
-        if not clock.meaning.detail and clock.holds_numbers:
-            return 1 if clock.along else 2
-    return -len(block.of("name"))
+def _has_periods_as_records(block: Block, overrides: Overrides) -> bool:
+    """Whether any label says so. A corner headed 'hour' or 'scenario' speaks of the column beneath it."""
+    first = block.fields[0]
+    if first.along and _field(first.header, overrides) == "name":
+        return True
+    if any(_field(cell, overrides) == "weight" for cell in first.cells):
+        return True
+    crossed = first.along and any(time_of(found.header) is not None for found in block.fields)  # by other hours
+    return any(
+        _are_stamps(clock.cells)
+        or (not clock.meaning.detail and not crossed and (clock.holds_numbers or not clock.along))
+        for clock in block.of("hour")
+    )
 
 
 def _scenarios(block: Block, overrides: Overrides) -> list[_Scenario]:
-    columns, labels = block.of("demand"), (block.of("hour") or block.fields)[0].cells
-    weighing = [k for k, cell in enumerate(labels) if interpret(cell.text, overrides, "samples").field == "weight"]
+    columns, clocks = block.of("demand"), block.of("hour")
+    labels = (clocks or block.fields)[0].cells
+    weighing = [k for k, cell in enumerate(labels) if _field(cell, overrides) == "weight"]
     groups: dict[str, list[int]] = {}
     names = [found.cells for found in block.of("name")] or [[label._replace(value="") for label in labels]]
     for k, (label, name) in enumerate(zip(labels, names[0], strict=True)):
         is_period = time_of(label) is not None or any(values_of(found.cells[k]) for found in columns)
-        if is_period and not is_total(name) and not (label.text and _labels(label, overrides)):
+        if is_period and not (_labels(label, overrides) if label.text else is_total(name)):
+            if clocks and _SUMMARY.match(name.text):
+                raise block.sheet.fault(name, f"{name.text!r} is no scenario. Delete it, or rename it if it is one.")
             groups.setdefault(normalize("NFKC", name.text).casefold(), []).append(k)
-    if len(columns) > 1 and len(groups) > 1 and block.of("hour"):
+    if len(columns) > 1 and len(groups) > 1 and clocks:
         ways = f"Keep one, and give the others to --columns, as in '{columns[1].header.text}=ignore'."
         raise block.sheet.fault(columns[1].header, f"{columns[0]} and {columns[1]} could both be the demand. {ways}")
-    return [
-        (found, kept, [found.cells[k] for k in weighing] + [one.cells[k] for one in block.of("weight") for k in kept])
-        for found in columns
-        for kept in groups.values()
-    ]
+    scenarios = []
+    for found, kept in product(columns, groups.values()):
+        demand, *hours = (replace(one, cells=[one.cells[k] for k in kept]) for one in (found, *clocks))
+        weights = [found.cells[k] for k in weighing] + [one.cells[k] for one in block.of("weight") for k in kept]
+        scenarios.append(_Scenario(demand, hours, weights))
+    return scenarios
 
 
-def _doubt(found: Field, kept: list[int], problem: Problem, is_vouched_for: bool) -> str | None:
-    if found.scale is None or any(is_percentage(found.cells[k]) for k in kept):
-        return f"is in {found.meaning.unit or '%'!r}, but a demand takes MW."
-    for cell in [found.cells[k] for k in kept if found.cells[k].blank]:
+def _doubt(found: Field, problem: Problem, is_vouched_for: bool) -> str | None:
+    for cell in [cell for cell in found.cells if cell.blank]:
         raise found.sheet.fault(cell, "a demand is missing.")
     if found.meaning.said:
         return None
@@ -167,15 +185,15 @@ def _doubt(found: Field, kept: list[int], problem: Problem, is_vouched_for: bool
     for name in (found.header.text, found.sheet.title):
         if is_something_else(name) and not is_vouched_for and not re.search("(?i)load|demand", name):
             return f"may be no demand, by the name {name!r}. A scenario is the whole demand, less any wind."
-    values, expected = peek(found.sheet, [found.cells[k] for k in kept]), problem.demand.mean()
-    if np.isnan(values).any() or expected / 2 <= (mean := values.mean() * found.scale) <= 2 * expected:
+    mean, expected = peek(found.sheet, found.cells).mean() * (found.scale or 1), problem.demand.mean()
+    if np.isnan(mean) or expected / 2 <= mean <= 2 * expected:
         return None  # reading names a cell that holds no number
     advice = "Give whole demands in MW, not errors of the forecast."
     return f"is far from the case's demand: its mean is {mean:,.6g}, against {expected:,.6g} MW. {advice}"
 
 
-def _column(found: Field, kept: list[int]) -> Column:
-    return Column(found.line, None, span_of(places_of([found.cells[k] for k in kept], found.along)))
+def _column(found: Field) -> Column:
+    return Column(found.line, None, span_of(places_of(found.cells, found.along)))
 
 
 def _weight(sheet: Sheet, cells: Line) -> float:

@@ -8,9 +8,9 @@ import numpy as np
 from ucbench.errors import InputError
 from ucbench.tables.guessing.blocks import Block, Field, by_key, column_at, peek, sum_of
 from ucbench.tables.guessing.demand import GREEN, RESERVE
+from ucbench.tables.guessing.doubts import ask_about_measure
 from ucbench.tables.guessing.guess import Guess, Reading
 from ucbench.tables.guessing.periods import ask_about_periods, clocks_of, kept_records
-from ucbench.tables.guessing.remarks import remark_on_the_measure
 from ucbench.tables.guessing.vocabulary import SERIES, key_of
 from ucbench.tables.reading.clock import time_of
 from ucbench.tables.recipe import HourlyTable
@@ -76,18 +76,13 @@ def _continue_each_other(blocks: list[Block]) -> bool:
 
 def _ask_about_values(block: Block, guess: Guess) -> None:
     for found in block.of(*SERIES[1:]):
-        field = found.key
-        believed = found.meaning.said or "w" in found.meaning.unit
-        if found.in_doubt or (field == "reserve_percent" and any(map(is_percentage, found.cells))):
+        if not found.in_doubt and found.key != "reserve_percent":
+            ask_about_measure(found, guess)
+        if found.in_doubt or found.meaning.said or "w" in found.meaning.unit:
             continue
-        if field == "reserve_percent":
-            if 0 < _largest(found) < 1 and not found.meaning.said:
-                guess.ask(found, "may be percent, or a share of the demand.")
-        elif found.scale is None or any(map(is_percentage, found.cells)):
-            guess.ask(found, f"is in {found.meaning.unit or '%'!r}, but {field} takes MW.")
-        elif not believed and (complaint := remark_on_the_measure(found)):
-            guess.ask(found, complaint)
-        elif field == "demand" and found.is_index and len(found.cells) > 2 and not believed:
+        if found.key == "reserve_percent" and 0 < _largest(found) < 1 and not any(map(is_percentage, found.cells)):
+            guess.ask(found, "may be percent, or a share of the demand.")
+        elif found.key == "demand" and found.is_index and len(found.cells) > 2:
             others = [{found: "hour", other: "demand"} for other in block.unread]
             guess.ask(found, "only counts, so it may be the hours.", others)
     for found in block.unread if block.of("hour", "demand") else ():

@@ -28,6 +28,8 @@ class Draft:
 
     def __init__(self, block: Block, others: list[Block], guess: Guess) -> None:
         self.block, self.names = block, _name_field(block, others)
+        for found in block.of("bus")[1:]:  # such as its name, beside its number
+            found.meaning = found.meaning._replace(field="ignore")
         data = block.fields if block.kind else block.unit_data or block.fields
         self.kept = [k for k in range(len(block.fields[0].cells)) if any(found.cells[k].value != "" for found in data)]
         if self.kept and not block.is_marked and _is_sum(block, self.kept):
@@ -39,7 +41,7 @@ class Draft:
 
     def fill(self) -> None:
         """The table's fields, by what the columns mean now."""
-        table, read = self.table, by_key(self.block.unit_data + self.block.of("bus")[:1])
+        table, read = self.table, by_key(self.block.unit_data + self.block.of("bus"))
         table.fields = {"name": column_at(self.names, self.kept, self._first)} if self.names else {}
         table.fields |= {key: sum_of(fields) for key, fields in read.items()}
         read |= {"name": [self.names]} if self.names else {}

@@ -55,8 +55,7 @@ _NOT_OF_RUNNING = re.compile(r"invest|\binv\b|capital|capex|overnight|build|annu
 _HARMLESS_BY_HOUR = re.compile(r"\b(id|index|temp\w*|price|mvar|qd)\b")
 _HARMLESS = re.compile(
     rf"{_NOT_OF_RUNNING.pattern}|\b(u?id|index|code|type|zone|area|region|lat\w*|lon\w*|built|commission\w*|age)$"
-    r"|\b(q ?[dg]? ?(min|max)|qd|mvar|reactive|voltage|kv|inertia|mtt[fr]|forced outage|resistance|length|rate ?b)\b"
-    r"|^(e?for|r|b)\b( ?\(.*)?$"
+    r"|\b(q ?[dg]? ?(min|max)|qd|mvar|reactive|voltage|kv|inertia|mtt[fr]|forced outage)\b|^e?for\b( ?\(.*)?$"
 )
 _HEAT = re.compile(r"heat ?rate|\bi?hr\b|fuel ?(use|consum|rate)|efficiency")
 _RATE = re.compile(f"{_HEAT.pattern}|emission|co2|carbon|intensity")
@@ -109,6 +108,7 @@ def ask_about_the_rest(blocks: list[Block], guess: Guess) -> None:
         few = [] if is_hourly else [found for found in block.of("") if found.is_index and len(found.cells) < 5]
         unread = block.unread + [found for found in few if found is not block.fields[0]]
         doubted = [found for found in unread if found.label and not _is_harmless(found, harmless)]
+        doubted += [found for found in block.of("") if {cell.text.upper() for cell in found.cells} == {"Y", "N"}]
         if doubted:
             text = (
                 f"{block.sheet.source}: {', '.join(map(str, doubted[:24]))}: not understood, and may change the case."
@@ -158,8 +158,6 @@ def _ask_if_it_matters(found: Field, fields: list[str], columns: UnitColumns, gu
     is_cost = looks_like_a_cost(found)
     if _EQUATION.search(found.glimpse) and (is_cost or _RATE.search(_words(found))):
         guess.ask(found, "holds formulas, which are not read. Split the equation into a column for each term.")
-    elif key in ("su", "sd"):
-        guess.ask(found, "may be a cost or a ramp limit.", [*readings, ignore])
     elif _VALVE_POINT.fullmatch(key) and found.holds_numbers and any(f.meaning.detail for f in columns.data):
         guess.ask(found, "may be a valve-point term, which ucbench lacks: without it, costs are lower.", [ignore])
     elif (is_cost or "heatrate" in key) and not _follows_from_the_costs(columns.written(found), columns):

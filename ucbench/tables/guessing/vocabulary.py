@@ -65,6 +65,7 @@ _KINDS = {
         "limit": f"(?:flow|line|thermal|normal)?{_LIMIT}|ratea|[fps]max|maxflow|snom",
         "emergency_limit": f"emergency(?:flow)?{_LIMIT}|ratec",
         "contingency": "contingency",
+        "ignore": "(?:br)?[rb]|resistance|length|rateb",
     },
     "storage": {
         "name": f"(?:store|storage|battery|unit){_ID}?|{_ID}",
@@ -82,7 +83,7 @@ _KINDS = {
     "samples": {
         "name": f"(?:scenario|sample)s?{_ID}?",
         "hour": _PATTERNS["hour"],
-        "weight": "(?:scenario)?(?:weights?|prob|probability|probabilities)|p|pi|w",
+        "weight": "(?:scenario)?(?:weights?|prob|probability|probabilities)|p",
     },
 }
 _COMPILED = {
@@ -126,7 +127,7 @@ def meaning_of(header: str, kind: str = "") -> Meaning:
         return Meaning("name")
     if not kind and (renewable := _RENEWABLE.fullmatch(header)):
         return Meaning(f"renewable_{renewable[1]}", "mw", renewable[2])
-    if len(header) > 80:
+    if len(header) > 80 or (kind, header) == ("samples", "P"):  # a power, where p is a probability
         return Meaning("")
     if re.search(r"<su[bp]>|\$[_^\\]|[_^]\{", header):  # markup that was pasted into a plain table
         header = of_markdown(header) if "<" in header else of_latex(header)
