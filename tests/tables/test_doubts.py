@@ -361,6 +361,14 @@ def test_a_schedule_in_doubt_gets_no_verdict_but_a_recipe(plan, words):
     assert "open_questions = 1" in Path("plan.toml").read_text()
 
 
+def test_an_unlabelled_last_row_is_passed_over_only_if_it_is_the_sum():
+    Path("plan.csv").write_text("210,0,0\n260,0,45\n260,100,0\n730,100,45\n")
+    assert ucbench.check(convert(), "plan.csv").cost == COST
+    Path("plan.csv").write_text("210,0,0\n260,0,45\n260,100,0\n730,100,0\n")
+    with pytest.raises(ucbench.InputError, match="it has 4 hours"):
+        ucbench.check(convert(), "plan.csv")
+
+
 def test_bare_numbers_from_0_count_places_and_with_a_prefix_they_are_in_doubt():
     problem, outputs = convert({"name": "G2 G3 G1"}), ["210 260 260", "0 0 100", "0 45 0"]
     Path("plan.csv").write_text(table(hour="1 2 3", **dict(zip("012", outputs, strict=True))))

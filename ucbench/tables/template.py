@@ -11,7 +11,7 @@ from ucbench.problem.parts.emissions import TERMS
 from ucbench.problem.parts.network import AT_BUSES
 from ucbench.problem.parts.storage import NUMBERS
 from ucbench.problem.problem import Problem
-from ucbench.tables.recipe import PART_TABLES
+from ucbench.tables.recipe import PART_NUMBERS, PART_TABLES
 from ucbench.tables.sheets.workbook import Rows, workbook_bytes
 
 _COLUMNS = {
@@ -43,13 +43,7 @@ _HELP = [
     "The sheet 'emissions' has tonnes per period, by unit: three terms, or the points mw_1, tonnes_1 and so on.",
     "With another period_hours than 1, times are in periods, and fuel costs and ramps are per period.",
 ]
-_NUMBERS: tuple[str, ...] = (
-    "period_hours (h)",
-    "lost_load_cost ($/MWh)",
-    "surplus_cost ($/MWh)",
-    "overload_cost ($/MWh)",
-)
-_NUMBERS += ("emission_price ($/t)", "emission_cap (t)")
+_MEASURES = dict(zip(PART_NUMBERS, ("h", "$/MWh", "$/MWh", "$/MWh", "$/t", "t"), strict=True))
 _LINES = ["from", "to", "reactance", "limit", "emergency_limit", "contingency"]
 
 
@@ -68,8 +62,8 @@ def case_workbook(problem: Problem) -> bytes:
     sheets: dict[str, Rows] = {"units": units, "hours": [["hour", *series], *hours], "help": [[line] for line in _HELP]}
     if problem.ramp_rule != "pglib":
         sheets["rules"] = [["ramp_rule", problem.ramp_rule]]
-    numbers = [np.atleast_1d(case.get(title.partition(" ")[0], [])).tolist() for title in _NUMBERS]
-    sheets["parts"] = [[f"part: {title}" for title in _NUMBERS], *zip_longest(*numbers)]
+    numbers = [np.atleast_1d(case.get(key, [])).tolist() for key in PART_NUMBERS]
+    sheets["parts"] = [[f"part: {key} ({measure})" for key, measure in _MEASURES.items()], *zip_longest(*numbers)]
     lines = {
         name: line | {"contingency": int(name in case["contingencies"])} for name, line in case.get("lines", {}).items()
     }

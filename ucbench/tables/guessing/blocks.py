@@ -150,6 +150,11 @@ def peek(sheet: Sheet, cells: Line) -> Floats:
     return np.where(np.abs(values) < 1e15, values, np.nan)
 
 
+def ends_in_its_sum(sheet: Sheet, cells: Line) -> bool:
+    values = peek(sheet, cells)
+    return bool(np.isclose(values[-1], np.nansum(values[:-1]), rtol=1e-3))
+
+
 def places_of(cells: Sequence[Cell], along: bool) -> list[int]:
     return [cell.column if along else cell.row for cell in cells]
 

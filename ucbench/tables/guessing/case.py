@@ -17,7 +17,6 @@ from ucbench.tables.guessing.survey import parse_columns, survey
 from ucbench.tables.guessing.units import guess_units, unit_blocks
 from ucbench.tables.guessing.unread import ask_about_the_rest
 from ucbench.tables.guessing.vocabulary import MEANINGS, SERIES, key_of, meaning_of
-from ucbench.tables.questions import Question
 from ucbench.tables.recipe import Recipe
 from ucbench.tables.sheets.numbers import is_number
 from ucbench.tables.sheets.sheet import Sheet, filled
@@ -54,14 +53,13 @@ def guess_case(
     scale_to_hours([*found.blocks, *hourly], guess.recipe)
     about_demand, guess.questions = guess.questions, []
     if not (blocks := unit_blocks(found, guess)):
-        text = f"{sheets[0].source}: holds no table of units. docs/tables.md shows the headers; or use --columns."
-        guess.questions.append(Question(text))
+        guess.pose(f"{sheets[0].source}: holds no table of units. docs/tables.md shows the headers; or use --columns.")
     else:
         guess_units(blocks, guess)
     guess.questions += about_demand
     if not about_demand and not any(block.of("demand") for block in hourly):
         way = "Name its column with --columns 'HEADER=demand'" + ", or its file with --demand FILE" * (not demand)
-        guess.questions.append(Question(f"{(demand or sheets)[0].file}: no demand found. {way}."))
+        guess.pose(f"{(demand or sheets)[0].file}: no demand found. {way}.")
     guess_hours(hourly, guess)
     parts = guess_parts(found.parts, overrides, ignore_network, guess)
     used = list(dict.fromkeys([*blocks, *(block for block in hourly if block.of(*SERIES[1:])), *parts]))

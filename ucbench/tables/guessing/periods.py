@@ -4,10 +4,8 @@ import logging
 import re
 from collections import Counter
 
-import numpy as np
-
 from ucbench.errors import InputError
-from ucbench.tables.guessing.blocks import Block, Field, peek
+from ucbench.tables.guessing.blocks import Block, Field, ends_in_its_sum
 from ucbench.tables.guessing.demand import CALENDAR
 from ucbench.tables.guessing.guess import Guess, spelt
 from ucbench.tables.guessing.layout import is_total
@@ -44,7 +42,10 @@ def clocks_of(block: Block) -> list[Field]:
 
 def kept_records(clock: Field | None, series: list[Field], block: Block) -> list[int]:
     first = series[0]
-    kept = [k for k in range(len(first.cells)) if not _sums_up(first, k, block)]
+    # A row of totals across two tables side by side has its label in the other one.
+    totals = [k for k, label in enumerate(block.fields[0].cells) if k > 1 and is_total(label)]
+    totals = [k for k in totals if ends_in_its_sum(first.sheet, first.cells[: k + 1])]
+    kept = [k for k in range(len(first.cells)) if k not in totals]
     if not clock:
         while kept and all(found.cells[kept[-1]].value == "" for found in series):
             kept.pop()
@@ -60,14 +61,6 @@ def kept_records(clock: Field | None, series: list[Field], block: Block) -> list
         place = clock.sheet.place(first.cells[kept.pop()])
         logging.getLogger("ucbench").warning("%s: passed over, as it is no hour.", place)
     return kept
-
-
-def _sums_up(series: Field, record: int, block: Block) -> bool:
-    """A row of totals across two tables side by side has its label in the other one."""
-    if record < 2 or not is_total(block.fields[0].cells[record]):
-        return False
-    values = peek(series.sheet, series.cells[: record + 1])
-    return bool(np.isclose(values[-1], np.nansum(values[:-1]), rtol=1e-3))
 
 
 def ask_about_periods(block: Block, parts: list[tuple[Field | None, list[int]]], guess: Guess) -> None:

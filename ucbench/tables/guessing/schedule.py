@@ -18,7 +18,6 @@ from ucbench.tables.guessing.labels import MEASURE, Misfit, matches
 from ucbench.tables.guessing.measures import scale_of
 from ucbench.tables.guessing.schedule_shapes import Hours, Layout, Series, layouts
 from ucbench.tables.guessing.schedule_tables import blank_table, schedule_tables
-from ucbench.tables.questions import Question
 from ucbench.tables.reading.schedule import NOISE
 from ucbench.tables.sheets.numbers import is_percentage
 from ucbench.tables.sheets.sheet import DASHES, Sheet, unpacked
@@ -89,19 +88,17 @@ def guess_schedule(guess: Guess, problem: Problem, sheets: list[Sheet], hours: H
         readings = [reading for reading in readings if prefer(reading)] or readings
     reading = readings[0]
     if others := [other for other in readings if not np.array_equal(other.values, reading.values)]:
-        guess.questions.append(_which([reading, *others]))
+        guess.pose(_which([reading, *others]))
     elif reading.strange_labels:
         pairs = ", ".join(
             f"{one.label!r} for {unit!r}" for one, unit in zip(reading.units[:6], problem.units, strict=False)
         )
         text = f"{reading.layout.sheet.source}: its labels match no unit of the case. By order it would be {pairs}."
-        guess.questions.append(Question(f"{text} Rename them, or pair them in a recipe."))
-    else:
-        guess.questions += [question for flags in switches if (question := _on_without_output(reading, flags))][:1]
+        guess.pose(f"{text} Rename them, or pair them in a recipe.")
+    elif doubts := [doubt for flags in switches if (doubt := _on_without_output(reading, flags))]:
+        guess.pose(doubts[0])
     for one in [one for one, scale in zip(reading.units, reading.scales, strict=True) if scale is None][:1]:
-        guess.questions.append(
-            Question(f"{reading.layout.sheet.place(one.cells[0])}: {one.label!r} is not in MW, kW or GW.")
-        )
+        guess.pose(f"{reading.layout.sheet.place(one.cells[0])}: {one.label!r} is not in MW, kW or GW.")
     _write(guess, reading, packed=reading.layout.sheet not in sheets)
 
 
@@ -130,7 +127,7 @@ def _readings_of(problem: Problem, layout: Layout) -> Iterator[_Reading]:
         yield _Reading(problem, layout, _by_position(problem, layout), False)
 
 
-def _on_without_output(outputs: _Reading, flags: _Reading) -> Question | None:
+def _on_without_output(outputs: _Reading, flags: _Reading) -> str | None:
     """Beside the outputs there may be a commitment, which costs more if it keeps a unit on at 0 MW."""
     on, running, units = flags.values > 0.5, np.abs(outputs.values) > NOISE, outputs.problem.units
     settled = outputs.are_switches or any(f"on: {name}" in outputs.layout.by_label for name in units)
@@ -139,10 +136,10 @@ def _on_without_output(outputs: _Reading, flags: _Reading) -> Question | None:
     unit, hour = idle[0]
     place = flags.layout.sheet.place(flags.units[unit].cells[hour])
     text = f"{place}: {units[unit]!r} may be on in hour {hour + 1}, though it gives 0 MW."
-    return Question(f'{text} A recipe reads the outputs alone, or with a field "on: NAME" for each unit\'s state.')
+    return f'{text} A recipe reads the outputs alone, or with a field "on: NAME" for each unit\'s state.'
 
 
-def _which(readings: list[_Reading]) -> Question:
+def _which(readings: list[_Reading]) -> str:
     picks = list(dict.fromkeys(reading.layout.sheet.pick for reading in readings))
     options = [repr(pick) for pick in picks] if len(picks) > 1 else []
     options += ["--hours rows", "--hours columns"] * (
@@ -150,9 +147,7 @@ def _which(readings: list[_Reading]) -> Question:
     )
     ways = "; ".join(map(str, readings[:6]))
     text = f"{readings[0].layout.sheet.file}: the schedule can be read in more than one way: {ways}."
-    return Question(
-        f"{text} Say {' or '.join(options)}." if options else f"{text} Pair its series with the units in a recipe."
-    )
+    return f"{text} Say {' or '.join(options)}." if options else f"{text} Pair its series with the units in a recipe."
 
 
 def _write(guess: Guess, reading: _Reading, packed: bool) -> None:

@@ -7,10 +7,9 @@ from functools import cached_property
 from itertools import chain
 from typing import Literal
 
-import numpy as np
-
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import series_labels
+from ucbench.tables.guessing.blocks import ends_in_its_sum
 from ucbench.tables.guessing.labels import Misfit
 from ucbench.tables.guessing.layout import as_grid, is_total, is_value, lone_table
 from ucbench.tables.guessing.vocabulary import key_of, meaning_of
@@ -53,7 +52,7 @@ class Layout:
 def layouts(sheet: Sheet, problem: Problem, hours: Hours) -> list[Layout]:
     if found := list(_long_forms(sheet, problem.shape[1])):
         return found
-    labels, lines = _hour_lines(_grid(sheet, problem, hours), problem.shape[1])
+    labels, lines = _hour_lines(sheet, _grid(sheet, problem, hours), problem.shape[1])
     names = chain(problem.units, (f"on: {name}" for name in problem.units), *series_labels(problem).values())
     names_as_written = {spreadsheet(name).strip(): name for name in names} | {name: name for name in problem.units}
     labels = [names_as_written.get(label, label) for label in labels]
@@ -121,7 +120,7 @@ def _grid(sheet: Sheet, problem: Problem, hours: Hours) -> list[Line]:
     return as_grid(_side_by_side(rows), hours == "columns")
 
 
-def _hour_lines(grid: list[Line], periods: int) -> tuple[list[str], list[Line]]:
+def _hour_lines(sheet: Sheet, grid: list[Line], periods: int) -> tuple[list[str], list[Line]]:
     """The columns' labels, and the line of each hour."""
     lines = [line for k, line in enumerate(grid) if not (k and is_total(filled(line)[0]))]
     labels = [""] * len(grid[0])
@@ -133,8 +132,10 @@ def _hour_lines(grid: list[Line], periods: int) -> tuple[list[str], list[Line]]:
         labels = [old or cell.text for old, cell in zip(labels, lines.pop(0), strict=True)]
     if len(lines) == periods + 1 and lines[0][0].text == "0" and counts_up([line[0] for line in lines]):
         lines.pop(0)  # the initial state
-    if len(lines) == periods + 1 and not any(labels) and _sums_the_others(lines):
-        lines.pop()
+    if len(lines) == periods + 1 and not any(labels):
+        columns = [list(cells) for cells in zip(*lines, strict=True) if all(map(is_number, cells))]
+        if columns and all(ends_in_its_sum(sheet, cells) for cells in columns):
+            lines.pop()
     if len(lines) != periods or _mostly_text(lines[0]):
         raise Misfit(f"it has {len(lines) - _mostly_text(lines[0])} hours")
     first = [filled(line)[0] for line in lines]
@@ -152,13 +153,3 @@ def _mostly_text(line: Line) -> bool:
 
 def _numbers_the_units(line: Line) -> bool:
     return counts_up([cell for cell in line if is_number(cell)])
-
-
-def _sums_the_others(lines: list[Line]) -> bool:
-    pairs = [(cells[-1], cells[:-1]) for cells in zip(*lines, strict=True) if all(map(is_number, cells))]
-    try:
-        return bool(pairs) and all(
-            np.isclose(float(total.text), sum(float(c.text) for c in rest), rtol=1e-3) for total, rest in pairs
-        )
-    except ValueError:
-        return False

@@ -65,7 +65,7 @@ _KINDS = {
         "limit": f"(?:flow|line|thermal|normal)?{_LIMIT}|ratea|[fps]max|maxflow|snom",
         "emergency_limit": f"emergency(?:flow)?{_LIMIT}|ratec",
         "contingency": "contingency",
-        "ignore": "(?:br)?[rb]|resistance|length|rateb",
+        "ignore": "(?:br)?[rb]|(?:line|series)?(?:resistancer?|length)|rateb",
     },
     "storage": {
         "name": f"(?:store|storage|battery|unit){_ID}?|{_ID}",

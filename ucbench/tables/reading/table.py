@@ -79,9 +79,6 @@ class Located:
             raise InputError(f"{self.sheet.source}: in the recipe, {role} should be a single column.")
         return self.cells(formula)
 
-    def label(self, column: Column) -> str:
-        return column.key if isinstance(column.key, str) else self._unnamed
-
     def filled(self) -> list[int]:
         """The indices of the records that hold anything in the recipe's columns."""
         used = [column for formula in self.table.fields.values() for column in columns_in(formula) if self.has(column)]
@@ -103,7 +100,7 @@ class Located:
         others = [other for other in joined or {} if other.has(formula, exactly=True)]
         if len(others) == 1 and others[0] is not self:
             return others[0].value(formula, (joined or {})[others[0]], kind)
-        cell, label = self.cells(formula)[index], self.label(formula)
+        cell, label = self.cells(formula)[index], formula.key if isinstance(formula.key, str) else self._unnamed
         if (is_switch(cell) and kind not in ("switch", "factor")) or (
             is_percentage(cell) and kind in ("number", "switch")
         ):
