@@ -4,15 +4,13 @@ import logging
 import re
 from collections import Counter
 
-import numpy as np
-
 from ucbench.errors import InputError
-from ucbench.tables.guessing.blocks import Block, Field, peek
+from ucbench.tables.guessing.blocks import Block, Field, ends_in_its_sum
 from ucbench.tables.guessing.demand import CALENDAR
 from ucbench.tables.guessing.guess import Guess, spelt
 from ucbench.tables.guessing.layout import is_total
 from ucbench.tables.guessing.measures import measure_of
-from ucbench.tables.guessing.vocabulary import key_of
+from ucbench.tables.guessing.vocabulary import SERIES, key_of
 from ucbench.tables.reading.clock import CLOCK, are_days, date_of, hour_order, time_of
 from ucbench.tables.reading.fleet import per_period
 from ucbench.tables.recipe import Recipe
@@ -27,12 +25,12 @@ def scale_to_hours(blocks: list[Block], recipe: Recipe) -> None:
     """For headers that count by the period: MWh in place of MW, or times and rates where the others go by the hour."""
     hours = recipe.period_hours or 1
     for found in (found for block in blocks for found in block.fields):
-        if measure_of(found.meaning.field) == "MW" and re.fullmatch(
-            "[kmg]wh(/(period|step|interval))?", found.meaning.unit
-        ):
-            found.to_hourly = 1 / hours
-        elif recipe.time_unit == "hour" and re.search("(?i)period|step|interval", found.header.text):
-            found.to_hourly = 1 / per_period("linear" if found.meaning.field == "term" else found.meaning.field, hours)
+        field, unit = found.meaning.field, found.meaning.unit
+        by_period = re.search("(?i)period|step|interval", found.header.text) and not re.search(r"\b(h|min)", unit)
+        if measure_of(field) == "MW" and re.fullmatch(r"[kmg]wh([ _]?(/|per)[ _]?(period|step|interval))?", unit):
+            found.to_hourly = 1 / hours if by_period or field in SERIES else 1
+        elif recipe.time_unit == "hour" and by_period:
+            found.to_hourly = 1 / per_period("linear" if field == "term" else field, hours)
 
 
 def clocks_of(block: Block) -> list[Field]:
@@ -44,7 +42,10 @@ def clocks_of(block: Block) -> list[Field]:
 
 def kept_records(clock: Field | None, series: list[Field], block: Block) -> list[int]:
     first = series[0]
-    kept = [k for k in range(len(first.cells)) if not _sums_up(first, k, block)]
+    # A row of totals across two tables side by side has its label in the other one.
+    totals = [k for k, label in enumerate(block.fields[0].cells) if k > 1 and is_total(label)]
+    totals = [k for k in totals if ends_in_its_sum(first.sheet, first.cells[: k + 1])]
+    kept = [k for k in range(len(first.cells)) if k not in totals]
     if not clock:
         while kept and all(found.cells[kept[-1]].value == "" for found in series):
             kept.pop()
@@ -60,14 +61,6 @@ def kept_records(clock: Field | None, series: list[Field], block: Block) -> list
         place = clock.sheet.place(first.cells[kept.pop()])
         logging.getLogger("ucbench").warning("%s: passed over, as it is no hour.", place)
     return kept
-
-
-def _sums_up(series: Field, record: int, block: Block) -> bool:
-    """A row of totals across two tables side by side has its label in the other one."""
-    if record < 2 or not is_total(block.fields[0].cells[record]):
-        return False
-    values = peek(series.sheet, series.cells[: record + 1])
-    return bool(np.isclose(values[-1], np.nansum(values[:-1]), rtol=1e-3))
 
 
 def ask_about_periods(block: Block, parts: list[tuple[Field | None, list[int]]], guess: Guess) -> None:
