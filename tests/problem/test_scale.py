@@ -210,3 +210,10 @@ def test_where_the_units_cost_nothing_the_prices_of_the_parts_set_the_scale(mone
 
     taxed = case([50], A=unit(quadratic_emission=quadratic(0, 1, 0), **free)) | {"emission_price": money}
     assert solve_here(taxed, boasting).refuted_bound == 51 * money
+
+
+@pytest.mark.parametrize("power", [1e-9, 1, 1e6])
+def test_a_table_of_outputs_tells_running_from_noise_in_any_unit_of_power(power, tmp_path):
+    data = rescaled(case([50, 50], A=unit(), B=unit()), power, 1)
+    (tmp_path / "plan.csv").write_text(f"hour,A,B\n1,{50 * power},{1e-8 * power}\n2,{50 * power},0")
+    assert ucbench.check(data, tmp_path / "plan.csv").feasible

@@ -19,7 +19,7 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 
 def schedule_table_bytes(problem: Problem, schedule: Schedule, path: Path) -> bytes:
     verdict = judge(problem, schedule)
-    idling = [row.any() for row in schedule.commitment & (schedule.power < 1e-5)]
+    idling = [row.any() for row in schedule.commitment & (schedule.power < 1e-5 * problem.scale.power)]
     columns: list[tuple[str, list[Any]]] = [(period_word(problem), list(range(1, problem.shape[1] + 1)))]
     columns += zip(problem.units, schedule.power.tolist(), strict=True)
     columns += zip((f"renewable: {name}" for name in problem.renewables), schedule.renewable.tolist(), strict=True)

@@ -129,7 +129,8 @@ def _readings_of(problem: Problem, layout: Layout) -> Iterator[_Reading]:
 
 def _on_without_output(outputs: _Reading, flags: _Reading) -> str | None:
     """Beside the outputs there may be a commitment, which costs more if it keeps a unit on at 0 MW."""
-    on, running, units = flags.values > 0.5, np.abs(outputs.values) > NOISE, outputs.problem.units
+    on, units = flags.values > 0.5, outputs.problem.units
+    running = np.abs(outputs.values) > NOISE * outputs.problem.scale.power
     settled = outputs.are_switches or any(f"on: {name}" in outputs.layout.by_label for name in units)
     if settled or (running & ~on).any() or not (idle := np.argwhere(on & ~running)).size:
         return None

@@ -16,7 +16,7 @@ from ucbench.tables.reading.table import Entry, Located, Opener, open_table
 from ucbench.tables.recipe import LongForm, Recipe, ScheduleTable
 from ucbench.tables.sheets.sheet import DASHES, unpacked
 
-NOISE = 1e-6  # what a MILP solver prints in place of 0
+NOISE = 1e-6  # what a MILP solver prints in place of 0, in standard units
 
 
 def read_schedule(problem: Problem, recipe: Recipe, opener: Opener = open_table) -> Schedule | Bools:
@@ -36,7 +36,7 @@ def read_schedule(problem: Problem, recipe: Recipe, opener: Opener = open_table)
     values = np.array([series[name] for name in problem.units])
     if kinds == {"on/off"}:
         return values > 0.5
-    on: Bools = np.abs(values) > NOISE
+    on: Bools = np.abs(values) > NOISE * problem.scale.power
     for unit, flag in enumerate(flags):
         on[unit] = np.array(series[flag]) != 0 if flag in series else on[unit]
     if not series.keys() & set(flags) and ((problem.p_min == 0)[:, None] & ~on).any():
