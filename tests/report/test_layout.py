@@ -55,7 +55,7 @@ def test_a_layer_of_one_unit_is_not_named_as_a_range():
 
 def test_captions_and_paragraphs_speak_only_of_what_is_there(study, report, tmp_path):
     copies = [f"kazarlis{size}" for size in (10, 20, 40, 60)]
-    text = report(study(tmp_path / "copies", copies, [{}, "no-search"], runs=2))
+    text = report(study(tmp_path / "copies", copies, [{}, "priority-list"], runs=2))
     assert ("The mean gap of each solver" in text, "small dot" in text) == (True, False)
     text = report(study(tmp_path / "network", [ucbench.generate(4, 3, buses=3)], ["no-search"]))
     assert ("--ignore-network" in text, "\\`" in text) == (True, False)

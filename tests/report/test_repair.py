@@ -47,7 +47,7 @@ class TestSweep:
         searches = [[name, level, 8] for name in ("dense", "once", "random") for level in LEVELS]
         assert rows(sweep.folder) == [*searches, ["all_on", "own", 1]]  # its eight runs are identical
         assert len(list(sweep.folder.glob("runs/*.json"))) == len(sweep.runs) == 80
-        for frame in (sweep.runs, sweep.summary):
+        for frame in (sweep.runs, sweep.summary.drop(columns="ignores_seed")):
             assert list(frame.columns[-3:]) == ["cpu_seconds", "repair", "track"]
 
     def test_each_level_gets_its_own_verdict(self, sweep):
