@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ucbench.deadline import require_time
 from ucbench.evaluation.referee.scenarios import expected_schedule
 from ucbench.evaluation.scoring.merit_order import MeritOrderScorer
 from ucbench.evaluation.scoring.scorer import Evaluation, Scorer
@@ -69,6 +70,8 @@ class Evaluator:
 
         With `trim`, the repair also drops the units that are not needed.
         """
+        if self.needs_an_lp:  # under a cap, one score takes dozens of these
+            require_time()
         scores = self.scorer.score(commitments, repair, trim)
         if self._scale == (1, 1):
             return scores

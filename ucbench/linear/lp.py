@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from ucbench.deadline import OutOfTime, require_time, time_left
 from ucbench.errors import DispatchFailed
 from ucbench.linear.draft import NO_COLUMN, Term, matrix_of
 from ucbench.problem.arrays import Bools, Floats, Ints
@@ -24,9 +25,11 @@ class Lp:
 
     def solve(self) -> Floats | None:
         """The columns' values, and a last 0 that `NO_COLUMN` finds. None if there are none."""
+        require_time()
         if (seconds := self._deadline - time.perf_counter()) <= 0:
             raise DispatchFailed("ran out of time")
-        self.highs.setOptionValue("time_limit", self.highs.getRunTime() + seconds)
+        of_the_run = max(time_left(), 0.0)
+        self.highs.setOptionValue("time_limit", self.highs.getRunTime() + min(seconds, of_the_run))
         if self.highs.run() == highspy.HighsStatus.kError:
             # HiGHS refuses any other thread count than the process has used before. 0 takes that one.
             self.highs.setOptionValue("threads", 0)
@@ -39,6 +42,8 @@ class Lp:
             return np.append(self.highs.getSolution().col_value, 0.0)
         if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
             return None
+        if status == Status.kTimeLimit and of_the_run < seconds:
+            raise OutOfTime
         raise DispatchFailed("ran out of time" if status == Status.kTimeLimit else f"failed in HiGHS ({status.name})")
 
     @property

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ucbench.deadline import require_time
 from ucbench.evaluation.referee.supply_curve import SupplyCurves
 from ucbench.evaluation.referee.units import fuel_cost, least_outputs, output_rules
 from ucbench.evaluation.referee.verdict import ScenarioViolation, Trial, Violation
@@ -106,6 +107,7 @@ def _in_standard_units(problem: Problem, scenarios: ScenarioSet, on: Bools) -> O
         power = curves.outputs(demand)
         headroom = problem.p_max @ on - power.sum(axis=1)
         for k in range(len(demand)) if ramps else ():
+            require_time()  # only a solver's own calls have a limit
             headroom[k] = output_rules(problem, on, power[k])[1]
             if ramps and (_breaks_ramps(problem, on, power[k]) or (headroom[k] < problem.reserve - _ROUNDING).any()):
                 power[k] = ramps.outputs(demand[k], guess=power[k])

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ucbench.deadline import require_time
 from ucbench.evaluation.exact.dispatch import ExactDispatch
 from ucbench.evaluation.interior.dispatch import Relaxer
 from ucbench.evaluation.scoring.units_alone import UnitsAlone
@@ -45,6 +46,7 @@ class Dispatcher:
 
         Unless it must be `sure`, it may take a commitment for infeasible where the sweep finds no way.
         """
+        require_time()
         quick = self._within_limits(on, sure) if self._linear.has_limits else self._quick(on, planned)
         return quick or self._by_lp(on)
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ucbench.deadline import require_time
 from ucbench.evaluation.kernels.tables import Fleet
 from ucbench.evaluation.ramps.limits import Limits
 from ucbench.evaluation.sweep.horizon import apart, sweep
@@ -56,6 +57,7 @@ class Sweeper:
     def dispatch(self, fleet: Fleet, on: Bools, planned: Floats) -> Swept | None:
         """The tied columns keep their `planned` values. None if it fails."""
         while True:
+            require_time()
             self._desk.values[:] = np.where(self.tied, planned, 0)
             above, violations, trouble, relief = sweep(
                 self._current(), fleet, self._limits, on.view(np.uint8), self._desk
