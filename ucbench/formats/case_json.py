@@ -8,7 +8,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from ucbench.errors import InputError
 from ucbench.formats.case_schema import CASE_FORMAT, Case, Point, Quadratic, Renewable, Thermal
-from ucbench.formats.limits import require_size
+from ucbench.formats.limits import require_room, require_size
 from ucbench.problem.parts import PARTS
 from ucbench.problem.parts.part import Part
 from ucbench.problem.problem import Problem
@@ -38,7 +38,7 @@ def case_from_json(data: Any, name: str, source: object = None) -> Problem:
 
     initially_on = column("unit_on_t0", bool)
     initial_periods = column("time_up_t0", np.int64) + column("time_down_t0", np.int64)
-    return Problem(
+    problem = Problem(
         name=case.name or name,
         description=case.description,
         demand=np.array(case.demand, float),
@@ -69,6 +69,8 @@ def case_from_json(data: Any, name: str, source: object = None) -> Problem:
         ramp_rule=case.ramp_rule,
         parts=_parts_of(case, source or name),
     )
+    require_room(problem, source or name)
+    return problem
 
 
 def _parts_of(case: Any, source: object) -> tuple[Part, ...]:

@@ -1,6 +1,9 @@
 """How large an input may be: far above real use, and low enough that a wrong file fails at once."""
 
+import numpy as np
+
 from ucbench.errors import InputError
+from ucbench.problem.problem import Problem
 
 MAX_FILE_BYTES = 256 * 2**20
 MAX_UNPACKED_BYTES = 256 * 2**20  # of a workbook
@@ -11,6 +14,10 @@ MAX_UNITS = 100_000  # thermal and renewable together
 MAX_PERIODS = 10_000
 MAX_CELLS = 5_000_000  # units × periods
 MAX_ENTRIES = 99  # in a unit's fuel curve, and in its start-up costs
+MAX_STORE_PERIODS = 2_000_000
+MAX_LINE_PERIODS = 20_000_000
+MAX_PIECE_PERIODS = 50_000_000  # pieces of fuel curves × periods, where the dispatch is an LP
+MAX_UNIT_PRICES = 200_000_000  # units × different marginal costs, under scenarios
 MAX_RUNS = 1_000_000  # in a study
 
 
@@ -18,6 +25,21 @@ def require_size(units: int, periods: int, source: object) -> None:
     _at_most(units, MAX_UNITS, "units", source)
     _at_most(periods, MAX_PERIODS, "periods", source)
     _at_most(units * periods, MAX_CELLS, "units × periods", source)
+
+
+def require_room(problem: Problem, source: object) -> None:
+    """The products of sizes that a dispatch holds in memory. Each of these limits stands for several GB."""
+    units, periods = problem.shape
+    if problem.storage:
+        _at_most(len(problem.storage.stores) * periods, MAX_STORE_PERIODS, "stores × periods", source)
+    if problem.network:
+        _at_most(len(problem.network.lines) * periods, MAX_LINE_PERIODS, "lines × periods", source)
+    pieces = int(np.maximum(problem.curve_points - 1, 1).sum())
+    if pieces * periods > MAX_PIECE_PERIODS and ("ramps" in problem.features or problem.storage or problem.network):
+        _at_most(pieces * periods, MAX_PIECE_PERIODS, "pieces of fuel curves × periods", source)
+    if problem.scenarios or problem.test_scenarios:
+        prices = np.unique(problem.segments.price[problem.segments.width > 0])
+        _at_most(units * len(prices), MAX_UNIT_PRICES, "units × different marginal costs under scenarios", source)
 
 
 def require_table_size(cells: int, source: object) -> None:

@@ -21,6 +21,7 @@ from ucbench.problem.rules import SLACK
 _PENALTY = 1e4  # times the highest price
 _GAP = 1e-11  # of what the demand roughly costs
 _FIXED = 1e-9  # MW: a column with less room has no interior
+_LARGEST_FACTOR = 500_000_000  # entries, or 4 GB. It grows as stores² × periods, and the LP only as stores × periods
 
 
 class Room(NamedTuple):
@@ -44,7 +45,8 @@ class Relaxer:
         periods, used = problem.shape[1], width > 0
         self._unit, self._linear = np.nonzero(used)[0], linear
         self._begin, self._width = (width.cumsum(axis=1) - width)[used][:, None], width[used][:, None]
-        self._of_units = sparse.csr_array(np.arange(problem.shape[0])[:, None] == self._unit, dtype=float)
+        places = self._unit, np.arange(len(self._unit))
+        self._of_units = sparse.csr_array((np.ones(len(self._unit)), places), (problem.shape[0], len(self._unit)))
 
         # The columns: pieces, their total, renewables, shortage, excess, and those of the parts.
         one, pieces = sparse.eye_array(periods), sparse.kron(np.ones((1, used.sum())), sparse.eye_array(periods))
@@ -83,6 +85,8 @@ class Relaxer:
 
     def dispatch(self, room: Room) -> Relaxed | None:
         """None if it can show neither that its outputs are the cheapest, nor that no outputs are feasible."""
+        if self._band * len(self._order) > _LARGEST_FACTOR:
+            return None
         low, high, least = self._low.copy(), self._high.copy(), room.bottom.sum(axis=0)
         low[self._pieces] = (room.bottom[self._unit] - self._begin).clip(0, self._width).ravel()
         high[self._pieces] = (room.top[self._unit] - self._begin).clip(0, self._width).ravel()

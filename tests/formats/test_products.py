@@ -1,0 +1,38 @@
+"""Each product of sizes that a dispatch holds in memory has a limit."""
+
+import pytest
+
+import ucbench
+from tests.support import solve_here
+from ucbench.errors import InputError
+from ucbench.evaluation.interior import dispatch as interior
+from ucbench.formats import limits
+
+
+def test_a_thousand_stores_over_ten_thousand_periods_are_refused():
+    with pytest.raises(InputError, match="10,000,000 stores × periods, and the limit is 2,000,000"):
+        ucbench.generate(2, 10_000, storage=1000)
+
+
+@pytest.mark.parametrize(
+    ("limit", "options", "what"),
+    [
+        ("MAX_LINE_PERIODS", {"buses": 5}, "lines × periods"),
+        ("MAX_PIECE_PERIODS", {"ramps": True}, "pieces of fuel curves × periods"),
+        ("MAX_UNIT_PRICES", {"scenarios": 2, "error": "1%"}, "units × different marginal costs"),
+    ],
+)
+def test_a_product_is_limited_only_where_it_is_held(monkeypatch, tmp_path, limit, options, what):
+    ucbench.save_case(ucbench.generate(6, 6, piecewise=True, **options), tmp_path / "case.json")
+    monkeypatch.setattr(limits, limit, 20)
+    with pytest.raises(InputError, match=what):
+        ucbench.load_case(tmp_path / "case.json")
+    assert ucbench.generate(6, 6, piecewise=True).shape == (6, 6)
+
+
+def test_the_lp_stands_in_where_the_interior_point_would_need_too_much_memory(monkeypatch):
+    problem = ucbench.generate(6, 8, storage=3)
+    usual = solve_here(problem, "priority-list")
+    monkeypatch.setattr(interior, "_LARGEST_FACTOR", 10)
+    monkeypatch.setattr(interior, "_minimise_above", None)
+    assert solve_here(problem, "priority-list").cost == pytest.approx(usual.cost, rel=1e-3)
