@@ -14,10 +14,12 @@ from .shared.dual.long import ascended, is_long
 from .shared.effort import Effort
 from .shared.inner_runs import solve_within
 from .shared.parts import LINEAR_PARTS
+from .shared.rescue import rescue, rescue_within
 from .shared.standard_units import in_standard_units
 
 _ROUNDS_WITHOUT_A_BUDGET = 3000
 _ANNEALING_SHARE, _MOVES_PER_CELL = 0.5, 400
+_RESCUE_SHARE = 0.1
 
 _TUNED = "Tuned on a third of PGLib-UC and of OR-Library, and on core-1/20x168 and core-1/28x168."
 
@@ -36,10 +38,12 @@ def dive(
     effort = Effort(run, rounds=rounds or (_ROUNDS_WITHOUT_A_BUDGET if unlimited else math.inf))
     if run.problem.emission_cap is not None:
         dive_under_a_cap(run, effort, run.rng, gap)
+        rescue(run)  # under a cap it has no tree
         return
     prices = None
     if is_long(run.problem):
         ascent = ascended(run, effort)
+        _flip_a_few(run, effort)
         prices, enough = ascent.prices, ascent.bound + gap * max(abs(ascent.bound), 1)
         if run.best_cost < math.inf:
             _anneal(run, effort)
@@ -47,9 +51,17 @@ def dive(
         if effort.over:
             return
     search = Search(run, effort, run.rng, prices)
+    _flip_a_few(run, effort)
     search.improve(gap)
+    if not search.root.solved:  # so there was no tree
+        rescue_within(run, effort)
     if search.gap <= gap:
         run.note(f"reached the gap of {gap:g}")
+
+
+def _flip_a_few(run: ucbench.Run, effort: Effort) -> None:
+    """The tree is sure to find a schedule if there is one, so it gets most of the budget."""
+    rescue_within(run, Effort(run, _RESCUE_SHARE, _RESCUE_SHARE * effort.rounds_left))
 
 
 def _anneal(run: ucbench.Run, effort: Effort) -> None:

@@ -12,7 +12,7 @@ from .shared.dual.rounding import rounded
 from .shared.dual.start import lagrangian_start
 from .shared.effort import Effort
 from .shared.parts import RELAXED_PARTS
-from .shared.rescue import with_rescue
+from .shared.rescue import rescue, with_rescue
 from .shared.standard_units import in_standard_units
 
 
@@ -27,6 +27,7 @@ def lr(
     # There the ascent alone takes thousands of steps to come close.
     if "ramps" in run.problem.features or run.problem.dispatch_parts:
         _, start = lagrangian_start(run, ucbench.Relaxation(run.problem), Effort(run, share=0.8), gap=1e-6)
+        rescue(run)
     ascent = Ascent(run.problem, start)
     for iteration, _ in enumerate(with_rescue(run, run.steps(iterations, default=2000))):
         response = ascent.step(run.best_cost)

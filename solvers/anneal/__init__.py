@@ -15,6 +15,7 @@ from ..shared.dual.long import ascended, is_long
 from ..shared.dual.start import lagrangian_start
 from ..shared.effort import Effort
 from ..shared.parts import RELAXED_PARTS, note_blindness
+from ..shared.rescue import rescue
 from ..shared.standard_units import in_standard_units
 from .annealer import Annealer
 
@@ -42,6 +43,7 @@ def anneal(
         prices = Prices(ascended(run, Effort(run, _DUAL_SHARE)).prices, {})
     else:
         prices = lagrangian_start(run, relaxation, Effort(run, _DUAL_SHARE), _DUAL_GAP)[1].prices
+    rescue(run)
     annealer = Annealer(run, relaxation, prices)
     length = cooling * run.problem.shape[0] * run.problem.shape[1]
     moves_left = np.inf if moves is None else moves

@@ -28,7 +28,7 @@ _SECONDS_WITHOUT_A_LIMIT = 240
 _DIVING_SHARE = 0.3  # of the budget, at most
 _DIVING_ROUNDS = 15  # per unit
 _DIVING_GAP = 2e-6
-_GENERATIONS, _GA_SHARE = 240, 0.15
+_GENERATIONS, _POPULATION, _GA_SHARE = 240, 50, 0.15
 _OVERTIME = 0.05  # seconds in which HiGHS may notice its own limit
 
 
@@ -65,7 +65,10 @@ def _search_by_ga(run: ucbench.Run) -> None:
     run.evaluate(np.zeros(run.shape, bool))  # something to show, should the budget end first
     if "ramps" not in run.problem.features and not run.exhausted:
         generations = min(math.prod(run.shape) // 2 + 1, _GENERATIONS)
-        found = solve_within(Effort(run), run.problem, "ga", {"generations": generations}, _GA_SHARE)
+        # Its evaluations are limited too, or it would go on to flip coins where it finds nothing.
+        effort = Effort(run, rounds=(generations + 1) * _POPULATION / _GA_SHARE)
+        settings = {"generations": generations, "population": _POPULATION}
+        found = solve_within(effort, run.problem, "ga", settings, _GA_SHARE)
         if found.schedule is not None and not run.exhausted:
             run.evaluate(found.schedule.commitment)
 

@@ -6,8 +6,11 @@ import numpy as np
 
 import ucbench
 
+from .effort import Effort
+
 _MOST_FLIPS = 20_000  # where no budget says how many
 _BATCH_CELLS = 200_000
+_FLIPS_BETWEEN_LOOKS = 4  # at the clock
 
 
 def with_rescue(
@@ -27,6 +30,13 @@ def with_rescue(
 def rescue(run: ucbench.Run) -> None:
     """Coin flips, until one is feasible."""
     _flip(run, np.random.default_rng(0), _MOST_FLIPS)
+
+
+def rescue_within(run: ucbench.Run, effort: Effort) -> None:
+    """The same on a share of the budget, for a solver that has a surer way to a schedule."""
+    rng, flips_left = np.random.default_rng(0), int(min(effort.rounds_left, _MOST_FLIPS))
+    while effort.seconds_left > 0 and (flipped := _flip(run, rng, min(flips_left, _FLIPS_BETWEEN_LOOKS))):
+        flips_left -= flipped
 
 
 def _flip(run: ucbench.Run, rng: np.random.Generator, most: int, objective: ucbench.Objective | None = None) -> int:

@@ -13,7 +13,6 @@ import ucbench
 from ..arrays import Bools
 from ..effort import Effort
 from ..inner_runs import solve_within
-from ..rescue import rescue
 
 _FIRST_ROUNDS, _GROWTH = 100, 1.25  # of a dive; later ones are nearer the right price, and worth more
 _SHARE = 0.3  # of what is left, for any one dive
@@ -52,8 +51,6 @@ def dive_under_a_cap(run: ucbench.Run, effort: Effort, rng: np.random.Generator,
         if high - low < _NARROW * min(high, 1 - low) or low > 1 - 1e-7:
             low, high = low / _WIDENING, 1 - (1 - high) / _WIDENING
         weight = (low + high) / 2
-    if not run.exhausted:
-        rescue(run)
     return bound
 
 

@@ -3,7 +3,6 @@
 import ucbench
 
 from ..effort import Effort
-from ..rescue import rescue
 from .ascent import Ascent
 from .rounding import rounded
 
@@ -30,5 +29,4 @@ def ascended(run: ucbench.Run, effort: Effort) -> Ascent:
         run.report_bound(ascent.bound)
         if step % _STEPS_BETWEEN_ROUNDINGS == 0 and not run.exhausted:
             run.evaluate(rounded(ascent.usage, step))
-    rescue(run)
     return ascent

@@ -9,7 +9,6 @@ import ucbench
 
 from ..arrays import Floats
 from ..effort import Effort
-from ..rescue import rescue
 from .columns import Branch, Pay, Prices
 from .generation import Dual, Generation, responses
 from .guess import first_prices, typical_price
@@ -46,5 +45,4 @@ def lagrangian_start(
     run.report_bound(dual.bound)
     if dual.mixture and not run.exhausted:
         run.evaluate(np.array([rounded(dual.usage, attempt) for attempt in range(_ROUNDINGS)]))
-    rescue(run)
     return generation, dual
