@@ -35,6 +35,7 @@ def solve(
     out: PathLike | None = None,
     isolated: bool = True,
     objectives: str | Sequence[str] = "cost",
+    memory_limit: float | None = None,
 ) -> "Result":
     """Make one run of one solver, and return the referee's `Result`.
 
@@ -50,6 +51,7 @@ def solve(
         isolated: if false, the solver runs in this process. A debugger then reaches it, its exceptions are raised,
             and nothing can kill it.
         objectives: with "cost,emissions", the result has a `front`.
+        memory_limit: in GB. A run that holds more is killed, and has the status "crashed".
     """
     from ucbench.harness.fronts import front_file
     from ucbench.harness.result import result_of, run_file, story_of
@@ -64,7 +66,9 @@ def solve(
         raise InputError("repair: `solve` makes one run, so it takes one level; `compare` sweeps.")
     problem, plugin = load_case(case), find_plugin(solver)
     limits = plain(time_limit), plain(max_evals)
-    task = make_task(problem, plugin, settings or {}, plain(seed), *limits, level, terms.objective_count)
+    task = make_task(
+        problem, plugin, settings or {}, plain(seed), *limits, level, terms.objective_count, plain(memory_limit)
+    )
     if out is not None:
         if terms.objectives and Path(out).suffix.lower() != ".json":
             raise InputError(f"{out}: a front is written as .json.")
@@ -99,6 +103,7 @@ def compare(
     objectives: str | Sequence[str] | None = None,
     method: str | None = None,
     tuned: Mapping[str, str] | None = None,
+    memory_limit: float | None = None,
 ) -> "Comparison":
     """Run solvers on cases, as `ucbench compare` does, and return a `Comparison`.
 
@@ -115,6 +120,7 @@ def compare(
         objectives: "cost,emissions" makes each run seek a front, and ranks the solvers by its hypervolume.
         method: the solver that the tables in `out`/paper set against the others. By default it is your own.
         tuned: by solver, whether and on what its settings were tuned, for the same tables.
+        memory_limit: in GB, for each run. One that holds more is killed, and has the status "crashed".
     """
     from ucbench.harness.conduct import conduct
     from ucbench.harness.folder import Folder
@@ -127,7 +133,8 @@ def compare(
 
     announce_use("solved")
     limits = {"suite": suite, "runs": runs, "seed": seed, "time_limit": time_limit, "max_evals": max_evals}
-    given = {name: plain(value) for name, value in (limits | {"method": method}).items() if value is not None}
+    limits |= {"memory_limit": memory_limit, "method": method}
+    given = {name: plain(value) for name, value in limits.items() if value is not None}
     if repair is not None:
         given["repair"] = listed(repair)
     if objectives is not None:

@@ -22,6 +22,7 @@ Settings = Annotated[
 ]
 TimeLimit = Annotated[float | None, typer.Option(metavar="SEC", help="Wall time for each run.")]
 MaxEvals = Annotated[int | None, typer.Option(metavar="N", help="Schedules that each run may score.")]
+MemoryLimit = Annotated[float | None, typer.Option(metavar="GB", help="Kill a run that holds more memory.")]
 Objectives = Annotated[str | None, typer.Option(metavar="cost,emissions", help="Seek the front of these two.")]
 Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Also print each case, the tests and the notes.")]
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="Runs at a time. Default: all cores.")]

@@ -11,6 +11,7 @@ from ucbench.cli.options import (
     SOLVER_FORMS,
     Jobs,
     MaxEvals,
+    MemoryLimit,
     Objectives,
     Scheduler,
     Settings,
@@ -41,6 +42,7 @@ def compare(
     seed: Annotated[int | None, typer.Option(metavar="N", help="The study's seed. Default: 0.")] = None,
     time_limit: TimeLimit = None,
     max_evals: MaxEvals = None,
+    memory_limit: MemoryLimit = None,
     repair: Annotated[
         list[str] | None,
         typer.Option(metavar="LEVEL[,LEVEL...]", help=f"{REPAIR} Several levels make a sweep."),
@@ -77,6 +79,7 @@ def compare(
             seed=seed,
             time_limit=time_limit,
             max_evals=max_evals,
+            memory_limit=memory_limit,
             repair=repair or None,
             objectives=objectives,
             jobs=jobs,

@@ -72,7 +72,7 @@ def _command(plan: Plan) -> str | None:
             words += ["--set", f"{contender.label}.{name}={','.join(texts)}"]
         if contender.tuned:
             words += ["--tuned", f"{contender.label}={contender.tuned}"]
-    for option in ("suite", "runs", "seed", "time_limit", "max_evals", "method"):
+    for option in ("suite", "runs", "seed", "time_limit", "max_evals", "memory_limit", "method"):
         if (value := getattr(study, option)) is not None:
             words += [f"--{option.replace('_', '-')}", str(value)]
     if study.objectives:

@@ -41,10 +41,11 @@ class Row(BaseModel):
     beside: bool = False  # a control or baseline, which a suite ran beside the user's solvers
     by_time: bool = False  # it is in a suite's contest by time
     objectives: Literal[1, 2] = 1
-    # And format 3 these three.
+    # And format 3 these four.
     defaults: dict[str, Any] | None = None  # of all its solver's settings
     tuned: str = ""  # whether and on what its settings were, in the study's words
     defaults_tuned: str = ""  # the same of the defaults, in the solver's words
+    memory_limit: float | None = None  # GB
 
     def seeds(self, clock_ended: bool = False) -> list[int]:
         runs = self.runs_if_clock_ended if clock_ended else None
@@ -52,7 +53,8 @@ class Row(BaseModel):
 
     def task(self, problem: Problem, origin: Origin, seed: int) -> Task:
         repair = "full" if self.repair == "own" else self.repair
-        return Task(problem, self.solver, origin, self.settings, self.budget, seed, repair, self.objectives)
+        terms = self.settings, self.budget, seed, repair, self.objectives
+        return Task(problem, self.solver, origin, *terms, memory_limit=self.memory_limit)
 
     def run_path(self, seed: int) -> str:
         """Within the results folder. `full` adds nothing to the hash, so the runs of format 1 keep their names."""

@@ -47,6 +47,10 @@ class WorkerProcess:
             return Fork(self._log.fileno(), environment)
         return _python("worker", stdout=subprocess.PIPE, stderr=self._log.fileno(), env=environment)
 
+    @property
+    def pid(self) -> int:
+        return self._process.pid
+
     def send(self, task: Task) -> None:
         assert self._process.stdin
         with contextlib.suppress(OSError, ValueError):  # it is dead, as `receive` will find

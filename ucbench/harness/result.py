@@ -9,6 +9,7 @@ from ucbench.evaluation.settlement import settle
 from ucbench.formats.schedule_json import schedule_format, schedule_to_json
 from ucbench.harness.fronts import packed, refereed
 from ucbench.harness.task import Task
+from ucbench.harness.ticker import Ticker
 from ucbench.plugin.facts import Status, facts_of
 from ucbench.plugin.outcome import Outcome, TracePoint
 from ucbench.plugin.repair import Handling
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 
 # Relative. A bound from floating-point solvers can be this far above a cost and still be meant as true.
 _ROUNDING = 1e-6
+_FEWEST_OF_A_SEARCH = 10  # evaluations
 
 
 def refutes(cost: float | None, bound: float | None, money: float) -> bool:
@@ -75,7 +77,14 @@ class Result:
 
 def result_of(task: Task, outcome: Outcome) -> Result:
     """Judge a run by our own copy of the problem, which the solver never saw."""
+    with Ticker(task).during("the referee is checking its result"):
+        return _judged(task, outcome)
+
+
+def _judged(task: Task, outcome: Outcome) -> Result:
     front = None
+    if outcome.no_answer:  # the cheapest schedule may be one that the solver rejected
+        outcome = replace(outcome, best=None, rejected=None)
     if task.objectives > 1:
         front, outcome = _with_its_front(task, outcome)
     schedule, cost, trace = outcome.best or outcome.rejected, None, []
@@ -95,8 +104,15 @@ def result_of(task: Task, outcome: Outcome) -> Result:
 
     if conduct.nan_points:
         notes.append(f"{conduct.nan_points:,} of its {conduct.evaluations:,} points held NaN, and got the worst value")
+    if outcome.all_equal and conduct.evaluations - conduct.self_counted >= _FEWEST_OF_A_SEARCH:
+        what = "points" if conduct.encoding else "schedules"
+        notes.append(
+            f"all {conduct.evaluations - conduct.self_counted:,} of its {what} were equal, so it did not search"
+        )
+    if outcome.passed_over is not None and cost is not None:
+        notes.append(_of_its_answer(cost, outcome.passed_over))
     bound, refuted = outcome.lower_bound, None
-    if refutes(cost, bound, task.problem.scale.money):
+    if any(refutes(known, bound, task.problem.scale.money) for known in (cost, outcome.passed_over)):
         bound, refuted = None, bound
     elif bound is not None and cost is not None:
         bound = min(bound, cost)
@@ -120,6 +136,12 @@ def result_of(task: Task, outcome: Outcome) -> Result:
         **further_figures(None if cost is None else verdict),
         **vars(replace(conduct, note="; ".join(filter(None, [reason, *notes])))),
     )
+
+
+def _of_its_answer(cost: float, least: float) -> str:
+    if cost - least > _ROUNDING * (size := max(abs(cost), abs(least))):
+        return f"it named its own answer, and passed over a schedule that costs {100 * (cost - least) / size:.3g}% less"
+    return "it named its own answer"
 
 
 def _with_its_front(task: Task, outcome: Outcome) -> tuple[Front | None, Outcome]:
@@ -152,10 +174,14 @@ def _status(outcome: Outcome, cost: float | None) -> tuple[Status, str]:
         return "unsupported", outcome.unsupported
     if cost is not None:
         return "ok", ""
+    if outcome.no_answer:
+        return "no_solution", outcome.no_answer
+    if outcome.passed_over is not None:
+        return "infeasible", "the answer that it named is not feasible"
     if outcome.offered:
         return "infeasible", "no schedule that it offered was feasible"
     if outcome.late:
-        return "timeout", "its first schedule came after the time limit"
+        return "timeout", outcome.late
     return "no_solution", "it offered no schedule"
 
 

@@ -73,6 +73,7 @@ class Study(Schema):
     seed: Annotated[int, Field(strict=True, ge=0, lt=2**63)] = 0
     time_limit: Annotated[float, Field(strict=True, gt=0, allow_inf_nan=False)] | None = None
     max_evals: Annotated[int, Field(strict=True, ge=1, lt=2**63)] | None = None
+    memory_limit: Annotated[float, Field(strict=True, gt=0, allow_inf_nan=False)] | None = None  # GB
     repair: list[Repair] = ["full"]  # several levels make a sweep
     objectives: list[str] | None = None  # None for the cost alone
     method: str | None = None  # the label of the solver that the paper is about
@@ -112,7 +113,7 @@ class Study(Schema):
     @property
     def oldest_format(self) -> int:
         """The first that can hold it, so that an earlier release reads what it is able to."""
-        if self.method or any(contender.tuned for contender in self.solvers):
+        if self.method or self.memory_limit or any(contender.tuned for contender in self.solvers):
             return 4
         return 3 if self.objectives else 2
 

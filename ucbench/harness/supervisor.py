@@ -5,13 +5,15 @@ import threading
 import time
 
 from ucbench.harness.environment import environment
+from ucbench.harness.meter import Meter
 from ucbench.harness.process import WorkerProcess
 from ucbench.harness.task import Task
+from ucbench.harness.ticker import Ticker
+from ucbench.harness.watch import Watch
 from ucbench.plugin.origins import Origin, OutOfDate
-from ucbench.plugin.outcome import Outcome
+from ucbench.plugin.outcome import CUT_SHORT, Outcome
 
 SILENCE = 300.0  # seconds without a sign of life, where no time limit applies
-_LOADING = 600.0  # seconds for one import or compilation
 _POLL = 0.05
 
 
@@ -61,48 +63,40 @@ class Supervisor:
 
 def _watch(worker: WorkerProcess, task: Task, outcome: Outcome, patience: float) -> bool:
     """Follow a run to its end. Says whether the worker can take another."""
-    heard_at = time.monotonic()
-    spent_at = math.inf  # the solver's clock when its last evaluation was used
+    watch, ticker, meter = Watch(task, outcome, time.monotonic()), Ticker(task), Meter(worker.pid)
+    next_look = -math.inf  # at the memory
     while True:
         update = worker.receive(_POLL)
         now = time.monotonic()
         if update is None:
-            outcome.conduct.seconds += 0 if outcome.paused else now - heard_at
+            outcome.conduct.seconds = watch.seconds(now)
             outcome.error = worker.cause_of_death()
             return False
         if "refused" in update:
             raise OutOfDate(update["refused"])
         if "finished" in update:
-            return bool(update["reusable"])
-        if update:
-            outcome.apply(update)
-            heard_at = now
-            if outcome.conduct.evaluations == task.budget.max_evals:
-                spent_at = min(spent_at, outcome.conduct.seconds)
+            # What one run leaves in memory must not bring the next over the limit.
+            is_lean = task.memory_limit is None or meter.gigabytes() < task.memory_limit / 2
+            return bool(update["reusable"]) and is_lean
+        watch.hear(update, now)
+        ticker.show(outcome.finishing)
         if worker.printed_much:
             worker.collect_output()
-        seconds = outcome.conduct.seconds + (0 if outcome.paused else now - heard_at)
-        reason = _overdue(task, outcome, seconds, seconds - spent_at, now - heard_at)
-        if reason := reason or (f"killed after {seconds:.0f} s" if seconds > patience else None):
-            outcome.conduct.seconds, outcome.killed = seconds, reason
+        if task.memory_limit is not None and now > next_look:
+            next_look = now + _POLL / 2
+            if (used := meter.gigabytes()) > task.memory_limit:
+                outcome.error = f"killed at {used:.2f} GB of memory, above its limit of {task.memory_limit:g} GB"
+                break
+        if delay := watch.own_delay(now):
+            outcome.inexact, outcome.late = delay if outcome.offered else "", CUT_SHORT
+            break
+        seconds = watch.seconds(now)
+        if reason := watch.fault(now, SILENCE) or (f"killed after {seconds:.0f} s" if seconds > patience else None):
+            outcome.killed = reason
             worker.show_stack()
-            worker.kill()
-            return False
-
-
-def _overdue(task: Task, outcome: Outcome, seconds: float, since_spent: float, silent: float) -> str | None:
-    limit = task.budget.time_limit
-    # Winding up takes longer on a large case: a last dispatch, or a library's own soft limit.
-    problem = task.problem
-    grace = 1 + math.prod(problem.shape) / 10_000
-    if problem.scenarios and "ramps" in problem.features:  # one evaluation is an LP for each scenario
-        grace += len(problem.scenarios.demand) * math.prod(problem.shape) / 2_000
-    if limit is not None and seconds > limit + grace + min(limit / 20, 10):
-        return f"killed {seconds - limit:.1f} s after its time limit"
-    if since_spent > 5 * grace:
-        return f"killed {since_spent:.0f} s after its last evaluation"
-    if silent > _LOADING and outcome.paused:
-        return f"killed after {silent:.0f} s of importing or compiling"
-    if silent > SILENCE + grace and limit is None and not outcome.paused:
-        return f"killed after {silent:.0f} s without a call to `run`; a time limit allows longer"
-    return None
+            break
+    outcome.conduct.seconds = watch.seconds(now)
+    if not outcome.paused and outcome.cpu_origin is not None:
+        outcome.conduct.cpu_seconds = max(meter.cpu_seconds() - outcome.cpu_origin, outcome.conduct.cpu_seconds or 0)
+    worker.kill()
+    return False

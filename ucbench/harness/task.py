@@ -26,6 +26,7 @@ class Task:
     repair: Repair = "full"
     objectives: int = 1
     alone: bool = False  # no other run shares the machine, so its other cores may help to compile
+    memory_limit: float | None = None  # GB
 
     @property
     def for_the_solver(self) -> "Task":
@@ -38,10 +39,19 @@ def hash_of(*parts: object) -> str:
 
 
 def method_hash(
-    solver: str, source: object, settings: dict[str, Any], version: str, budget: Budget, objectives: int
+    solver: str,
+    source: object,
+    settings: dict[str, Any],
+    version: str,
+    budget: Budget,
+    objectives: int,
+    memory_limit: float | None = None,
 ) -> str:
     """Of all that decides a run but its case, its seed and its level of repair."""
-    return hash_of(solver, source, settings, version, asdict(budget), *(OBJECTIVES if objectives > 1 else ()))
+    further: list[object] = [*OBJECTIVES] if objectives > 1 else []
+    if memory_limit is not None:
+        further.append({"memory_limit": memory_limit})
+    return hash_of(solver, source, settings, version, asdict(budget), *further)
 
 
 def run_seed(study_seed: int, run: int) -> int:

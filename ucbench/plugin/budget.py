@@ -1,11 +1,13 @@
 """What a run may spend, and the clock that measures it."""
 
+import math
 import os
 import time
 from dataclasses import dataclass
 from typing import NamedTuple
 
 DEFAULT_EVALUATIONS = 20_000  # for a solver that has neither a budget nor a stopping rule
+_LEAST_OVERTIME = 3.0  # seconds
 
 
 @dataclass(frozen=True)
@@ -15,6 +17,11 @@ class Budget:
 
     def __bool__(self) -> bool:
         return self.time_limit is not None or self.max_evals is not None
+
+    @property
+    def overtime(self) -> float:
+        """The seconds that the work after the clock may take, such as the final exact dispatch."""
+        return max(self.time_limit or math.inf, _LEAST_OVERTIME)
 
     def __str__(self) -> str:
         seconds = [] if self.time_limit is None else [f"{self.time_limit:g} s"]
@@ -39,6 +46,11 @@ class Clock:
 
     def read(self) -> Reading:
         return Reading(self.seconds, _processor_time() - self._cpu_origin)
+
+    @property
+    def cpu_origin(self) -> float:
+        """The processor time that is not the solver's. With it, the harness can read the clock from outside."""
+        return self._cpu_origin
 
     def rewind(self, earlier: Reading) -> None:
         self._origin, self._cpu_origin = time.perf_counter() - earlier.seconds, _processor_time() - earlier.cpu_seconds

@@ -16,6 +16,7 @@ from numba.core import event
 
 from ucbench.compiling.compiler import jit
 from ucbench.compiling.first_use import Errand, first_use
+from ucbench.deadline import OutOfTime, limited, time_left
 from ucbench.errors import InputError, ProgramFailed, StaysHere, Unsupported
 from ucbench.evaluation.evaluator import Evaluator
 from ucbench.plugin.budget import Budget, Clock, Reading, RunOver
@@ -67,18 +68,31 @@ def execute(
             run._usage.watching_cases(),
         ):
             clock.rewind(Reading(0, 0))
-            with contextlib.suppress(RunOver):
+            send({"seconds": 0.0, "cpu_origin": clock.cpu_origin})
+            with contextlib.suppress(RunOver, OutOfTime), limited(run, lambda: run.time_left):
                 returned = solver.function(run, **settings)  # type: ignore[func-returns-value]
                 if returned is not None and run.best_cost == np.inf:
                     run.note("its return value is ignored; offer schedules with run.evaluate or run.submit")
             with pause:
-                run._polish()
+                _finish(run, budget, send)
     except Unsupported as reason:
         send({"unsupported": str(reason) or "cannot handle this case"})
     finally:
         run._end()
         if clock.seconds > _WORTH_A_CENSUS:
             send({"cpu_seconds": clock.read().cpu_seconds + _time_of_living_children(began)})
+
+
+def _finish(run: Run, budget: Budget, send: Send) -> None:
+    """The work after the clock is timed too. Within another run, it leaves that one time to use the result."""
+    clock, seconds = Clock(), min(budget.overtime, time_left() / 2)
+    loading = Pause(clock, lambda update: send({"loading": update["paused"]}))
+    with (
+        contextlib.suppress(OutOfTime),
+        _free_imports_and_compilation(loading),
+        limited(run, lambda: seconds - clock.seconds),
+    ):
+        run._finish()
 
 
 def _errands(problem: Problem) -> list[Errand]:

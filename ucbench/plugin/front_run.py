@@ -4,11 +4,13 @@ import contextlib
 import math
 import time
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ucbench.deadline import OutOfTime, limited, require_time
 from ucbench.encodings.decoder import Decoder
 from ucbench.errors import DispatchFailed, InputError, Unsupported
 from ucbench.evaluation.referee.judge import judge
@@ -20,6 +22,7 @@ from ucbench.evaluation.weighing.weigher import FrontEvaluation
 from ucbench.plugin.archive import Archive, Candidate
 from ucbench.plugin.budget import Reading, RunOver
 from ucbench.plugin.objective import FrontObjective, Objective, Scoring
+from ucbench.plugin.outcome import TOO_LATE
 from ucbench.plugin.run import POLISH_SECONDS, Run
 from ucbench.plugin.solver import ONE_OBJECTIVE
 from ucbench.problem.arrays import Bools, Floats
@@ -37,6 +40,7 @@ class FrontRun(Run):
         self._archive = Archive()
         self._next_front = -math.inf  # when it may be sent again
         self._has_news = False
+        self._made: dict[int, tuple[Candidate | Schedule, Schedule]] = {}  # of the last front, by the member's id
 
     def evaluate(self, commitments: ArrayLike, repair: bool = True) -> Evaluation:
         raise Unsupported(f"{ONE_OBJECTIVE}: it calls evaluate, which takes no weights")
@@ -44,12 +48,18 @@ class FrontRun(Run):
     def report_bound(self, value: float) -> None:
         raise Unsupported(f"{ONE_OBJECTIVE}: it reports a bound on the cost alone")
 
+    def answer(self, commitment: ArrayLike | Schedule, power: ArrayLike | None = None) -> None:
+        raise Unsupported(f"{ONE_OBJECTIVE}: it names one schedule as its answer")
+
     def evaluate_front(self, commitments: ArrayLike, weights: ArrayLike, repair: bool = True) -> FrontEvaluation:
         self._usage.see("commitments")
         batch, given = self._batch_of(commitments), np.atleast_1d(np.asarray(weights, float))
         if given.shape not in ((1,), (len(batch),)) or not ((given >= 0) & (given <= 1)).all():
             raise InputError(f"evaluate_front takes a weight from 0 to 1 for each of the {len(batch)} commitments.")
-        return self._weigh(batch, np.broadcast_to(given, len(batch)), repair)
+        given = np.broadcast_to(given, len(batch))
+        if not self._variety.has_varied:
+            self._variety.see(np.column_stack([batch.reshape(len(batch), math.prod(self.shape)), given]))
+        return self._weigh(batch, given, repair)
 
     def report_front_bound(self, value: float, price: float, cap: float = math.inf) -> None:
         if not (math.isfinite(value) and 0 <= price < math.inf) or math.isnan(cap):
@@ -71,10 +81,13 @@ class FrontRun(Run):
                 raise RunOver
             self._sample_offer(batch)
             weigher, level = self._evaluator.weigher, self.repair if repair else "none"
-            size, parts, done = max(weigher.cells_at_a_time // math.prod(self._problem.shape), 1), [], 0
+            parts, done = [], 0
             while done < len(batch) and not self.exhausted:
-                some = slice(done, done + int(min(size, self.evaluations_left)))
-                parts.append(scores := weigher.score(batch[some], weights[some], level != "none", level == "full"))
+                some = slice(done, done + self._next_rows(weigher.cells_at_a_time))
+                score = partial(weigher.score, batch[some], weights[some], level != "none", level == "full")
+                if (scores := self._paced(score, len(weights[some]))) is None:
+                    break
+                parts.append(scores)
                 self._take_scores(scores, weights[some])
                 done += len(scores.costs)
         if len(parts) == 1 and done == len(batch):
@@ -85,7 +98,7 @@ class FrontRun(Run):
 
     def _take_scores(self, scores: FrontEvaluation, weights: Floats) -> None:
         if self.time_left <= 0:
-            self._tell(late=True)
+            self._tell(late=TOO_LATE)
             return
         self._conduct.evaluations += len(weights)
         [new] = (self._archive.improved_by(scores.costs, scores.emissions) & (scores.violations == 0)).nonzero()
@@ -114,17 +127,21 @@ class FrontRun(Run):
 
     def _heartbeat(self) -> None:
         if self._has_news and self._clock.seconds > self._next_front:
-            self._next_front = self._clock.seconds + _BETWEEN_FRONTS
-            with self._pause:
+            self._next_front = self._clock.seconds + min(_BETWEEN_FRONTS, self.time_left / 2)
+            with self._pause, limited(self, lambda: math.inf):
                 self._send_front()
         super()._heartbeat()
 
     def _send_front(self) -> None:
-        members, weigher = self._archive.best(), self._evaluator.weigher
+        """Each candidate's schedule is made once, so all of them take no longer than their scoring did."""
+        made, self._made = self._made, {}
+        for member in self._archive.best():
+            self._made[id(member)] = made.get(id(member)) or (member, self._schedule_of(member))
         self._has_news = False
-        self._tell(
-            offered=True, front=[weigher.schedule(*one) if isinstance(one, Candidate) else one for one in members]
-        )
+        self._tell(offered=True, front=[schedule for _, schedule in self._made.values()])
+
+    def _schedule_of(self, member: Candidate | Schedule) -> Schedule:
+        return self._evaluator.weigher.schedule(*member) if isinstance(member, Candidate) else member
 
     def _end(self) -> None:
         if self._has_news:
@@ -132,20 +149,31 @@ class FrontRun(Run):
                 self._send_front()
         super()._end()
 
-    def _polish(self) -> None:
-        """Each kept candidate gets its exact dispatch, at its own weight."""
-        weigher, deadline = self._evaluator.weigher, time.perf_counter() + POLISH_SECONDS
-        if not isinstance(weigher, GeneralWeigher) or not self._archive.members:
+    def _finish(self) -> None:
+        """Each kept candidate gets its exact dispatch, at its own weight, for as long as the time lasts."""
+        if not self._archive.members or not isinstance(weigher := self._evaluator.weigher, GeneralWeigher):
             return
-        self._send_front()
-        front = []
-        for member in self._archive.best():
-            if isinstance(member, Candidate):
-                front.append(weigher.schedule(*member))
-                with contextlib.suppress(DispatchFailed):  # the rough one is refereed all the same
-                    front.append(weigher.optimal_schedule(*member, deadline - time.perf_counter()))
-            else:
-                front.append(member)
-        if time.perf_counter() > deadline:
-            self._send({"inexact": "the exact dispatches ran out of time, so rough ones stood in for some"})
-        self._tell(front=front)
+        self._tell(finishing="the schedules of its front are being made")
+        with limited(self, lambda: math.inf):
+            self._send_front()
+        deadline, kept = time.perf_counter() + POLISH_SECONDS, list(self._made.values())
+        front, done = [], 0
+        with contextlib.suppress(OutOfTime):
+            for member, _ in kept:
+                self._send({"finishing": f"schedule {done + 1} of {len(kept)} is being dispatched exactly"})
+                require_time()
+                if time.perf_counter() > deadline:
+                    break
+                front += self._polished(weigher, member, deadline - time.perf_counter())
+                done += 1
+        if done < len(kept):
+            rough = f"{len(kept) - done} of {len(kept)} schedules"
+            self._send({"inexact": f"the exact dispatches ran out of time, so rough ones stood in for {rough}"})
+        self._tell(front=front + [schedule for _, schedule in kept[done:]])
+
+    def _polished(self, weigher: GeneralWeigher, member: Candidate | Schedule, seconds: float) -> list[Schedule]:
+        schedules = [self._schedule_of(member)]
+        if isinstance(member, Candidate):
+            with contextlib.suppress(DispatchFailed):  # the rough one is refereed all the same
+                schedules.append(weigher.optimal_schedule(*member, seconds))
+        return schedules

@@ -28,6 +28,7 @@ class Scoring(NamedTuple):
     evaluate: Callable[[Bools], Evaluation]
     pay_for_nan: Callable[[], None]
     is_over: Callable[[], bool]
+    see_points: Callable[[Floats], None]
 
 
 class Objective:
@@ -52,6 +53,7 @@ class Objective:
 
     def __call__(self, x: ArrayLike) -> Any:
         points = self._checked(x)
+        self._scoring.see_points(points if points.ndim == 2 else points[None])
         if np.count_nonzero(np.isnan(points)):
             values = self._values_despite_nan(np.atleast_2d(points))
             if points.ndim == 2:

@@ -3,7 +3,7 @@
 import logging
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any
+from typing import Any, Literal
 
 from ucbench.plugin.facts import Conduct, at_the_start
 from ucbench.problem.front import FrontBound
@@ -11,6 +11,10 @@ from ucbench.problem.schedule import Schedule
 
 Update = dict[str, Any]
 TracePoint = tuple[float, int, float]  # seconds, evaluations, cost
+
+TOO_LATE = "its first schedule came after the time limit"
+CUT_SHORT = "the time limit came while its first schedule was being scored; this case needs a longer limit"
+ROUGH_END = "the final exact dispatch ran out of time, so a rough one stood in for it"
 
 
 @dataclass
@@ -24,7 +28,10 @@ class Outcome:
     void_bound: str = ""  # why the one that it reported does not count
     offered: bool = False  # any schedule at all, feasible or not
     rejected: Schedule | None = None  # the last that the referee refused, while there was no better
-    late: bool = False  # something arrived after the time limit
+    late: str = ""  # what the time limit cut off
+    all_equal: bool = False  # its points or commitments
+    passed_over: float | None = None  # the least cost that it scored, if it named its own answer
+    no_answer: str = ""  # why the one that it named does not stand
     inexact: str = ""  # an exact step that fell back, and why
     error: str = ""  # one line, if the solver crashed
     traceback: str = ""
@@ -32,12 +39,18 @@ class Outcome:
     killed: str = ""  # the reason
     output: str = ""  # what it printed
     paused: bool = True  # the clock is stopped, for imports or compilation
+    busy: Literal["", "scoring", "keeping"] = ""  # ucbench's own work on the clock, where that may take long
+    finishing: str = ""  # the work after the clock, in words
+    loading: bool = False  # that work waits for imports or compilation
+    cpu_origin: float | None = None  # as on its `Clock`
     environment: dict[str, Any] = field(default_factory=dict)
 
     def apply(self, update: Update) -> None:
         for key, value in update.items():
             if key == "compiling":
                 _announce_compiling()
+            elif key == "new_trace":
+                self.trace = list(value)
             elif key in ("trace", "front_bounds"):
                 getattr(self, key).extend(value)
             else:

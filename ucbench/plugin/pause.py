@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from numba.core import event
 
-from ucbench.plugin.budget import Clock
+from ucbench.plugin.budget import Clock, Reading
 from ucbench.plugin.outcome import Update
 
 
@@ -20,6 +20,10 @@ class Pause(event.Listener):  # type: ignore[misc]
     def is_on(self) -> bool:
         return self._depth > 0
 
+    def read(self) -> Reading:
+        """The clock, which seems to run on during a pause, as it really stands."""
+        return self._paused_at if self.is_on else self._clock.read()
+
     def on_start(self, _: object = None) -> None:
         if threading.current_thread() is self._thread:
             self._depth += 1
@@ -31,7 +35,8 @@ class Pause(event.Listener):  # type: ignore[misc]
         if threading.current_thread() is self._thread:
             self._depth -= 1
             if self._depth == 0:
-                self._send({"paused": False, "seconds": self._paused_at.seconds})
+                self._clock.rewind(self._paused_at)
+                self._send({"paused": False, "seconds": self._paused_at.seconds, "cpu_origin": self._clock.cpu_origin})
                 self._clock.rewind(self._paused_at)
 
     def add_processor_time(self, seconds: float) -> None:

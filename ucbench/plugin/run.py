@@ -6,13 +6,16 @@ import os
 import threading
 import zlib
 from collections.abc import Callable, Collection, Iterator
-from functools import cached_property
+from contextlib import AbstractContextManager, contextmanager
+from copy import deepcopy
+from functools import cached_property, partial
 from itertools import count
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ucbench.deadline import OutOfTime, limited
 from ucbench.encodings.decoder import Decoder, Encoding
 from ucbench.errors import DispatchFailed, InputError, StaysHere, Unsupported
 from ucbench.evaluation.evaluator import Evaluator
@@ -22,23 +25,29 @@ from ucbench.evaluation.scoring.scorer import Evaluation
 from ucbench.evaluation.settlement import leeway, settle
 from ucbench.evaluation.weighing.weigher import FrontEvaluation
 from ucbench.plugin import tally
+from ucbench.plugin.answer import NOT_JUDGED, NOT_SCORED, Answer
 from ucbench.plugin.budget import Budget, Clock, Reading, RunOver
 from ucbench.plugin.facts import at_the_start
 from ucbench.plugin.objective import Objective, Scoring, decoder_for
-from ucbench.plugin.outcome import Update
+from ucbench.plugin.outcome import CUT_SHORT, ROUGH_END, TOO_LATE, Update
+from ucbench.plugin.pace import Pace
 from ucbench.plugin.pause import Pause
 from ucbench.plugin.repair import Handling, Repair
 from ucbench.plugin.solver import TWO_OBJECTIVES
 from ucbench.plugin.usage import Usage
+from ucbench.plugin.variety import Variety
 from ucbench.problem.arrays import Bools
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule, as_bits, as_commitment, checked, make_schedule
 
 _SAME_COST = 1e-9  # relative
+_SAME_SCHEDULE = 1e-6  # relative: the evaluator's cost and the referee's may differ by this
 _HEARTBEAT = 0.25  # seconds
 POLISH_SECONDS = 300.0  # for the last exact dispatch, which takes about a second on a thousand units
 
 OVERCHARGED = "ended by a charge past the budget; see run.evaluations_left"
+
+Scores = TypeVar("Scores")
 
 
 class Run:
@@ -66,6 +75,8 @@ class Run:
         self._best: Schedule | None = None
         self._offered = False
         self._rough: Bools | None = None  # the best from `evaluate`, if its dispatch is inexact
+        self._answer: Answer | None = None
+        self._pace, self._variety = Pace(), Variety(send)
         self._last_sent = 0.0
         self._encodings: set[str] = set()
         self._undeclared = list(problem.dispatch_parts)  # the parts that its solver does not say it supports
@@ -150,7 +161,8 @@ class Run:
         and violation; a call after that ends the run. One (units, periods) array is a batch of one.
         """
         self._usage.see("commitments")
-        return self._evaluate(commitments, repair)
+        self._variety.see(batch := self._batch_of(commitments))
+        return self._evaluate(batch, repair)
 
     def evaluate_front(self, commitments: ArrayLike, weights: ArrayLike, repair: bool = True) -> FrontEvaluation:
         """As `evaluate`, in a run with two objectives, and with the `emissions` too.
@@ -173,7 +185,8 @@ class Run:
         self._encodings.add(encoding)
         self._conduct.encoding = "+".join(sorted(self._encodings))
         self._tell()
-        return self._objective_on(decoder, Scoring(self._evaluate, self._pay_for_nan, lambda: self.exhausted))
+        scoring = Scoring(self._evaluate_decoded, self._pay_for_nan, lambda: self.exhausted, self._variety.see)
+        return self._objective_on(decoder, scoring)
 
     def submit(self, commitment: ArrayLike | Schedule, power: ArrayLike | None = None) -> Verdict:
         """Offer one schedule, unrepaired, and get the referee's verdict on it.
@@ -190,7 +203,10 @@ class Run:
         if isinstance(offer, Schedule):
             schedule = offer
         else:
-            schedule = self._dispatch(offer, self.time_left / 2)
+            dispatched = self._in_time(partial(self._dispatch, offer, self.time_left / 2), may_be_slow=True)
+            if dispatched is None:
+                raise RunOver
+            schedule = dispatched
             self._require_time()
         if self._prepaid:
             self._prepaid -= 1
@@ -198,7 +214,24 @@ class Run:
             self._conduct.evaluations += 1
         tally.pay_for(schedule.commitment)
         self._sample_offer(schedule.commitment)
-        return self._usage.watched_verdict(self._take_offer(schedule, self._clock.read()))
+        self._variety.see(schedule.power[None])
+        with self._keeping():
+            verdict = self._take_offer(schedule, self._clock.read())
+        return self._usage.watched_verdict(verdict)
+
+    def answer(self, commitment: ArrayLike | Schedule, power: ArrayLike | None = None) -> None:
+        """Make this schedule the run's result, in place of the cheapest one scored. The last answer stands.
+
+        It is for a search with a rule or a penalty of its own. The arguments are those of `submit`. It is free, also
+        once the budget is spent, so name a schedule that was scored, as `evaluate` returned it.
+        """
+        self._require_own_process()
+        offer = self._offer_of(commitment, power)
+        if self._answer is None:
+            self._tell(no_answer=NOT_JUDGED)
+        if self._answer is None or not self._answer.repeats(offer):
+            seconds = min(self._clock.seconds, self._budget.time_limit or math.inf)
+            self._answer = Answer(deepcopy(offer), seconds, self._conduct.evaluations)
 
     def report_bound(self, value: float) -> None:
         """Claim that no feasible schedule costs less than `value`. The highest claim stands.
@@ -281,12 +314,40 @@ class Run:
     def _lack_of_support(self) -> str:
         return f"it does not declare that it supports {', '.join(self._undeclared)}"
 
+    def _finish(self) -> None:
+        """When the solver is done, and its clock stopped."""
+        self._tell(finishing="the final exact dispatch is being made")
+        if self._answer is not None:
+            with limited(self, lambda: math.inf):  # without it the run has no result
+                self._take_answer(self._answer)
+        try:
+            self._polish()
+        except OutOfTime:
+            self._send({"inexact": ROUGH_END})
+
+    def _take_answer(self, answer: Answer) -> None:
+        """Its trace begins anew, since the earlier costs may be those of schedules that the solver rejected."""
+        schedule, verdict = settle(self._problem, answer.schedule(self._evaluator, self._best))
+        with_rounding = verdict.cost + _SAME_SCHEDULE * abs(verdict.cost)
+        if verdict.feasible and with_rounding < self._best_cost:
+            self._polish()  # the answer may only have had a better dispatch than the best one
+        least, self._rough = self._best_cost, None
+        if not verdict.feasible:
+            self._tell(no_answer="", offered=True, best=None, rejected=schedule, passed_over=least)
+        elif with_rounding < least:  # it would be an evaluation beyond the budget
+            self._tell(no_answer=NOT_SCORED)
+        else:
+            self._best, self._best_cost = schedule, verdict.cost
+            if answer.is_commitment and self._evaluator.needs_an_lp:
+                self._rough = schedule.commitment
+            point = answer.seconds, answer.evaluations, verdict.cost
+            self._tell(no_answer="", best=schedule, new_trace=[point], passed_over=least)
+
     def _polish(self) -> None:
-        """When the solver is done, and its clock stopped: dispatch the best commitment from `evaluate` exactly."""
+        """Dispatch the best commitment from `evaluate` exactly."""
         if self._rough is not None and self._evaluator.least_cost(self._rough) < self._best_cost:
-            ended = self._clock.read()
+            ended = self._pause.read()
             schedule, verdict = settle(self._problem, self._dispatch(self._rough, POLISH_SECONDS))
-            self._clock.rewind(ended)
             gain = self._best_cost - verdict.cost if verdict.feasible else -math.inf
             if self._problem.dispatch_parts and abs(gain) <= _SAME_COST * abs(self._best_cost):
                 self._tell(best=schedule)  # no cheaper, but its stores do nothing needless
@@ -305,11 +366,13 @@ class Run:
     def _evaluator(self) -> Evaluator:
         return Evaluator(self._problem)
 
-    def _evaluate(self, commitments: ArrayLike, repair: bool = True) -> Evaluation:
-        batch = self._batch_of(commitments)
+    def _evaluate(self, batch: Bools, repair: bool = True) -> Evaluation:
         self._require_own_process()
         with self._scoring:
             return self._evaluate_batch(batch, repair)
+
+    def _evaluate_decoded(self, commitments: Bools) -> Evaluation:
+        return self._evaluate(self._batch_of(commitments))
 
     def _batch_of(self, commitments: ArrayLike) -> Bools:
         batch = as_bits(commitments)
@@ -323,23 +386,66 @@ class Run:
             raise RunOver
         self._sample_offer(batch)
         # A large batch is scored in slices, so that the part done in time counts.
-        size = max(self._evaluator.scorer.cells_at_a_time // math.prod(self._problem.shape), 1)
         parts, done, level = [], 0, self.repair if repair else "none"
         while done < len(batch) and not self.exhausted:
-            end = done + int(min(size, self.evaluations_left))
-            parts.append(self._evaluate_slice(batch[done:end], level))
-            done += len(parts[-1].costs)
+            some = batch[done : done + self._next_rows(self._evaluator.scorer.cells_at_a_time)]
+            if (scores := self._evaluate_slice(some, level)) is None:
+                break
+            parts.append(scores)
+            done += len(some)
         if len(parts) == 1 and done == len(batch):
             return parts[0]
         unscored = np.full(len(batch) - done, np.inf)
         parts.append(Evaluation(unscored, unscored, batch[done:]))
         return Evaluation._make(map(np.concatenate, zip(*parts, strict=True)))
 
-    def _evaluate_slice(self, batch: Bools, repair: Repair) -> Evaluation:
-        scores = self._evaluator.evaluate(batch, repair != "none", trim=repair == "full")
+    def _next_rows(self, cells_at_a_time: int) -> int:
+        most = max(cells_at_a_time // math.prod(self._problem.shape), 1)
+        return int(min(self._pace.next_rows(most, self.time_left), self.evaluations_left))
+
+    def _paced(self, score: Callable[[], Scores], rows: int) -> Scores | None:
+        began = self._clock.seconds
+        scores = self._in_time(score, self._pace.may_be_slow(rows))
+        self._pace.record(rows, self._clock.seconds - began)
+        return scores
+
+    def _in_time(self, score: Callable[[], Scores], may_be_slow: bool) -> Scores | None:
+        """None if the time limit cut it short."""
+        try:
+            if not may_be_slow:
+                return score()
+            with self._busy("scoring", lambda: self.time_left):
+                return score()
+        except OutOfTime:
+            self._tell(late=CUT_SHORT)
+            if self.time_left > 0:  # the limit was that of a run around this one
+                raise RunOver from None
+            return None
+
+    def _keeping(self) -> AbstractContextManager[None]:
+        """What was scored in time is kept, even if the limit comes while its schedule is made or refereed."""
+        return self._busy("keeping", lambda: math.inf)
+
+    @contextmanager
+    def _busy(self, work: str, seconds_left: Callable[[], float]) -> Iterator[None]:
+        """Tell the harness that a delay is not the solver's."""
+        if self._budget.time_limit is None:
+            yield
+            return
+        self._send({"busy": work})
+        try:
+            with limited(self, seconds_left):
+                yield
+        finally:
+            self._send({"busy": ""})
+
+    def _evaluate_slice(self, batch: Bools, repair: Repair) -> Evaluation | None:
+        scores = self._paced(partial(self._evaluator.evaluate, batch, repair != "none", repair == "full"), len(batch))
         now = self._clock.seconds
+        if scores is None:
+            return None
         if self.time_left <= 0:
-            self._tell(late=True)
+            self._tell(late=TOO_LATE)
             return scores
         before = self._conduct.evaluations
         self._conduct.evaluations += len(batch)
@@ -347,8 +453,9 @@ class Run:
         if costs.min() < self._best_cost:
             record = np.minimum.accumulate(np.append(self._best_cost, costs))
             better = np.flatnonzero(costs < record[:-1]).tolist()
-            schedule = self._evaluator.schedule(scores.commitments[better[-1]])
-            self._keep(schedule, [(now, before + k + 1, float(costs[k])) for k in better])
+            with self._keeping():
+                schedule = self._evaluator.schedule(scores.commitments[better[-1]])
+                self._keep(schedule, [(now, before + k + 1, float(costs[k])) for k in better])
             if self._evaluator.needs_an_lp:
                 self._rough = schedule.commitment
         elif not self._offered:
@@ -384,7 +491,7 @@ class Run:
 
     def _require_time(self) -> None:
         if self.time_left <= 0:
-            self._tell(late=True)
+            self._tell(late=TOO_LATE)
             raise RunOver
 
     def _heartbeat(self) -> None:
@@ -393,8 +500,8 @@ class Run:
 
     def _tell(self, **news: Any) -> None:
         conduct = self._conduct
-        self._last_sent, conduct.cpu_seconds = self._clock.read()
+        self._last_sent, conduct.cpu_seconds = self._pause.read()
         conduct.seconds = self._last_sent
         conduct.uncounted = tally.scored_since(self._calls_before)
         conduct.track, conduct.why_open = self._usage.track, self._usage.why_open
-        self._send(vars(conduct) | news)
+        self._send(vars(conduct) | news | {"cpu_origin": self._clock.cpu_origin})

@@ -42,6 +42,7 @@ class Code(IntEnum):
     NOTE = 11
     SUPPORTS = 12
     EVALUATE_FRONT = 13
+    ANSWER = 14
 
 
 _CODES = {float(code): code for code in Code}
@@ -151,13 +152,20 @@ class Service:
         return np.concatenate([column.ravel() for column in scores])
 
     def _submit(self, values: Floats) -> ArrayLike:
-        if whole := self._whole_schedule(values):
-            verdict = self._run.submit(whole)
-        elif len(tables := _rows(Code.SUBMIT, values, self._cells)) <= 2:
-            verdict = self._run.submit(*tables.reshape(-1, *self._run.shape))
-        else:
-            raise ProgramFailed(f"SUBMIT takes one commitment and perhaps its outputs, not {len(values):,} values")
+        verdict = self._run.submit(*self._offer(Code.SUBMIT, values))
         return [verdict.feasible, verdict.cost]
+
+    def _answer(self, values: Floats) -> ArrayLike:
+        self._run.answer(*self._offer(Code.ANSWER, values))
+        return []
+
+    def _offer(self, code: Code, values: Floats) -> tuple[Schedule | Floats, Floats | None]:
+        if whole := self._whole_schedule(values):
+            return whole, None
+        tables = _rows(code, values, self._cells).reshape(-1, *self._run.shape)
+        if len(tables) > 2:
+            raise ProgramFailed(f"{code.name} takes one commitment and perhaps its outputs, not {len(values):,} values")
+        return tables[0], tables[1] if len(tables) == 2 else None
 
     def _whole_schedule(self, values: Floats) -> Schedule | None:
         """On a case with parts: the commitment, the outputs of units and renewables, and the parts' series."""
