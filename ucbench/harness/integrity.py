@@ -27,7 +27,8 @@ def objection(row: Row, data: Mapping[str, Any], facts: Facts, trace: list[Trace
     told = data.get("solver"), data.get("settings"), budget
     if told != (row.solver, row.settings, row.budget):
         return "its solver, settings or budget are not its study's"
-    if method_hash(row.solver, data.get("solver_digest"), row.settings, version, budget, row.objectives) != row.method:
+    terms = row.settings, version, budget, row.objectives, row.memory_limit
+    if method_hash(row.solver, data.get("solver_digest"), *terms) != row.method:
         return "its solver's source or its version of ucbench is not its study's"
     if facts.repair not in (row.repair, "own") and "repair" in data:
         return f"it had the repair {facts.repair}, and its study {row.repair}"

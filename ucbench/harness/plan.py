@@ -193,7 +193,15 @@ def _rows(study: Study, problem: Problem, contender: Contender, plugin: Plugin) 
             budget=budget,
             deterministic=solver.deterministic,
             built_in=plugin.built_in,
-            method=method_hash(solver.name, plugin.origin.digest, settings, __version__, budget, study.objective_count),
+            method=method_hash(
+                solver.name,
+                plugin.origin.digest,
+                settings,
+                __version__,
+                budget,
+                study.objective_count,
+                study.memory_limit,
+            ),
             seed=study.seed,
             runs=1 if solver.deterministic or solver.objection(problem, study.objective_count) else study.runs,
             repair=repair,
@@ -202,6 +210,7 @@ def _rows(study: Study, problem: Problem, contender: Contender, plugin: Plugin) 
             defaults=default_settings(solver.settings),
             tuned=contender.tuned,
             defaults_tuned=solver.tuned,
+            memory_limit=study.memory_limit,
         )
 
 
