@@ -52,6 +52,13 @@ def test_every_request_gets_its_documented_reply(program):
     assert "never asked for typo" in result.note
 
 
+def test_a_program_names_its_own_answer(program):
+    best = fig1_commitment().ravel().astype(int).tolist()
+    source = f"ask(START, [1]); ask(EVALUATE, [0] + {best} + [1] * 240); assert ask(ANSWER, [1] * 240) == []"
+    result = ucbench.solve("kazarlis10", program(source), max_evals=5)
+    assert (result.status, result.schedule.commitment.all(), result.evaluations) == ("ok", True, 2)
+
+
 STORED = case([10, 110], A=unit()) | {"storage": {"S": store(level_t0=0)}, "lost_load_cost": [70, 80]}
 
 

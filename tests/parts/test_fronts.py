@@ -234,6 +234,8 @@ def test_a_run_that_fails_keeps_its_front(plugin):
         ("crashed", True),
     ]
     assert "two values a point" in crashed.note
+    divides = plugin("@ucbench.solver\ndef f(run):\n    run.objective()(run.objective().upper), 1 / 0", "divides.py")
+    assert ucbench.solve(SMALL, divides, **TWO).note == "ZeroDivisionError: division by zero"
 
 
 def test_solve_writes_schedule_files(cli, tmp_path):

@@ -1,5 +1,6 @@
 """The referee's word on a finished run, and the run file that records it."""
 
+import re
 from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 # Relative. A bound from floating-point solvers can be this far above a cost and still be meant as true.
 _ROUNDING = 1e-6
 _FEWEST_OF_A_SEARCH = 10  # evaluations
+_ABOUT_SHAPES = re.compile("(?i)TypeError|ValueError|nonconformant|dimension|shape|size")  # in an error
 
 
 def refutes(cost: float | None, bound: float | None, money: float) -> bool:
@@ -146,7 +148,7 @@ def _of_its_answer(cost: float, least: float) -> str:
 
 def _with_its_front(task: Task, outcome: Outcome) -> tuple[Front | None, Outcome]:
     """The outcome gets the cheapest of the front for its best."""
-    if outcome.error and outcome.conduct.encoding and outcome.conduct.evaluations:
+    if _ABOUT_SHAPES.search(outcome.error) and outcome.conduct.encoding and outcome.conduct.evaluations:
         outcome = replace(outcome, error=f"{outcome.error} (here the objective gives two values a point)")
     try:
         front = refereed(task.problem, outcome.front, outcome.front_bounds)
