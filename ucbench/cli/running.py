@@ -22,6 +22,7 @@ from ucbench.cli.options import (
     show,
 )
 from ucbench.errors import InputError
+from ucbench.harness.forking import prepare_to_fork
 
 if TYPE_CHECKING:
     from ucbench.report.comparison import Comparison
@@ -70,6 +71,7 @@ def compare(
     verbose: Verbose = False,
 ) -> None:
     """Run solvers on cases, and print the table that compares them."""
+    prepare_to_fork()
     try:
         comparison = ucbench.compare(
             cases or (),
@@ -120,6 +122,7 @@ def report(
     verbose: Verbose = False,
 ) -> None:
     """Rebuild the reports from stored runs."""
+    prepare_to_fork()
     comparison = ucbench.make_report(folders, out=out, superseded=superseded, method=method)
     _show_tables(comparison, verbose)
     say(_written(comparison.folder), err=True)

@@ -10,6 +10,7 @@ from ucbench.harness.process import WorkerProcess
 from ucbench.harness.task import Task
 from ucbench.harness.ticker import Ticker
 from ucbench.harness.watch import Watch
+from ucbench.plugin.discovery import is_ours
 from ucbench.plugin.origins import Origin, OutOfDate
 from ucbench.plugin.outcome import CUT_SHORT, Outcome
 
@@ -18,7 +19,7 @@ _POLL = 0.05
 
 
 class Supervisor:
-    """Runs tasks one at a time. The worker stays warm for as long as the solver stays the same."""
+    """Runs tasks one at a time. The worker stays warm for as long as the solver stays the same, or both are ours."""
 
     def __init__(self, patience: float = math.inf, forked: bool = False) -> None:
         self._forked = forked
@@ -29,7 +30,7 @@ class Supervisor:
         self._starting = threading.Lock()
 
     def run(self, task: Task) -> Outcome:
-        if task.origin != self._origin:
+        if task.origin != self._origin and not (is_ours(task.origin) and is_ours(self._origin)):
             self.close()  # what one solver did to its process must not reach another
         with self._starting:
             if self._stopped:

@@ -2,6 +2,7 @@
 
 import contextlib
 import faulthandler
+import gc
 import os
 import pickle
 import signal
@@ -35,15 +36,17 @@ def main() -> None:
                 updates.write(pickle.dumps(update))
                 updates.flush()
 
-    solver = state = None
+    solver = state = origin = None
     on_import: list[str] = []  # what it did with cases as it was imported
     while os.getpid() == pid and tasks.peek(1):
         task: Task = pickle.load(tasks)
         try:
-            if solver is None:
+            if solver is None or task.origin != origin:
+                gc.collect()
+                gc.freeze()  # or what an earlier solver imported would slow this one's collections
                 with witnessing(on_import.append):
                     solver = task.origin.load()
-                state = InitialState(solver)
+                state, origin = InitialState(solver), task.origin
             if state:
                 state.seed(task.seed)
             settings = parse_settings(task.solver, solver.settings, task.settings)

@@ -43,7 +43,11 @@ class Plugin:
 
     @property
     def built_in(self) -> bool:
-        return isinstance(self.origin, Installed) and is_built_in(self.origin.module)
+        return is_ours(self.origin)
+
+
+def is_ours(origin: Origin | None) -> bool:
+    return isinstance(origin, Installed) and is_built_in(origin.module)
 
 
 def is_built_in(module: str) -> bool:

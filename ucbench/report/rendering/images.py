@@ -1,5 +1,6 @@
 """Drawing figures to SVG and PDF, on all cores when there are many."""
 
+import contextlib
 import io
 import logging
 import pickle
@@ -7,15 +8,18 @@ import subprocess
 import sys
 import warnings
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from multiprocessing import get_context
 from typing import Any, NamedTuple
 
 import matplotlib
 
 from ucbench.harness.environment import usable_cores
+from ucbench.harness.forking import can_fork
 from ucbench.report.figures.canvas import STYLE
 
-_WORTH_A_PROCESS = 6  # figures
+_WORTH_A_FORK, _WORTH_A_PROCESS = 2, 6  # figures
 
 
 class Drawn(NamedTuple):
@@ -24,6 +28,9 @@ class Drawn(NamedTuple):
 
 
 def render(drawings: list[Callable[[], Any]]) -> list[Drawn]:
+    if can_fork() and (shares := min(usable_cores(), len(drawings) // _WORTH_A_FORK)) > 1:
+        with contextlib.suppress(OSError, BrokenProcessPool), ProcessPoolExecutor(shares, get_context("fork")) as pool:
+            return list(pool.map(_render_one, drawings))
     shares = max(min(usable_cores(), len(drawings) // _WORTH_A_PROCESS), 1)
     drawn = [Drawn(b"", b"")] * len(drawings)
     with ThreadPoolExecutor(shares) as waiting:

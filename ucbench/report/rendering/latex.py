@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -53,6 +54,7 @@ def paper_files(paper: Section) -> dict[str, str]:
     return files | {"main.tex": _template("paper/main.tex").render(paper=paper) + "\n"}
 
 
+@cache
 def _template(name: str) -> Template:
     marks = {"block_start_string": "<%", "block_end_string": "%>"}
     marks |= {"variable_start_string": "<<", "variable_end_string": ">>"}
