@@ -9,7 +9,7 @@ _CLIENT = """
 import os, struct, sys, time
 requests, replies = open(os.environ["UCBENCH_REQUESTS"], "wb"), open(os.environ["UCBENCH_REPLIES"], "rb")
 START, GET, OBJECTIVE, EVALUATE, SUBMIT, BUDGET, CHARGE, BOUND, SETTING, FAIL = range(1, 11)
-SUPPORTS = 12
+SUPPORTS, ANSWER = 12, 14
 def ask(code, values=()):
     values = list(values.encode()) if isinstance(values, str) else list(values)
     requests.write(struct.pack(f"<{2 + len(values)}d", code, len(values), *values)), requests.flush()

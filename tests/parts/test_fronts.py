@@ -11,6 +11,7 @@ import pytest
 
 import ucbench
 from tests import oracle
+from tests.forging import edit
 from tests.support import CLEAN_AND_DIRTY, emission_case, solve_here
 from ucbench.evaluation.evaluator import Evaluator
 from ucbench.loading.names import expand
@@ -253,7 +254,8 @@ def test_a_study_ranks_by_hypervolume_resumes_and_believes_only_the_referee(tmp_
     out, terms = tmp_path / "results", {"runs": 4, "max_evals": 600}
     ucbench.compare(SMALL, "random", out=out, report=False, **terms)
     first = ucbench.compare(SMALL, ["random", "nsga2", "ga"], out=out, **terms, **TWO)
-    assert "short of the best known front" in repr(first) and "it has one objective" in repr(first)
+    said = " ".join(repr(first).split())
+    assert "short of the best front of this comparison" in said and "it has one objective" in said
     assert "1-generated-6x8-1-fronts.svg" in {file.name for file in out.glob("figures/*")}
     fronts, runs = (
         pd.read_csv(out / "fronts.csv"),
@@ -269,8 +271,8 @@ def test_a_study_ranks_by_hypervolume_resumes_and_believes_only_the_referee(tmp_
         assert (run.front_size, run.hypervolume_gap_percent) == (len(own), pytest.approx(100 * (1 - ours / whole)))
 
     altered, damaged = (out / path for path in runs.schedule[:2])
-    altered.write_text(json.dumps(json.loads(altered.read_text()) | {"front": [[1, 1]]}))
-    damaged.write_text(json.dumps(json.loads(damaged.read_text()) | {"front_schedules": "AAAA"}))
+    edit(altered, front=[[1, 1]])
+    edit(damaged, front_schedules="AAAA")
     untouched = {file: file.stat().st_mtime_ns for file in out.glob("runs/*") if file != damaged}
     again = ucbench.compare(study=out / "study.toml", out=out, report=False)
     assert again.fronts.equals(first.fronts)

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import ucbench
+from tests.forging import edit
 from tests.support import A_ALONE, RISKY, case, unit
 
 THREE_HOURS = case([50, 60, 70], A=unit())
@@ -186,7 +187,7 @@ def test_a_study_sets_planned_against_tested_and_stores_the_scenarios_once(tmp_p
     for file in tmp_path.glob("results/runs/*"):
         told = json.loads(file.read_text())
         assert not told.keys() & {"power", "scenarios", "unserved"}
-        file.write_text(json.dumps(told | {"test_cost": 1.0}))
+        edit(file, test_cost=1.0)
     assert ucbench.make_report(tmp_path / "results").runs.test_cost.tolist() == comparison.runs.test_cost.tolist()
     again = ucbench.compare(study=tmp_path / "results/study.toml", report=False)
     assert again.runs.test_cost.tolist() == comparison.runs.test_cost.tolist()

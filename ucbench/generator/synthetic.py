@@ -106,7 +106,7 @@ def synthetic_case(
         options.append(f"buses {buses}")
     command = f"ucbench generate --units {units} --periods {periods} --seed {seed}"
     case = {
-        "description": f"Made by `{' --'.join([command, *options])}`.",
+        "description": f"Made by the command {' --'.join([command, *options])}.",
         "time_periods": periods,
         "thermal_generators": fleet,
         "renewable_generators": green if renewables else {},

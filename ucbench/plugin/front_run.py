@@ -81,7 +81,7 @@ class FrontRun(Run):
                 raise RunOver
             self._sample_offer(batch)
             weigher, level = self._evaluator.weigher, self.repair if repair else "none"
-            parts, done = [], 0
+            parts, done, next_front = [], 0, self._next_front
             while done < len(batch) and not self.exhausted:
                 some = slice(done, done + self._next_rows(weigher.cells_at_a_time))
                 score = partial(weigher.score, batch[some], weights[some], level != "none", level == "full")
@@ -90,6 +90,9 @@ class FrontRun(Run):
                 parts.append(scores)
                 self._take_scores(scores, weights[some])
                 done += len(scores.costs)
+            if self._next_front != next_front:  # it was sent partway through this batch, so the rest follows at once
+                self._next_front = -math.inf
+                self._heartbeat()
         if len(parts) == 1 and done == len(batch):
             return parts[0]
         unscored = np.full(len(batch) - done, np.inf)

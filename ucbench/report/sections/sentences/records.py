@@ -7,7 +7,7 @@ from ucbench.records.book import Record, percent_above
 from ucbench.report.data.case_results import CaseResults
 from ucbench.report.numbers import money, percent
 
-_ADOPT = "Please send us its schedule; in a checkout, `make adopt FROM=FOLDER_OR_FILE` referees and adopts it."
+_ADOPT = "Please send us its schedule; in a checkout, this referees and adopts it: make adopt FROM=FOLDER_OR_FILE"
 
 
 def against_record(cost: float, record: Record) -> str:
