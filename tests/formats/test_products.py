@@ -30,6 +30,23 @@ def test_a_product_is_limited_only_where_it_is_held(monkeypatch, tmp_path, limit
     assert ucbench.generate(6, 6, piecewise=True).shape == (6, 6)
 
 
+@pytest.mark.parametrize(("solver", "setting"), [("ga", "population"), ("hpso", "particles"), ("random", "batch")])
+def test_a_huge_population_is_refused_before_any_run(tmp_path, solver, setting):
+    refusal = f"24,000,000,000 {setting} × units × periods, and the limit is 1,000,000,000"
+    with pytest.raises(InputError, match=refusal):
+        ucbench.solve("kazarlis10", solver, settings={setting: 10**8})
+    with pytest.raises(InputError, match=refusal):
+        ucbench.compare(["kazarlis10"], [solver], settings={f"{solver}.{setting}": [20, 10**8]}, out=tmp_path / "out")
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_case_may_be_too_large_for_a_front_alone(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_FRONT_CELLS", 239)
+    with pytest.raises(InputError, match="front of case 'kazarlis10-emissions': has 240 units × periods"):
+        ucbench.solve("kazarlis10-emissions", "nsga2", objectives=["cost", "emissions"])
+    assert solve_here(ucbench.load_case("kazarlis10-emissions"), "priority-list").cost > 0
+
+
 def test_the_lp_stands_in_where_the_interior_point_would_need_too_much_memory(monkeypatch):
     problem = ucbench.generate(6, 8, storage=3)
     usual = solve_here(problem, "priority-list")

@@ -1,5 +1,8 @@
 """How large an input may be: far above real use, and low enough that a wrong file fails at once."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from ucbench.errors import InputError
@@ -18,7 +21,11 @@ MAX_STORE_PERIODS = 2_000_000
 MAX_LINE_PERIODS = 20_000_000
 MAX_PIECE_PERIODS = 50_000_000  # pieces of fuel curves × periods, where the dispatch is an LP
 MAX_UNIT_PRICES = 200_000_000  # units × different marginal costs, under scenarios
+MAX_FRONT_CELLS = 500_000  # units × periods, where a run keeps a front of schedules
+MAX_POPULATION_CELLS = 1_000_000_000  # population × units × periods
 MAX_RUNS = 1_000_000  # in a study
+
+_POPULATIONS = ("population", "particles", "batch")  # the built-in solvers' names for it
 
 
 def require_size(units: int, periods: int, source: object) -> None:
@@ -40,6 +47,20 @@ def require_room(problem: Problem, source: object) -> None:
     if problem.scenarios or problem.test_scenarios:
         prices = np.unique(problem.segments.price[problem.segments.width > 0])
         _at_most(units * len(prices), MAX_UNIT_PRICES, "units × different marginal costs under scenarios", source)
+
+
+def require_room_for_front(problem: Problem) -> None:
+    units, periods = problem.shape
+    _at_most(units * periods, MAX_FRONT_CELLS, "units × periods", f"A front of case {problem.name!r}")
+
+
+def require_room_for_population(problem: Problem, solver: str, settings: Mapping[str, Any]) -> None:
+    """For built-in solvers. What another solver's settings mean is not known."""
+    units, periods = problem.shape
+    for name in _POPULATIONS:
+        if isinstance(size := settings.get(name), int):
+            source = f"{solver} on case {problem.name!r}"
+            _at_most(size * units * periods, MAX_POPULATION_CELLS, f"{name} × units × periods", source)
 
 
 def require_table_size(cells: int, source: object) -> None:

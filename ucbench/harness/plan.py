@@ -14,7 +14,7 @@ from pydantic_core import to_jsonable_python
 
 from ucbench import __version__
 from ucbench.errors import InputError, suggestion
-from ucbench.formats.limits import MAX_RUNS
+from ucbench.formats.limits import MAX_RUNS, require_room_for_front, require_room_for_population
 from ucbench.harness.manifest import Row
 from ucbench.harness.study import Contender, Study
 from ucbench.harness.suites import with_suite
@@ -120,6 +120,8 @@ def require_solvable(problem: Problem, objectives: int) -> None:
         raise InputError(
             f"Case {problem.name!r} has an emission price or cap, which makes it one of a single objective."
         )
+    if objectives > 1:
+        require_room_for_front(problem)
 
 
 def _load_cases(cases: list[Any], objectives: int) -> list[Problem]:
@@ -197,6 +199,8 @@ def _rows(study: Study, problem: Problem, contender: Contender, plugin: Plugin) 
     for point, repair in product(contender.points(), _levels(study, solver)):
         swept = {name: value for step in point for name, value in step.items()}
         settings = changed_settings(solver.name, solver.settings, contender.settings | swept)
+        if plugin.built_in:
+            require_room_for_population(problem, solver.name, settings)
         place = [", ".join(f"{name}={_text(value)}" for name, value in step.items()) for step in point]
         yield Row(
             case=problem.name,

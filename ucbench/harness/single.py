@@ -9,6 +9,7 @@ from typing import Any
 
 from ucbench.deadline import time_left
 from ucbench.errors import InputError
+from ucbench.formats.limits import require_room_for_population
 from ucbench.harness.environment import environment
 from ucbench.harness.forking import can_fork
 from ucbench.harness.plan import budget_for, require_solvable
@@ -40,6 +41,8 @@ def make_task(
     given = {name.removeprefix(f"{solver.name}."): value for name, value in settings.items()}
     changed = changed_settings(solver.name, solver.settings, given)
     require_solvable(problem, objectives)
+    if plugin.built_in:
+        require_room_for_population(problem, solver.name, changed)
     budget = budget_for(solver, time_limit, max_evals)
     terms = changed, budget, seed, repair, objectives
     return Task(problem, solver.name, plugin.origin, *terms, alone=True, memory_limit=memory_limit)
