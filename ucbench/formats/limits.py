@@ -25,7 +25,7 @@ MAX_FRONT_CELLS = 500_000  # units × periods, where a run keeps a front of sche
 MAX_POPULATION_CELLS = 1_000_000_000  # population × units × periods
 MAX_RUNS = 1_000_000  # in a study
 
-_POPULATIONS = ("population", "particles", "batch")  # the built-in solvers' names for it
+_POPULATIONS = ("population", "pop_size", "particles", "batch")  # the built-in solvers' names for it
 
 
 def require_size(units: int, periods: int, source: object) -> None:
