@@ -7,9 +7,9 @@ from pydantic import NonNegativeFloat, PositiveInt
 
 import ucbench
 
-from .shared.diving.cap import dive_under_a_cap
-from .shared.diving.search import Search
-from .shared.diving.sweeps import Sweeps
+from .exact.branch_and_price.cap import dive_under_a_cap
+from .exact.branch_and_price.rolling_horizon import RollingHorizon
+from .exact.branch_and_price.search import Search
 from .shared.dual.long import ascended, is_long
 from .shared.effort import Effort
 from .shared.inner_runs import solve_within
@@ -47,7 +47,7 @@ def dive(
         prices, enough = ascent.prices, ascent.bound + gap * max(abs(ascent.bound), 1)
         if run.best_cost < math.inf:
             _anneal(run, effort)
-            Sweeps(run, effort, run.rng, prices).improve(enough)
+            RollingHorizon(run, effort, run.rng, prices).improve(enough)
         if effort.over:
             return
     search = Search(run, effort, run.rng, prices)
@@ -65,7 +65,7 @@ def _flip_a_few(run: ucbench.Run, effort: Effort) -> None:
 
 
 def _anneal(run: ucbench.Run, effort: Effort) -> None:
-    """It can switch a unit for days, as no stretch does. But it is blind to ramps, and takes millions of moves."""
+    """It can switch a unit for days, as no window does. But it is blind to ramps, and takes millions of moves."""
     if "ramps" in run.problem.features or effort.rounds_left < math.inf or effort.over:
         return
     settings = {"moves": _MOVES_PER_CELL * math.prod(run.shape), "cooling": _MOVES_PER_CELL}

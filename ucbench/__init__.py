@@ -17,8 +17,6 @@ if TYPE_CHECKING:
     from ucbench.errors import InfeasibleCase as InfeasibleCase
     from ucbench.errors import InputError as InputError
     from ucbench.errors import Unsupported as Unsupported
-    from ucbench.evaluation.referee.verdict import Verdict as Verdict
-    from ucbench.evaluation.referee.verdict import Violation as Violation
     from ucbench.evaluation.scoring.scorer import Evaluation as Evaluation
     from ucbench.evaluation.weighing.weigher import FrontEvaluation as FrontEvaluation
     from ucbench.harness.result import Result as Result
@@ -37,6 +35,8 @@ if TYPE_CHECKING:
     from ucbench.problem.rules import Ramps as Ramps
     from ucbench.problem.rules import Timing as Timing
     from ucbench.problem.schedule import Schedule as Schedule
+    from ucbench.referee.verdict import Verdict as Verdict
+    from ucbench.referee.verdict import Violation as Violation
     from ucbench.report.comparison import Comparison as Comparison
     from ucbench.tuning.tune import Tuning as Tuning
     from ucbench.tuning.tune import tune as tune
@@ -57,8 +57,8 @@ _HOMES = {
     "jit": "compiling.compiler",
     "Evaluation": "evaluation.scoring.scorer",
     "FrontEvaluation": "evaluation.weighing.weigher",
-    "Verdict": "evaluation.referee.verdict",
-    "Violation": "evaluation.referee.verdict",
+    "Verdict": "referee.verdict",
+    "Violation": "referee.verdict",
     "load_case": "loading.cases",
     "save_case": "loading.cases",
     "generate": "loading.generating",

@@ -5,7 +5,7 @@ import pytest
 import ucbench
 from tests.support import solve_here
 from ucbench.errors import InputError
-from ucbench.evaluation.interior import dispatch as interior
+from ucbench.evaluation.dispatch.interior import dispatch as interior
 from ucbench.formats import limits
 
 

@@ -8,9 +8,9 @@ from scipy.io import savemat
 
 import ucbench
 from tests.support import case, quadratic, unit
-from ucbench.evaluation.referee.network import loading
 from ucbench.formats.case_json import case_to_json
 from ucbench.problem.grid import grid_of
+from ucbench.referee.network import loading
 
 RATE_A, RATE_C, TAP, SHIFT, STATUS, ANGMIN, ANGMAX = 5, 7, 8, 9, 10, 11, 12
 GS = 4

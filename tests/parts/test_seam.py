@@ -9,7 +9,6 @@ import pytest
 
 import ucbench
 from tests.support import KAZARLIS, built_in_solvers, case, quadratic, solve_here, store, unit
-from ucbench.evaluation.referee.judge import RULES_OF_PARTS
 from ucbench.formats.case_json import case_to_json
 from ucbench.linear.description import DESCRIPTIONS
 from ucbench.plugin.external.data import named_arrays
@@ -19,6 +18,7 @@ from ucbench.problem.parts.scenarios import ScenarioSet
 from ucbench.problem.scale import Scale, divided
 from ucbench.records.book import find_record
 from ucbench.records.fingerprint import fingerprint
+from ucbench.referee.judge import RULES_OF_PARTS
 
 KAZARLIS10 = case_to_json(ucbench.load_case("kazarlis10"))
 # A new part needs an example here.

@@ -13,7 +13,7 @@ import pytest
 
 import ucbench
 from tests.support import case, fig1_commitment, quadratic, solve_here, unit
-from ucbench.evaluation.exact import dispatch as exact_dispatch
+from ucbench.evaluation.dispatch.exact import dispatch as exact_dispatch
 from ucbench.plugin import run as run_module
 
 ISLAND = case(

@@ -10,12 +10,12 @@ import pytest
 import ucbench
 from tests.support import solve_here
 from ucbench import deadline
+from ucbench.evaluation.dispatch.exact.dispatch import ExactDispatch
 from ucbench.evaluation.evaluator import Evaluator
-from ucbench.evaluation.exact.dispatch import ExactDispatch
-from ucbench.evaluation.referee.ramp_lp import RampLp
 from ucbench.evaluation.weighing.general import GeneralWeigher
 from ucbench.linear.lp import Lp
 from ucbench.plugin import budget
+from ucbench.referee.ramp_lp import RampLp
 
 
 class FakeTime:

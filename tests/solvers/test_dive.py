@@ -5,10 +5,10 @@ import pytest
 
 import ucbench
 from tests.support import KAZARLIS, corner_case, solve_here
-from ucbench_solvers.milp.fixing import Fixing
+from ucbench_solvers.exact.mip.fixing import Fixing
+from ucbench_solvers.exact.mip.groups import groups_of
 from ucbench_solvers.shared.dual.start import lagrangian_start
 from ucbench_solvers.shared.effort import Effort
-from ucbench_solvers.shared.mixed.groups import groups_of
 
 
 def generated(units, seed, **options):

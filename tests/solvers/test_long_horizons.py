@@ -1,13 +1,13 @@
-"""`dive` on horizons that it takes in stretches, and its exact windows."""
+"""`dive` on horizons that it takes in windows, and its exact windows."""
 
 import numpy as np
 import pytest
 
 import ucbench
 from tests.support import solve_here
-from ucbench_solvers.shared.diving import search
-from ucbench_solvers.shared.diving.exact import ExactSearch
-from ucbench_solvers.shared.diving.stretch import stretch_of
+from ucbench_solvers.exact.branch_and_price import search
+from ucbench_solvers.exact.branch_and_price.sub_mip import SubMip
+from ucbench_solvers.exact.branch_and_price.time_window import time_window_of
 
 TIMING = {"min_up", "min_down", "must_run"}
 
@@ -26,7 +26,7 @@ def test_whatever_a_stretch_allows_keeps_the_minimum_times_of_the_whole(ramps):
     problem, rng, changed = three_days(1, ramps), np.random.default_rng(0), 0
     on = solve_here(problem, "priority-list").schedule.commitment
     for first in range(0, 70, 3):
-        short, periods, forced = stretch_of(problem, on, first, min(first + 10, 72))
+        short, periods, forced = time_window_of(problem, on, first, min(first + 10, 72))
         assert broken_times(short, on[:, periods]) == []
         prices = np.array([rng.uniform(0, 3, short.shape[1]) * short.merit_price, np.zeros(short.shape[1])])
         other = on.copy()
@@ -58,14 +58,14 @@ def test_under_a_time_limit_anneal_takes_part():
 
 
 def test_exact_windows_improve_on_dives_that_have_stalled(monkeypatch):
-    gains, improve = [], ExactSearch.improve_a_window
+    gains, improve = [], SubMip.improve_a_window
 
     def watched(self, free):
         before = self._run.best_cost
         improve(self, free)
         gains.append(before - self._run.best_cost)
 
-    monkeypatch.setattr(ExactSearch, "improve_a_window", watched)
+    monkeypatch.setattr(SubMip, "improve_a_window", watched)
     monkeypatch.setattr(search.Search, "_begin", lambda self: self._offer(dispatch_of_the_rounding(self)))
     monkeypatch.setattr(search, "_THOROUGH", search._THOROUGH._replace(patience=0))
     monkeypatch.setattr(search, "_TREE_SHARES", (0, 0))

@@ -13,7 +13,7 @@ from ucbench.loading.cases import (
     load_case,
 )
 from ucbench.loading.schedules import save_schedule
-from ucbench.problem.witness import announce_use
+from ucbench.problem.load_observer import announce_use
 
 if TYPE_CHECKING:
     from ucbench.harness.result import Result

@@ -6,8 +6,6 @@ from typing import TYPE_CHECKING
 from numpy.typing import ArrayLike
 
 from ucbench.errors import InputError
-from ucbench.evaluation.referee.judge import judge
-from ucbench.evaluation.referee.verdict import Verdict
 from ucbench.evaluation.settlement import settle
 from ucbench.loading.cases import (
     CaseLike,
@@ -15,8 +13,10 @@ from ucbench.loading.cases import (
 )
 from ucbench.loading.schedules import ScheduleLike, load_schedule
 from ucbench.plugin import tally
+from ucbench.problem.load_observer import announce_use
 from ucbench.problem.schedule import Schedule, as_commitment
-from ucbench.problem.witness import announce_use
+from ucbench.referee.judge import judge
+from ucbench.referee.verdict import Verdict
 
 if TYPE_CHECKING:
     pass

@@ -35,8 +35,8 @@ def check(
 ) -> None:
     """Cost a schedule, and name every rule that it breaks."""
     from ucbench.evaluation.claims import tolerance_for_rounding
-    from ucbench.evaluation.referee.verdict import costs_by_period, figures_of_the_test
     from ucbench.loading.schedules import load_schedule
+    from ucbench.referee.verdict import costs_by_period, figures_of_the_test
     from ucbench.report.sections.schedule_table import (
         COST_NAMES,
         emission_summary,

@@ -5,8 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ucbench.evaluation.referee.judge import judge
-from ucbench.evaluation.referee.verdict import (
+from ucbench.problem.arrays import Floats
+from ucbench.problem.classic import HOT_START_RULES, HotStart
+from ucbench.problem.problem import Problem
+from ucbench.problem.schedule import Schedule, series_of
+from ucbench.referee.judge import judge
+from ucbench.referee.verdict import (
     COUNTED_IN_MWH,
     COUNTED_IN_PERIODS,
     TOLERANCE,
@@ -14,10 +18,6 @@ from ucbench.evaluation.referee.verdict import (
     LineViolation,
     Verdict,
 )
-from ucbench.problem.arrays import Floats
-from ucbench.problem.classic import HOT_START_RULES, HotStart
-from ucbench.problem.problem import Problem
-from ucbench.problem.schedule import Schedule, series_of
 
 _NOISE = 1e-9  # MW in standard units
 

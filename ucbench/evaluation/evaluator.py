@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ucbench.deadline import require_time
-from ucbench.evaluation.referee.scenarios import expected_schedule
 from ucbench.evaluation.scoring.merit_order import MeritOrderScorer
 from ucbench.evaluation.scoring.scorer import Evaluation, Scorer
 from ucbench.evaluation.weighing.capping import capped_schedule
@@ -16,9 +15,10 @@ from ucbench.problem.arrays import Bools
 from ucbench.problem.problem import Problem
 from ucbench.problem.scale import Scale
 from ucbench.problem.schedule import Schedule, in_other_units
+from ucbench.referee.scenarios import expected_schedule
 
 if TYPE_CHECKING:
-    from ucbench.evaluation.exact.dispatch import ExactDispatch
+    from ucbench.evaluation.dispatch.exact.dispatch import ExactDispatch
 
 
 class Evaluator:
@@ -100,7 +100,7 @@ class Evaluator:
 
     @cached_property
     def _exact(self) -> "ExactDispatch":
-        from ucbench.evaluation.exact.dispatch import ExactDispatch  # HiGHS and SciPy are slow to import
+        from ucbench.evaluation.dispatch.exact.dispatch import ExactDispatch  # HiGHS and SciPy are slow to import
 
         return ExactDispatch(self._problem)
 

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ucbench.evaluation.referee.judge import judge
-from ucbench.evaluation.referee.scenarios import expected_schedule
-from ucbench.evaluation.referee.verdict import TOLERANCE, Verdict
 from ucbench.problem.arrays import Bools
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule
+from ucbench.referee.judge import judge
+from ucbench.referee.scenarios import expected_schedule
+from ucbench.referee.verdict import TOLERANCE, Verdict
 
 _ROUNDING = 1e-11  # of the peak demand: what floating point leaves, and too little to break a tie
 _SOLVED = 1e-6  # in standard units: what an LP's solution may be off by
@@ -36,7 +36,7 @@ def settle(problem: Problem, schedule: Schedule) -> tuple[Schedule, Verdict]:
     if strict.feasible or _switches_though_stuck(problem, schedule.commitment).any():
         return schedule, _unless_stuck(problem, schedule, strict)
 
-    from ucbench.evaluation.exact.dispatch import nearest_schedule
+    from ucbench.evaluation.dispatch.exact.dispatch import nearest_schedule
 
     nearest = nearest_schedule(problem, schedule)
     if nearest is not None and (verdict := judge(problem, nearest, solved)).feasible:

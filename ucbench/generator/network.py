@@ -62,6 +62,6 @@ def _lines(rng: np.random.Generator, buses: int) -> tuple[Ints, Ints, Floats]:
 def _greatest_under_outages(grid: Grid, flows: Floats, outages: Ints) -> Floats:
     greatest = np.zeros(len(flows))
     for lines in in_chunks(np.arange(len(flows))):
-        for line, factors in zip(lines, grid.outage_factors(lines, outages), strict=True):
+        for line, factors in zip(lines, grid.lodf(lines, outages), strict=True):
             greatest[line] = np.abs(flows[line] + factors[:, None] * flows[outages]).max(initial=0)
     return greatest

@@ -7,7 +7,6 @@ import numpy as np
 
 from ucbench.errors import InputError
 from ucbench.evaluation.evaluator import Evaluator
-from ucbench.evaluation.referee.judge import judge
 from ucbench.formats.case_json import case_from_json
 from ucbench.formats.limits import require_size
 from ucbench.generator.parts import random_emissions, random_stores
@@ -16,6 +15,7 @@ from ucbench.problem.parts.network import MAX_BUS_PERIODS, MAX_BUSES
 from ucbench.problem.parts.period_hours import Keys as PeriodKeys
 from ucbench.problem.parts.storage import MAX_STORES
 from ucbench.problem.problem import Problem
+from ucbench.referee.judge import judge
 from ucbench.validation import validate
 
 Range = tuple[float, float]
@@ -81,7 +81,7 @@ def synthetic_case(
     fleet = {f"G{i + 1}": _unit(rng, mix[i % len(mix)], piecewise) for i in range(units)}
     capacity = sum(unit["power_output_maximum"] for unit in fleet.values())
     floor = sum(unit["power_output_minimum"] for unit in fleet.values())
-    load, green = _load_curve(rng, clock), _renewables(rng, clock, period_hours, capacity)
+    load, wind_and_sun = _load_curve(rng, clock), _renewables(rng, clock, period_hours, capacity)
     if ramps:
         for i, unit in enumerate(fleet.values()):
             unit |= _ramps(rng, mix[i % len(mix)], unit)
@@ -109,7 +109,7 @@ def synthetic_case(
         "description": f"Made by the command {' --'.join([command, *options])}.",
         "time_periods": periods,
         "thermal_generators": fleet,
-        "renewable_generators": green if renewables else {},
+        "renewable_generators": wind_and_sun if renewables else {},
         "storage": random_stores(rng, int(storage), 0.88 * capacity) if storage else {},
     }
     name = f"generated-{units}x{periods}-{seed}"

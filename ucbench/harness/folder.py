@@ -10,8 +10,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ucbench.errors import InputError
-from ucbench.evaluation.referee.judge import judge
-from ucbench.evaluation.referee.verdict import Verdict, further_figures
 from ucbench.evaluation.settlement import settle
 from ucbench.formats.case_json import case_from_json, case_to_json
 from ucbench.formats.files import read_json, write_atomically
@@ -26,6 +24,8 @@ from ucbench.problem.arrays import Floats
 from ucbench.problem.front import Front, FrontBound
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule
+from ucbench.referee.judge import judge
+from ucbench.referee.verdict import Verdict, further_figures
 from ucbench.validation import Number, require_format, validate
 
 log = logging.getLogger("ucbench")

@@ -4,7 +4,6 @@ import re
 from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from ucbench.evaluation.referee.verdict import further_figures
 from ucbench.evaluation.revision import REVISION
 from ucbench.evaluation.settlement import settle
 from ucbench.formats.schedule_json import schedule_format, schedule_to_json
@@ -19,6 +18,7 @@ from ucbench.problem.capacity import dearest
 from ucbench.problem.front import Front
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule, checked
+from ucbench.referee.verdict import further_figures
 
 if TYPE_CHECKING:
     import pandas as pd

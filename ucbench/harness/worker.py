@@ -17,7 +17,7 @@ from ucbench.plugin.initial_state import InitialState
 from ucbench.plugin.origins import OutOfDate
 from ucbench.plugin.outcome import Update
 from ucbench.plugin.settings import parse_settings
-from ucbench.problem.witness import witnessing
+from ucbench.problem.load_observer import observing_loads
 
 
 def main() -> None:
@@ -44,7 +44,7 @@ def main() -> None:
             if solver is None or task.origin != origin:
                 gc.collect()
                 gc.freeze()  # or what an earlier solver imported would slow this one's collections
-                with witnessing(on_import.append):
+                with observing_loads(on_import.append):
                     solver = task.origin.load()
                 state, origin = InitialState(solver), task.origin
             if state:

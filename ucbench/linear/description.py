@@ -8,12 +8,12 @@ from scipy import sparse
 
 from ucbench.errors import Unsupported
 from ucbench.linear import lost_load, network, storage, surplus
-from ucbench.linear.draft import NO_COLUMN, Draft, Limits, Term, matrix_of
+from ucbench.linear.builder import NO_COLUMN, Limits, LpBuilder, Term, matrix_of
 from ucbench.problem.arrays import Bools, Floats, Ints
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule, make_schedule, series_of
 
-DESCRIPTIONS: dict[str, Callable[[Any, Draft], None]] = {
+DESCRIPTIONS: dict[str, Callable[[Any, LpBuilder], None]] = {
     "storage": storage.describe,
     "lost_load": lost_load.describe,
     "surplus": surplus.describe,
@@ -37,24 +37,24 @@ class LinearParts:
     def __init__(self, problem: Problem) -> None:
         if problem.scenarios:
             raise Unsupported("a linear description has one demand, so it takes problem.on_average, not scenarios")
-        draft = Draft(problem)
+        builder = LpBuilder(problem)
         for part in problem.parts:
             if part.name in DESCRIPTIONS:
-                DESCRIPTIONS[part.name](part, draft)
-        self._problem, self._series, self._finders = problem, draft.series, draft.finders
-        self._green = draft.green
+                DESCRIPTIONS[part.name](part, builder)
+        self._problem, self._series, self._finders = problem, builder.series, builder.finders
+        self._renewable = builder.renewable
         self._names = self._finder_of = np.zeros(0, np.int64)  # per limit
-        self._numbers: list[dict[int, int]] = [{} for _ in draft.finders]  # of each one's limits, by name
-        count, (units, periods) = len(draft.columns.cost), problem.shape
+        self._numbers: list[dict[int, int]] = [{} for _ in builder.finders]  # of each one's limits, by name
+        count, (units, periods) = len(builder.columns.cost), problem.shape
 
-        self.has_limits = bool(draft.finders)  # whether `broken_limits` could ever find one
-        self.columns = draft.columns
-        self.least, self.most = draft.least, draft.most
-        self.supply = matrix_of(_supply_terms(problem, draft), (periods,), count)
+        self.has_limits = bool(builder.finders)  # whether `broken_limits` could ever find one
+        self.columns = builder.columns
+        self.least, self.most = builder.least, builder.most
+        self.supply = matrix_of(_supply_terms(problem, builder), (periods,), count)
         self._supply_by_column = self.supply.T.tocsr()
-        blocks = [matrix_of(terms, total.shape, count) for total, terms in draft.equalities]
+        blocks = [matrix_of(terms, total.shape, count) for total, terms in builder.equalities]
         self.equalities = sparse.vstack([sparse.csr_array((0, count)), *blocks], format="csr")
-        self.totals = np.concatenate([np.zeros(0), *(total.ravel() for total, _ in draft.equalities)])
+        self.totals = np.concatenate([np.zeros(0), *(total.ravel() for total, _ in builder.equalities)])
         self.limits = Limits(
             sparse.csr_array((0, units * periods)), sparse.csr_array((0, count)), np.zeros(0), self._names
         )
@@ -83,7 +83,7 @@ class LinearParts:
     def supplied(self, values: Floats) -> Floats:
         """Per period, the MW that the parts add to what `problem.load` counts on: the renewables are not among them."""
         others = np.append(values, 0.0)
-        others[self._green] = 0
+        others[self._renewable] = 0
         supplied: Floats = self.supply @ others[:-1]
         return supplied
 
@@ -105,15 +105,19 @@ class LinearParts:
         """The whole schedule, as `run.submit` takes it."""
         within_bounds = np.append(values.clip(self.columns.low, self.columns.high), 0.0)  # NO_COLUMN finds the 0
         series = {key: within_bounds[numbers] for key, numbers in self._series.items()}
-        green = self._problem.renewable_min + within_bounds[self._green] if (self._green != NO_COLUMN).any() else None
-        return make_schedule(self._problem, commitment, power, green, series)
+        renewable = (
+            self._problem.renewable_min + within_bounds[self._renewable]
+            if (self._renewable != NO_COLUMN).any()
+            else None
+        )
+        return make_schedule(self._problem, commitment, power, renewable, series)
 
     def values_in(self, schedule: Schedule) -> Floats:
         """NaN for the columns that a schedule does not state, such as a store's level."""
         values = np.full(len(self.columns.cost) + 1, np.nan)
         for key, mw in series_of(schedule).items():
             values[self._series[key]] = mw
-        values[self._green] = schedule.renewable - self._problem.renewable_min
+        values[self._renewable] = schedule.renewable - self._problem.renewable_min
         return values[:-1]
 
     def _append(self, more: Limits) -> None:
@@ -136,8 +140,11 @@ def _weighted_sum(rows: sparse.csr_array, weights: Floats) -> Floats:
     ).astype(float)
 
 
-def _supply_terms(problem: Problem, draft: Draft) -> list[Term]:
-    terms: list[Term] = [(np.full(problem.shape[1], NO_COLUMN), 0.0), *((numbers, 1.0) for numbers in draft.green)]
+def _supply_terms(problem: Problem, builder: LpBuilder) -> list[Term]:
+    terms: list[Term] = [
+        (np.full(problem.shape[1], NO_COLUMN), 0.0),
+        *((numbers, 1.0) for numbers in builder.renewable),
+    ]
     for series in problem.series:
-        terms += [(numbers, series.sign) for numbers in np.atleast_2d(draft.series[series.key])]
+        terms += [(numbers, series.sign) for numbers in np.atleast_2d(builder.series[series.key])]
     return terms

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ucbench.deadline import OutOfTime, require_time, time_left
 from ucbench.errors import DispatchFailed
-from ucbench.linear.draft import NO_COLUMN, Term, matrix_of
+from ucbench.linear.builder import NO_COLUMN, Term, matrix_of
 from ucbench.problem.arrays import Bools, Floats, Ints
 
 Status = highspy.HighsModelStatus

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ucbench.linear.draft import NO_COLUMN, Draft, Limits
+from ucbench.linear.builder import NO_COLUMN, Limits, LpBuilder
 from ucbench.linear.outages import Pairs, outages_of
 from ucbench.problem.arrays import Floats, Ints
 from ucbench.problem.grid import grid_of
@@ -16,17 +16,17 @@ _PER_PERIOD = 5  # limits at a time. To obey the worst often relieves the others
 _NO_FACTOR = 1e-12  # what rounding leaves of 0
 
 
-def describe(network: Network, draft: Draft) -> None:
+def describe(network: Network, builder: LpBuilder) -> None:
     """It comes last, since it places the columns of the other parts."""
-    problem = draft.problem
+    problem = builder.problem
     # It matters now which renewable is curtailed.
-    draft.green, draft.least = draft.add_columns(problem.renewable_max - problem.renewable_min), draft.most
+    builder.renewable, builder.least = builder.add_columns(problem.renewable_max - problem.renewable_min), builder.most
     limited = np.isfinite(np.minimum(network.limit, network.emergency_limit))
     if not limited.any():
         return
     most = np.outer(limited & network.is_soft, network.greatest_flow(problem))
-    overload = draft.add_columns(most, cost=network.overload_cost * problem.period_hours, deferred=True)
-    draft.finders.append(_LineLimits(network, draft, overload))
+    overload = builder.add_columns(most, cost=network.overload_cost * problem.period_hours, deferred=True)
+    builder.finders.append(_LineLimits(network, builder, overload))
 
 
 class _Breaches(NamedTuple):
@@ -38,21 +38,21 @@ class _Breaches(NamedTuple):
 
 
 class _LineLimits:
-    def __init__(self, network: Network, draft: Draft, overload: Ints) -> None:
-        problem, buses = draft.problem, len(network.buses)
+    def __init__(self, network: Network, builder: LpBuilder, overload: Ints) -> None:
+        problem, buses = builder.problem, len(network.buses)
         self.places = network.unit_bus
         self._network, self._grid, self._overload, self._mw = network, grid_of(network), overload, problem.scale.power
         self._shape = len(network.lines), len(network.lines), problem.shape[1], 2  # of the limits' names
-        self._count = len(draft.columns.cost)
+        self._count = len(builder.columns.cost)
 
         self._fixed = -network.bus_demand
         self._fixed[0] += network.bus_demand.sum(axis=0) - problem.demand  # the rounding that a case may have
         self._shares = np.bincount(network.unit_bus, minlength=buses)[:, None] / problem.shape[0]
         np.add.at(self._fixed, network.renewable_bus, problem.renewable_min)
-        groups = [(draft.green, network.renewable_bus, 1)]
+        groups = [(builder.renewable, network.renewable_bus, 1)]
         for series in problem.series:
             bus = network.store_bus if series.kind == "store" else np.arange(buses)
-            groups.append((draft.series[series.key], bus, series.sign))
+            groups.append((builder.series[series.key], bus, series.sign))
         # A row for each thing at a bus that has columns.
         self._columns = np.vstack([columns for columns, _, _ in groups])
         self._bus = np.concatenate([bus for _, bus, _ in groups])
@@ -121,11 +121,11 @@ class _LineLimits:
 
         In balance any other bus would do. This way a limit's price moves the prices of few units.
         """
-        factors, pair = self._grid.shift_factors(lines), np.flatnonzero(lines != outages)
+        factors, pair = self._grid.ptdf(lines), np.flatnonzero(lines != outages)
         if pair.size:
             out = outages[pair]
             across = factors[pair, self._network.line_from[out]] - factors[pair, self._network.line_to[out]]
-            factors[pair] += (across / self._grid.bypassing[out])[:, None] * self._grid.shift_factors(out)
+            factors[pair] += (across / self._grid.bypassing[out])[:, None] * self._grid.ptdf(out)
         return factors - np.quantile(factors[:, self.places], 0.5, axis=1, method="lower", keepdims=True)
 
 

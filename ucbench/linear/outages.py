@@ -58,7 +58,7 @@ class Outages:
         return np.array([self._rows[line] for line in lines.tolist()])
 
     def _factors_of(self, lines: Ints) -> Floats:
-        return self._grid.outage_factors(lines, self._outages)
+        return self._grid.lodf(lines, self._outages)
 
 
 _screens: WeakKeyDictionary[Network, Outages] = WeakKeyDictionary()

@@ -2,22 +2,22 @@
 
 import numpy as np
 
-from ucbench.linear.draft import NO_COLUMN, Draft
+from ucbench.linear.builder import NO_COLUMN, LpBuilder
 from ucbench.problem.parts.storage import Storage
 
 
-def describe(stores: Storage, draft: Draft) -> None:
-    hours, every_period = draft.problem.period_hours, np.ones(draft.problem.shape[1])
-    charge = draft.series["charge"] = draft.add_columns(np.outer(stores.charge_limit, every_period))
-    discharge = draft.series["discharge"] = draft.add_columns(np.outer(stores.discharge_limit, every_period))
+def describe(stores: Storage, builder: LpBuilder) -> None:
+    hours, every_period = builder.problem.period_hours, np.ones(builder.problem.shape[1])
+    charge = builder.series["charge"] = builder.add_columns(np.outer(stores.charge_limit, every_period))
+    discharge = builder.series["discharge"] = builder.add_columns(np.outer(stores.discharge_limit, every_period))
 
     lowest = np.outer(stores.level_minimum, every_period)
     lowest[:, -1] = np.maximum(stores.level_minimum, stores.level_end_minimum)
-    level = draft.add_columns(np.outer(stores.capacity, every_period) / hours, low=lowest / hours)
+    level = builder.add_columns(np.outer(stores.capacity, every_period) / hours, low=lowest / hours)
     level_before = np.column_stack([np.full(len(level), NO_COLUMN), level[:, :-1]])
     brought_along = np.zeros(level.shape)
     brought_along[:, 0] = stores.level_t0 / hours
-    draft.add_equalities(
+    builder.add_equalities(
         brought_along,
         (level, 1.0),
         (level_before, -1.0),

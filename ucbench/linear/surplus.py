@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ucbench.linear.draft import Draft
+from ucbench.linear.builder import LpBuilder
 from ucbench.problem.parts.surplus import Surplus
 
 
-def describe(part: Surplus, draft: Draft) -> None:
-    problem, at_many_buses = draft.problem, draft.problem.network is not None
+def describe(part: Surplus, builder: LpBuilder) -> None:
+    problem, at_many_buses = builder.problem, builder.problem.network is not None
     [series] = part.series(problem)
     most = np.broadcast_to(part.reach(problem).absorbed, series.shape(problem.shape[1]))
     cost = part.surplus_cost * problem.period_hours
-    draft.series["surplus"] = draft.add_columns(most, cost=cost, deferred=at_many_buses)
+    builder.series["surplus"] = builder.add_columns(most, cost=cost, deferred=at_many_buses)

@@ -13,8 +13,6 @@ from numpy.typing import ArrayLike
 from ucbench.deadline import OutOfTime, limited, require_time
 from ucbench.encodings.decoder import Decoder
 from ucbench.errors import DispatchFailed, InputError, Unsupported
-from ucbench.evaluation.referee.judge import judge
-from ucbench.evaluation.referee.verdict import Verdict
 from ucbench.evaluation.scoring.scorer import Evaluation
 from ucbench.evaluation.settlement import leeway, settle
 from ucbench.evaluation.weighing.general import GeneralWeigher
@@ -28,6 +26,8 @@ from ucbench.plugin.solver import ONE_OBJECTIVE
 from ucbench.problem.arrays import Bools, Floats
 from ucbench.problem.front import OBJECTIVES, FrontBound
 from ucbench.problem.schedule import Schedule
+from ucbench.referee.judge import judge
+from ucbench.referee.verdict import Verdict
 
 _BETWEEN_FRONTS = 0.5  # seconds: a solver that is killed loses at most so much of its work
 

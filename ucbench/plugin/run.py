@@ -19,8 +19,6 @@ from ucbench.deadline import OutOfTime, limited
 from ucbench.encodings.decoder import Decoder, Encoding
 from ucbench.errors import DispatchFailed, InputError, StaysHere, Unsupported
 from ucbench.evaluation.evaluator import Evaluator
-from ucbench.evaluation.referee.judge import judge
-from ucbench.evaluation.referee.verdict import Verdict
 from ucbench.evaluation.scoring.scorer import Evaluation
 from ucbench.evaluation.settlement import leeway, settle
 from ucbench.evaluation.weighing.weigher import FrontEvaluation
@@ -39,6 +37,8 @@ from ucbench.plugin.variety import Variety
 from ucbench.problem.arrays import Bools
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule, as_bits, as_commitment, checked, make_schedule
+from ucbench.referee.judge import judge
+from ucbench.referee.verdict import Verdict
 
 _SAME_COST = 1e-9  # relative
 _SAME_SCHEDULE = 1e-6  # relative: the evaluator's cost and the referee's may differ by this

@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ucbench.evaluation.referee.verdict import Verdict
 from ucbench.plugin.tracks import Track, joint_track
+from ucbench.problem.load_observer import MARK, announce_use, observing_loads
 from ucbench.problem.problem import Problem
-from ucbench.problem.witness import MARK, announce_use, witnessing
+from ucbench.referee.verdict import Verdict
 
 
 class Usage:
@@ -68,7 +68,7 @@ class Usage:
         outer = os.environ.get(MARK)  # of a run that this one is within
         os.environ[MARK] = str(self._mark)
         try:
-            with witnessing(self.see_case):
+            with observing_loads(self.see_case):
                 yield
         finally:
             os.environ.pop(MARK, None)

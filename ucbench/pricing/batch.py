@@ -6,7 +6,7 @@ from ucbench.compiling.compiler import inner, jit
 from ucbench.pricing import quick, slow
 from ucbench.pricing.market import Market
 from ucbench.pricing.paths import INITIAL, Forced, Paths, best_ending, open_paths
-from ucbench.pricing.slow import Desk
+from ucbench.pricing.slow import RampWorkspace
 from ucbench.problem.arrays import Bools, Floats, Ints
 from ucbench.problem.rules import Ramps, Timing
 
@@ -20,21 +20,21 @@ def respond(
     forced: Forced,
     paths: Paths,
     spent: Floats,
-    desk: Desk | None,
+    work: RampWorkspace | None,
 ) -> tuple[Floats, Bools, Floats, Floats]:
-    """The losses, commitments, outputs and reserves. A loss is NaN if the desk was too small.
+    """The losses, commitments, outputs and reserves. A loss is NaN if the work was too small.
 
-    A case with no slow unit has no desk, and Numba then leaves their program out.
+    A case with no slow unit has no work, and Numba then leaves their program out.
     """
     shape = len(units), forced.shape[1]
     losses, on, power, reserve = np.empty(len(units)), np.zeros(shape, np.bool_), np.zeros(shape), np.zeros(shape)
     for k, unit in enumerate(units):
         quick.sum_losses(market, ramps, unit, spent)
-        losses[k], stop = _least_loss(market, ramps, timing, unit, forced[unit], paths, spent, desk)
+        losses[k], stop = _least_loss(market, ramps, timing, unit, forced[unit], paths, spent, work)
         while stop > 0:
             start = paths.last_start[stop]
-            if desk is not None and _is_slow(ramps, unit):
-                slow.load_run(market, ramps, unit, start, stop, power[k], reserve[k], desk)
+            if work is not None and _is_slow(ramps, unit):
+                slow.load_run(market, ramps, unit, start, stop, power[k], reserve[k], work)
             else:
                 quick.load_run(market, ramps, unit, start, stop, power[k], reserve[k])
             for t in range(max(start, 0), stop):
@@ -46,7 +46,14 @@ def respond(
 
 @jit
 def losses_if_switched(
-    market: Market, ramps: Ramps, timing: Timing, units: Ints, on: Bools, paths: Paths, spent: Floats, desk: Desk | None
+    market: Market,
+    ramps: Ramps,
+    timing: Timing,
+    units: Ints,
+    on: Bools,
+    paths: Paths,
+    spent: Floats,
+    work: RampWorkspace | None,
 ) -> Floats:
     """For each unit and period: its least loss if it must take the other state then."""
     losses, forced = np.empty(on.shape), np.zeros(on.shape[1], np.int8)
@@ -54,7 +61,7 @@ def losses_if_switched(
         quick.sum_losses(market, ramps, unit, spent)
         for t in range(len(forced)):
             forced[t] = -1 if on[k, t] else 1
-            losses[k, t] = _least_loss(market, ramps, timing, unit, forced, paths, spent, desk)[0]
+            losses[k, t] = _least_loss(market, ramps, timing, unit, forced, paths, spent, work)[0]
             forced[t] = 0
     return losses
 
@@ -73,11 +80,11 @@ def _least_loss(
     forced: Forced,
     paths: Paths,
     spent: Floats,
-    desk: Desk | None,
+    work: RampWorkspace | None,
 ) -> tuple[float, int]:
     open_paths(timing, unit, forced, paths)
-    if desk is not None and _is_slow(ramps, unit):
-        if not slow.price_runs(market, ramps, timing, unit, paths, desk):
+    if work is not None and _is_slow(ramps, unit):
+        if not slow.price_runs(market, ramps, timing, unit, paths, work):
             return np.nan, INITIAL
     else:
         quick.price_runs(market, ramps, timing, unit, spent, paths)

@@ -10,7 +10,7 @@ from ucbench.errors import InputError
 from ucbench.pricing.batch import losses_if_switched, respond
 from ucbench.pricing.market import Market
 from ucbench.pricing.paths import new_paths
-from ucbench.pricing.slow import new_desk
+from ucbench.pricing.slow import new_ramp_workspace
 from ucbench.problem.arrays import Array, Bools, Floats, Ints
 from ucbench.problem.problem import Problem
 
@@ -53,7 +53,7 @@ class Relaxation:
         self._unpaid = np.zeros(problem.shape)
         self._paths, self._spent = new_paths(periods), np.zeros(periods + 1)
         has_slow_units = (np.minimum(problem.ramps.up, problem.ramps.down) < problem.ramps.span).any()
-        self._desk = new_desk(self._spent, 256) if has_slow_units else None
+        self._workspace = new_ramp_workspace(self._spent, 256) if has_slow_units else None
 
     @cached_property
     def parts(self) -> "LinearParts":
@@ -83,8 +83,8 @@ class Relaxation:
         market, asked = self._market(system, of_limits, for_running), self._indices(units)
         fixed = self._table("forced", forced, self._free)
         given = market, self._problem.ramps, self._problem.timing, asked, fixed
-        while np.isnan((answer := respond(*given, self._paths, self._spent, self._desk))[0]).any():
-            self._enlarge_desk()
+        while np.isnan((answer := respond(*given, self._paths, self._spent, self._workspace))[0]).any():
+            self._enlarge_workspace()
         response = Response(
             *answer, float(answer[0].sum() + self._worth_of_load(system, of_limits) / self._scale.money)
         )
@@ -95,8 +95,8 @@ class Relaxation:
         best = self.respond(prices, units=units, limit_prices=limit_prices)
         market = self._market(self._checked(prices), self._checked_limits(limit_prices))
         given = market, self._problem.ramps, self._problem.timing, self._indices(units), best.commitment
-        while np.isnan(losses := losses_if_switched(*given, self._paths, self._spent, self._desk)).any():
-            self._enlarge_desk()
+        while np.isnan(losses := losses_if_switched(*given, self._paths, self._spent, self._workspace)).any():
+            self._enlarge_workspace()
         return np.maximum(losses * self._scale.money - best.losses[:, None], 0)
 
     def wanted(self, prices: ArrayLike) -> Floats:
@@ -166,6 +166,6 @@ class Relaxation:
     def _indices(self, units: ArrayLike | None) -> Ints:
         return self._everyone if units is None else np.atleast_1d(self._everyone[np.asarray(units)])
 
-    def _enlarge_desk(self) -> None:
-        assert self._desk
-        self._desk = new_desk(self._spent, 4 * self._desk.pieces.shape[1])
+    def _enlarge_workspace(self) -> None:
+        assert self._workspace
+        self._workspace = new_ramp_workspace(self._spent, 4 * self._workspace.pieces.shape[1])

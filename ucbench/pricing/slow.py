@@ -15,7 +15,7 @@ from ucbench.problem.arrays import Floats
 from ucbench.problem.rules import Ramps, Timing
 
 
-class Desk(NamedTuple):
+class RampWorkspace(NamedTuple):
     """Scratch space. Odd and even periods take turns with the first two rows."""
 
     curves: Curves  # (3, periods + 2)
@@ -25,26 +25,28 @@ class Desk(NamedTuple):
     ahead_if_off: Floats
 
 
-def new_desk(spent: Floats, room: int) -> Desk:
+def new_ramp_workspace(spent: Floats, room: int) -> RampWorkspace:
     periods = len(spent) - 1
-    return Desk(np.zeros((3, periods + 2), CURVE), np.zeros((3, room), PIECE), spent, *np.zeros((2, periods + 1)))
+    return RampWorkspace(
+        np.zeros((3, periods + 2), CURVE), np.zeros((3, room), PIECE), spent, *np.zeros((2, periods + 1))
+    )
 
 
 @inlined
 def _advance(
-    market: Market, ramps: Ramps, unit: int, t: int, stops: bool, old: Curve, new: Curve, at: int, desk: Desk
+    market: Market, ramps: Ramps, unit: int, t: int, stops: bool, old: Curve, new: Curve, at: int, work: RampWorkspace
 ) -> float:
     """Carry a run through period `t`. Returns the best output in the period before, were it not for the ramps."""
     roof, top = (ramps.last[unit], ramps.last_output[unit]) if stops else (ramps.span[unit], ramps.span[unit])
     up, down, reward, best = ramps.up[unit], ramps.down[unit], market.reserve_price[t], 0.0
-    reached, room = desk.curves[2, 0], desk.pieces[2]
+    reached, room = work.curves[2, 0], work.pieces[2]
     if t == 0 or old.start == t:
         low, high = _entry(ramps, unit, old.start)
         level(low, high, old.value - reward * min(high, roof), reached, room)
     else:
-        best = ramp(old, desk.pieces[1 - t % 2], up, down, roof, reward, reached, room)
+        best = ramp(old, work.pieces[1 - t % 2], up, down, roof, reward, reached, room)
     new.start = old.start
-    add_period(reached, room, market, unit, t, top, new, desk.pieces[t % 2], at)
+    add_period(reached, room, market, unit, t, top, new, work.pieces[t % 2], at)
     return best
 
 
@@ -65,45 +67,45 @@ def _open(curve: Curve, start: int, loss: float) -> None:
 
 
 @inlined
-def _look_ahead(timing: Timing, unit: int, paths: Paths, desk: Desk) -> None:
+def _look_ahead(timing: Timing, unit: int, paths: Paths, work: RampWorkspace) -> None:
     """Bounds from a unit without ramps or minimum times, whose starts are all the cheapest."""
     start_cost = np.inf
-    for t in range(len(desk.spent) - 1):
+    for t in range(len(work.spent) - 1):
         start_cost = min(start_cost, timing.start_cost[unit, t], timing.first_start_cost[unit, t])
-    desk.ahead[-1] = desk.ahead_if_off[-1] = 0.0
-    for t in range(len(desk.spent) - 2, -1, -1):
-        running = np.inf if paths.barred[t] else desk.spent[t + 1] - desk.spent[t] + desk.ahead[t + 1]
-        resting = np.inf if paths.must[t] else desk.ahead_if_off[t + 1]
-        desk.ahead[t] = min(running, timing.shutdown_cost[unit] + resting)
-        desk.ahead_if_off[t] = min(resting, start_cost + running)
+    work.ahead[-1] = work.ahead_if_off[-1] = 0.0
+    for t in range(len(work.spent) - 2, -1, -1):
+        running = np.inf if paths.barred[t] else work.spent[t + 1] - work.spent[t] + work.ahead[t + 1]
+        resting = np.inf if paths.must[t] else work.ahead_if_off[t + 1]
+        work.ahead[t] = min(running, timing.shutdown_cost[unit] + resting)
+        work.ahead_if_off[t] = min(resting, start_cost + running)
 
 
 @inner
-def price_runs(market: Market, ramps: Ramps, timing: Timing, unit: int, paths: Paths, desk: Desk) -> bool:
-    """Says whether the desk had room."""
-    _look_ahead(timing, unit, paths, desk)
-    periods, min_up, ending = len(desk.spent) - 1, timing.min_up[unit], desk.curves[2, 1]
+def price_runs(market: Market, ramps: Ramps, timing: Timing, unit: int, paths: Paths, work: RampWorkspace) -> bool:
+    """Says whether the work had room."""
+    _look_ahead(timing, unit, paths, work)
+    periods, min_up, ending = len(work.spent) - 1, timing.min_up[unit], work.curves[2, 1]
     record = 0.0 if paths.off_since[-1] == 0 and not timing.initially_on[unit] else np.inf  # of a whole path
     alive = int(timing.initially_on[unit])
-    _open(desk.curves[1, 0], INITIAL, 0.0)
+    _open(work.curves[1, 0], INITIAL, 0.0)
     for t in range(periods):
-        earlier, curves = desk.curves[1 - t % 2], desk.curves[t % 2]
+        earlier, curves = work.curves[1 - t % 2], work.curves[t % 2]
         record = min(record, paths.to_stop[t] if t >= paths.off_since[-1] else np.inf)
         _open(earlier[alive], t, price_start(timing, unit, t, paths))
         candidates, alive, at = (0 if paths.barred[t] else alive + 1), 0, 0
         for k in range(candidates):
             old, new = earlier[k], curves[alive]
             free_at = min(max(0 if old.start == INITIAL else old.start + min_up, t + 1), periods)
-            if old.least + desk.spent[free_at] - desk.spent[t] + desk.ahead[free_at] >= record:
+            if old.least + work.spent[free_at] - work.spent[t] + work.ahead[free_at] >= record:
                 continue
-            if at + old.tail - old.head + market.pieces[unit] + 4 > desk.pieces.shape[1]:
+            if at + old.tail - old.head + market.pieces[unit] + 4 > work.pieces.shape[1]:
                 return False
             if free_at == t + 1 and not paths.must[t + 1]:
-                _advance(market, ramps, unit, t, t + 1 < periods, old, ending, at, desk)
+                _advance(market, ramps, unit, t, t + 1 < periods, old, ending, at, work)
                 offer_stop(timing, unit, t + 1, ending.least, old.start, paths)
-            _advance(market, ramps, unit, t, False, old, new, at, desk)
+            _advance(market, ramps, unit, t, False, old, new, at, work)
             at = new.tail
-            alive = _admit(curves, alive, free_at <= t + 2, desk.pieces[t % 2])
+            alive = _admit(curves, alive, free_at <= t + 2, work.pieces[t % 2])
     return True
 
 
@@ -124,15 +126,15 @@ def _admit(curves: Curves, count: int, free: bool, pieces: Pieces) -> int:
 
 @inner
 def load_run(
-    market: Market, ramps: Ramps, unit: int, start: int, stop: int, above: Floats, reserve: Floats, desk: Desk
+    market: Market, ramps: Ramps, unit: int, start: int, stop: int, above: Floats, reserve: Floats, work: RampWorkspace
 ) -> None:
     """Carry the one curve of this run again, then walk back from its minimum."""
     first, last, up = max(start, 0), stop - 1, ramps.up[unit]
-    _open(desk.curves[1 - first % 2, 0], start, 0.0)
+    _open(work.curves[1 - first % 2, 0], start, 0.0)
     for t in range(first, stop):
-        old, new = desk.curves[1 - t % 2, 0], desk.curves[t % 2, 0]
-        above[max(t - 1, first)] = _advance(market, ramps, unit, t, t == last and stop < len(above), old, new, 0, desk)
-    above[last] = desk.curves[last % 2, 0].cheapest
+        old, new = work.curves[1 - t % 2, 0], work.curves[t % 2, 0]
+        above[max(t - 1, first)] = _advance(market, ramps, unit, t, t == last and stop < len(above), old, new, 0, work)
+    above[last] = work.curves[last % 2, 0].cheapest
     for t in range(last, first - 1, -1):
         if t > first:
             above[t - 1] = min(max(above[t - 1], above[t] - up), above[t] + ramps.down[unit])

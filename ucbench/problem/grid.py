@@ -36,13 +36,13 @@ class Grid:
         flows: Floats = self._to_flows @ self._factors.solve(injection[1:])
         return flows
 
-    def shift_factors(self, lines: Ints) -> Floats:
-        """(lines, buses): the flow of one MW from a bus to the first."""
+    def ptdf(self, lines: Ints) -> Floats:
+        """(lines, buses): power transfer distribution factors, the flow of one MW from a bus to the first."""
         return np.pad(self._factors.solve(self._to_flows[lines].T.toarray()).T, ((0, 0), (1, 0)))
 
-    def outage_factors(self, lines: Ints, outages: Ints) -> Floats:
-        """(lines, outages): the share of a line's flow that each of the `lines` takes on when it goes out."""
-        shares: Floats = (self._incidence[outages] @ self.shift_factors(lines)[:, 1:].T).T
+    def lodf(self, lines: Ints, outages: Ints) -> Floats:
+        """(lines, outages): line outage distribution factors, the share of an outage's flow that each line takes on."""
+        shares: Floats = (self._incidence[outages] @ self.ptdf(lines)[:, 1:].T).T
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.where(lines[:, None] == outages, -1, shares / self.bypassing[outages])
 
@@ -50,7 +50,7 @@ class Grid:
     def bypassing(self) -> Floats:
         """Per line: the share of a transfer between its two buses that takes other ways."""
         own = [
-            (self._incidence[some] * self.shift_factors(some)[:, 1:]).sum(axis=1)
+            (self._incidence[some] * self.ptdf(some)[:, 1:]).sum(axis=1)
             for some in in_chunks(np.arange(self._incidence.shape[0]))
         ]
         return 1 - np.concatenate([np.zeros(0), *own])

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ucbench.errors import InputError
 from ucbench.problem.arrays import Bools, Floats, Ints, frozen
+from ucbench.problem.load_observer import announce, derived
 from ucbench.problem.parts import PARTS
 from ucbench.problem.parts.emissions import Emissions
 from ucbench.problem.parts.lost_load import LostLoad
@@ -23,7 +24,6 @@ from ucbench.problem.parts.surplus import Surplus
 from ucbench.problem.rules import Load, RampRule, Ramps, Segments, Timing
 from ucbench.problem.scale import Scale, divided, scale_of, tonne_scale_of
 from ucbench.problem.tradeoff import Tradeoff, tradeoff_of
-from ucbench.problem.witness import announce, derived
 
 PART_NAMES = tuple(part.name for part in PARTS)
 FEATURES = ("ramps", "piecewise_costs", "quadratic_costs", "renewables", "must_run", "shutdown_costs", *PART_NAMES)

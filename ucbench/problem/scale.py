@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ucbench.problem.witness import derived
+from ucbench.problem.load_observer import derived
 
 if TYPE_CHECKING:
     from ucbench.problem.problem import Problem

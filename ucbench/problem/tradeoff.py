@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ucbench.problem.arrays import Floats
+from ucbench.problem.load_observer import derived
 from ucbench.problem.parts.emissions import Emissions
-from ucbench.problem.witness import derived
 
 if TYPE_CHECKING:
     from ucbench.problem.problem import Problem

@@ -21,9 +21,9 @@ def fingerprint(problem: Problem) -> Fingerprint:
     of_parts = [part.arrays[name] for part in problem.parts for name in part.by_unit]
     units = _rounded(np.column_stack([_units(problem), *of_parts]))
     order = np.lexsort(units.T)
-    green = (np.sort(limits, axis=0).sum(axis=0) for limits in (problem.renewable_min, problem.renewable_max))
+    renewable = (np.sort(limits, axis=0).sum(axis=0) for limits in (problem.renewable_min, problem.renewable_max))
     hashed = hashlib.sha256()
-    for array in (np.array(units.shape), _rounded([problem.demand, problem.reserve, *green]), units[order]):
+    for array in (np.array(units.shape), _rounded([problem.demand, problem.reserve, *renewable]), units[order]):
         hashed.update(array.astype("<f8").tobytes())
     for part in problem.parts:
         # With parts it may matter which renewable gives what.

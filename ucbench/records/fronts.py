@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ucbench.evaluation.referee.judge import judge
 from ucbench.formats.bundled import bundled_path, is_closed
 from ucbench.problem.arrays import Bools, Floats
 from ucbench.problem.front import Front, FrontBound
 from ucbench.problem.problem import Problem
 from ucbench.records.book import Origin
 from ucbench.records.fingerprint import fingerprint
+from ucbench.referee.judge import judge
 
 FRONTS_FORMAT = 1
 

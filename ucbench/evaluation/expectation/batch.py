@@ -7,10 +7,18 @@ import numpy as np
 from ucbench.compiling.compiler import inlined, inner, jit
 from ucbench.evaluation.expectation.period import expected_cost
 from ucbench.evaluation.expectation.tables import Keys, Memory, Outlook
-from ucbench.evaluation.kernels.draft import Draft, copy_bits, find_runs, new_draft, recount, shortfall, violation_of
-from ucbench.evaluation.kernels.repair import restore_feasibility
-from ucbench.evaluation.kernels.tables import Bits, Fleet, MeritOrder
-from ucbench.evaluation.kernels.timing import mistimed_periods, obey_timing, spread
+from ucbench.evaluation.fleet import Bits, Fleet, MeritOrder
+from ucbench.evaluation.repair.feasibility import restore_feasibility
+from ucbench.evaluation.repair.timing import mistimed_periods, obey_timing, spread
+from ucbench.evaluation.workspace import (
+    Workspace,
+    copy_bits,
+    find_runs,
+    new_workspace,
+    recount,
+    shortfall,
+    violation_of,
+)
 from ucbench.problem.arrays import Floats
 from ucbench.problem.rules import SLACK
 
@@ -35,32 +43,32 @@ def score_batch(
 ) -> tuple[Floats, Floats]:
     """The costs and violations. A repair changes `batch` in place."""
     count, units, periods = batch.shape
-    costs, violations, draft = np.empty(count), np.empty(count), new_draft(units, periods)
+    costs, violations, work = np.empty(count), np.empty(count), new_workspace(units, periods)
     scratch = np.zeros(periods, np.uint64), np.zeros(periods), np.zeros(periods), np.zeros(periods, np.uint8)
     books = Books(merit, outlook, memory, *scratch)
     for k in range(count):
-        copy_bits(batch[k], draft.on)
+        copy_bits(batch[k], work.on)
         if repair:
             for unit in range(units):
-                obey_timing(fleet, unit, draft.on[unit])
-            restore_feasibility(fleet, draft)
-        _open(fleet, books, draft)
-        if repair and trim and violation_of(fleet, draft) == 0:
-            _weigh_units(fleet, books, draft)
-        cost, legal = recount(fleet, draft)
+                obey_timing(fleet, unit, work.on[unit])
+            restore_feasibility(fleet, work)
+        _open(fleet, books, work)
+        if repair and trim and violation_of(fleet, work) == 0:
+            _weigh_units(fleet, books, work)
+        cost, legal = recount(fleet, work)
         costs[k] = cost + books.costs.sum()
-        violations[k] = violation_of(fleet, draft) + (0 if legal else max(mistimed_periods(fleet, draft), 1))
-        copy_bits(draft.on, batch[k])
+        violations[k] = violation_of(fleet, work) + (0 if legal else max(mistimed_periods(fleet, work), 1))
+        copy_bits(work.on, batch[k])
     return costs, violations
 
 
 @inner
-def _open(fleet: Fleet, books: Books, draft: Draft) -> None:
+def _open(fleet: Fleet, books: Books, work: Workspace) -> None:
     for t in range(len(books.keys)):
         key = books.memory.period_keys[t]
-        for unit in range(len(draft.on)):
-            key ^= books.memory.unit_keys[unit] * draft.on[unit, t]
-        books.keys[t], books.costs[t] = key, _cost(fleet, books, draft.on, t, key)
+        for unit in range(len(work.on)):
+            key ^= books.memory.unit_keys[unit] * work.on[unit, t]
+        books.keys[t], books.costs[t] = key, _cost(fleet, books, work.on, t, key)
 
 
 @inlined
@@ -73,56 +81,56 @@ def _cost(fleet: Fleet, books: Books, on: Bits, t: int, key: np.uint64) -> float
 
 
 @inner
-def _weigh_units(fleet: Fleet, books: Books, draft: Draft) -> None:
+def _weigh_units(fleet: Fleet, books: Books, work: Workspace) -> None:
     """Start units, the cheapest first, and then stop units, the dearest first, wherever that lowers the cost."""
     for unit in fleet.priority:
-        _weigh(fleet, books, draft, unit, 1)
+        _weigh(fleet, books, work, unit, 1)
     for unit in fleet.priority[::-1]:
-        _weigh(fleet, books, draft, unit, 0)
+        _weigh(fleet, books, work, unit, 0)
 
 
 @inner
-def _weigh(fleet: Fleet, books: Books, draft: Draft, unit: int, value: int) -> None:
+def _weigh(fleet: Fleet, books: Books, work: Workspace, unit: int, value: int) -> None:
     """Each stretch of periods that would gain from the switch is tried, as long as the minimum times make it."""
-    on, row = draft.on[unit], draft.row
+    on, row = work.on[unit], work.row
     held = fleet.held_off[unit] if value else fleet.held_on[unit]
     for t in range(len(on)):
-        books.gains[t] = _gain(fleet, books, draft, unit, t) if on[t] != value and t >= held else -np.inf
+        books.gains[t] = _gain(fleet, books, work, unit, t) if on[t] != value and t >= held else -np.inf
         books.wanted[t] = books.gains[t] > 0
-    for stretch in range(find_runs(books.wanted, draft.inner_edges)):
+    for stretch in range(find_runs(books.wanted, work.inner_edges)):
         copy_bits(on, row)
-        row[draft.inner_edges[2 * stretch] : draft.inner_edges[2 * stretch + 1]] = value
+        row[work.inner_edges[2 * stretch] : work.inner_edges[2 * stretch + 1]] = value
         spread(fleet, unit, row, value)
         gain = _switching_cost(fleet, unit, on) - _switching_cost(fleet, unit, row)
         for t in range(len(on)):
             gain += books.gains[t] if row[t] != on[t] else 0.0
         if gain > _WORTH_IT:
-            _adopt(fleet, books, draft, unit)
+            _adopt(fleet, books, work, unit)
 
 
 @inlined
-def _gain(fleet: Fleet, books: Books, draft: Draft, unit: int, t: int) -> float:
+def _gain(fleet: Fleet, books: Books, work: Workspace, unit: int, t: int) -> float:
     """Of switching the unit in this period, but for its starts and stops. Minus infinity if that is infeasible."""
-    sign = 1.0 - 2.0 * draft.on[unit, t]
-    floor, capacity = draft.floor[t] + sign * fleet.p_min[unit], draft.capacity[t] + sign * fleet.p_max[unit]
+    sign = 1.0 - 2.0 * work.on[unit, t]
+    floor, capacity = work.floor[t] + sign * fleet.p_min[unit], work.capacity[t] + sign * fleet.p_max[unit]
     if shortfall(fleet, t, floor, capacity) > SLACK or floor > fleet.most_output[t] + SLACK:
         return -np.inf
-    draft.on[unit, t] ^= 1
-    cost = _cost(fleet, books, draft.on, t, books.keys[t] ^ books.memory.unit_keys[unit])
-    draft.on[unit, t] ^= 1
+    work.on[unit, t] ^= 1
+    cost = _cost(fleet, books, work.on, t, books.keys[t] ^ books.memory.unit_keys[unit])
+    work.on[unit, t] ^= 1
     return float(books.costs[t] - cost - sign * fleet.base_cost[unit])
 
 
 @inlined
-def _adopt(fleet: Fleet, books: Books, draft: Draft, unit: int) -> None:
-    for t in range(len(draft.row)):
-        if draft.row[t] != draft.on[unit, t]:
-            sign = 2.0 * draft.row[t] - 1.0
-            draft.on[unit, t] = draft.row[t]
-            draft.floor[t] += sign * fleet.p_min[unit]
-            draft.capacity[t] += sign * fleet.p_max[unit]
+def _adopt(fleet: Fleet, books: Books, work: Workspace, unit: int) -> None:
+    for t in range(len(work.row)):
+        if work.row[t] != work.on[unit, t]:
+            sign = 2.0 * work.row[t] - 1.0
+            work.on[unit, t] = work.row[t]
+            work.floor[t] += sign * fleet.p_min[unit]
+            work.capacity[t] += sign * fleet.p_max[unit]
             books.keys[t] ^= books.memory.unit_keys[unit]
-            books.costs[t] = _cost(fleet, books, draft.on, t, books.keys[t])
+            books.costs[t] = _cost(fleet, books, work.on, t, books.keys[t])
 
 
 @inner

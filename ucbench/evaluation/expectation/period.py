@@ -4,7 +4,7 @@ import numpy as np
 
 from ucbench.compiling.compiler import inlined, inner
 from ucbench.evaluation.expectation.tables import Outlook
-from ucbench.evaluation.kernels.tables import Bits, Fleet, MeritOrder
+from ucbench.evaluation.fleet import Bits, Fleet, MeritOrder
 
 
 @inner

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ucbench.evaluation.kernels.tables import Fleet, MeritOrder, fleet_of, merit_order_of
+from ucbench.evaluation.fleet import Fleet, MeritOrder, fleet_of, merit_order_of
 from ucbench.problem.arrays import Floats, frozen
 from ucbench.problem.problem import Problem
 

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ucbench.deadline import require_time
-from ucbench.evaluation.exact.dispatch import ExactDispatch
-from ucbench.evaluation.interior.dispatch import Relaxer
+from ucbench.evaluation.dispatch.exact.dispatch import ExactDispatch
+from ucbench.evaluation.dispatch.interior.dispatch import Relaxer
+from ucbench.evaluation.dispatch.sweep.sweeper import Sweeper, Swept
 from ucbench.evaluation.scoring.units_alone import UnitsAlone
-from ucbench.evaluation.sweep.sweeper import Sweeper, Swept
 from ucbench.problem.arrays import Bools, Floats
 from ucbench.problem.problem import Problem
 

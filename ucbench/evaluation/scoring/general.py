@@ -4,7 +4,7 @@ to the units, and dispatches again.
 
 import numpy as np
 
-from ucbench.evaluation.exact.dispatch import ExactDispatch
+from ucbench.evaluation.dispatch.exact.dispatch import ExactDispatch
 from ucbench.evaluation.scoring.dispatcher import Dispatch, Dispatcher
 from ucbench.evaluation.scoring.scorer import Evaluation
 from ucbench.evaluation.scoring.units_alone import UnitsAlone

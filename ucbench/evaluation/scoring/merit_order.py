@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ucbench.evaluation.dispatch.merit_order import outputs
+from ucbench.evaluation.fleet import fleet_of, merit_order_of
 from ucbench.evaluation.kernels.batch import score_batch
-from ucbench.evaluation.kernels.dispatch import outputs
-from ucbench.evaluation.kernels.tables import fleet_of, merit_order_of
 from ucbench.evaluation.scoring.scorer import Evaluation
 from ucbench.problem.arrays import Bools
 from ucbench.problem.problem import Problem

@@ -6,9 +6,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from ucbench.evaluation.kernels.tables import fleet_of
+from ucbench.evaluation.dispatch.ramps.limits import limits_of
+from ucbench.evaluation.fleet import fleet_of
 from ucbench.evaluation.ramps import batch as ramped
-from ucbench.evaluation.ramps.limits import limits_of
 from ucbench.evaluation.scoring.scorer import Evaluation
 from ucbench.problem.arrays import Bools
 from ucbench.problem.problem import Problem

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ucbench.evaluation.exact.scenarios import Expectation, ScenarioDispatch
+from ucbench.evaluation.dispatch.exact.scenarios import Expectation, ScenarioDispatch
 from ucbench.evaluation.expectation.tables import fleet_for
-from ucbench.evaluation.kernels.tables import Fleet
+from ucbench.evaluation.fleet import Fleet
 from ucbench.evaluation.ramps import batch as ramped
 from ucbench.evaluation.scoring.scenarios import ScenarioScorer
 from ucbench.evaluation.scoring.scorer import Evaluation

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ucbench.evaluation.interior.dispatch import Room
+from ucbench.evaluation.dispatch.interior.dispatch import Room
+from ucbench.evaluation.dispatch.ramps.limits import limits_of
+from ucbench.evaluation.dispatch.sweep.horizon import relieve
+from ucbench.evaluation.dispatch.sweep.sweeper import Swept
+from ucbench.evaluation.fleet import Fleet, fleet_of, merit_order_of
 from ucbench.evaluation.kernels.batch import obey_all_timing, score_batch, switching
-from ucbench.evaluation.kernels.tables import Fleet, fleet_of, merit_order_of
 from ucbench.evaluation.ramps import batch as ramped
-from ucbench.evaluation.ramps.limits import limits_of
-from ucbench.evaluation.sweep.horizon import relieve
-from ucbench.evaluation.sweep.sweeper import Swept
 from ucbench.problem.arrays import Bools, Floats, frozen
 from ucbench.problem.problem import Problem
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ucbench.evaluation.kernels.tables import MeritOrder, fleet_of
+from ucbench.evaluation.fleet import MeritOrder, fleet_of
 from ucbench.evaluation.weighing.kernels import Pieces, Weighed, outputs_at, score_batch
 from ucbench.evaluation.weighing.weigher import FrontEvaluation
 from ucbench.problem.arrays import Bools, Floats

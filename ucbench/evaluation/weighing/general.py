@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ucbench.evaluation.referee.judge import judge
 from ucbench.evaluation.weighing.weigher import FrontEvaluation
 from ucbench.problem.arrays import Bools, Floats
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule
+from ucbench.referee.judge import judge
 
 if TYPE_CHECKING:
     from ucbench.evaluation.evaluator import Evaluator

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ucbench.compiling.compiler import inlined, inner, jit
+from ucbench.evaluation.dispatch.merit_order import MeritWorkspace, new_merit_workspace, outputs, set_unserved
+from ucbench.evaluation.fleet import Bits, Fleet, MeritOrder
 from ucbench.evaluation.kernels.batch import repair_by_merit
-from ucbench.evaluation.kernels.dispatch import Ledger, new_ledger, outputs, set_unserved
-from ucbench.evaluation.kernels.draft import Draft, copy_bits, new_draft, recount, violation_of
-from ucbench.evaluation.kernels.tables import Bits, Fleet, MeritOrder
-from ucbench.evaluation.kernels.timing import mistimed_periods
+from ucbench.evaluation.repair.timing import mistimed_periods
+from ucbench.evaluation.workspace import Workspace, copy_bits, new_workspace, recount, violation_of
 from ucbench.problem.arrays import Floats, Ints
 
 
@@ -41,19 +41,19 @@ def score_batch(
 ) -> Floats:
     """Rows of costs, emissions and violations. `shares` has what a $ and a tonne count for each candidate."""
     scores, fleet = np.empty((3, len(batch))), tables.fleet
-    draft, ledger = new_draft(batch.shape[1], batch.shape[2]), new_ledger(batch.shape[2])
+    work, merit_work = new_workspace(batch.shape[1], batch.shape[2]), new_merit_workspace(batch.shape[2])
     sums = np.empty((3, batch.shape[2]))
     for k in np.argsort(shares[:, 1]):  # neighbouring weights need little sorting
         _weigh(cost, tonnes, pieces, tables, shares[k, 0], shares[k, 1])
-        copy_bits(batch[k], draft.on)
+        copy_bits(batch[k], work.on)
         if repair:
-            repair_by_merit(fleet, tables.merit, draft, ledger, trim, batch[k])
-            copy_bits(batch[k], draft.on)
-        fixed_tonnes, _ = recount(tonnes, draft)
-        fixed_cost, legal = recount(cost, draft)
-        _dispatch(pieces, tables, draft, ledger, sums)
+            repair_by_merit(fleet, tables.merit, work, merit_work, trim, batch[k])
+            copy_bits(batch[k], work.on)
+        fixed_tonnes, _ = recount(tonnes, work)
+        fixed_cost, legal = recount(cost, work)
+        _dispatch(pieces, tables, work, merit_work, sums)
         scores[0, k], scores[1, k] = fixed_cost + sums[0].sum(), fixed_tonnes + sums[1].sum()
-        scores[2, k] = violation_of(fleet, draft) + (0 if legal else max(mistimed_periods(fleet, draft), 1))
+        scores[2, k] = violation_of(fleet, work) + (0 if legal else max(mistimed_periods(fleet, work), 1))
     return scores
 
 
@@ -127,11 +127,11 @@ def _lay_out(pieces: Pieces, tables: Weighed) -> None:
 
 
 @inner
-def _dispatch(pieces: Pieces, tables: Weighed, draft: Draft, ledger: Ledger, sums: Floats) -> None:
+def _dispatch(pieces: Pieces, tables: Weighed, work: Workspace, merit_work: MeritWorkspace, sums: Floats) -> None:
     """Fills `sums` by period: the cost above p_min, the emissions, and the marginal price."""
-    on, merit, (unserved, slope, _) = draft.on, tables.merit, ledger
+    on, merit, (unserved, slope, _) = work.on, tables.merit, merit_work
     costs, tonnes, marginal = sums[0], sums[1], sums[2]
-    set_unserved(tables.fleet, draft, unserved)
+    set_unserved(tables.fleet, work, unserved)
     slope[:], costs[:], tonnes[:], marginal[:] = 0.0, 0.0, 0.0, -np.inf
     for k in range(len(merit.unit)):
         unit, price, span, jump, bend = merit.unit[k], merit.price[k], merit.span[k], merit.jump[k], merit.slope[k]

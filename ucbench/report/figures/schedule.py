@@ -10,11 +10,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
-from ucbench.evaluation.referee.verdict import TOLERANCE
 from ucbench.problem.arrays import Bools, Floats
 from ucbench.problem.parts.storage import Storage
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule
+from ucbench.referee.verdict import TOLERANCE
 from ucbench.report.figures.canvas import WIDTH, short
 from ucbench.report.numbers import period_label
 from ucbench.report.styles import Style

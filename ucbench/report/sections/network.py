@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from ucbench.evaluation.referee.network import loading
-from ucbench.evaluation.referee.verdict import TOLERANCE
 from ucbench.problem.capacity import period_word
 from ucbench.problem.parts.network import Network, without_network
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule
 from ucbench.records.book import find_record, percent_above
+from ucbench.referee.network import loading
+from ucbench.referee.verdict import TOLERANCE
 from ucbench.report.blocks import Block, Figure, Text
 from ucbench.report.data.case_results import CaseResults
 from ucbench.report.figures.lines import binding_lines

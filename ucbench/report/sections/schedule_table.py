@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from ucbench.evaluation.referee.judge import judge
-from ucbench.evaluation.referee.units import output_rules
-from ucbench.evaluation.referee.verdict import Verdict, costs_by_period
 from ucbench.problem.arrays import Floats
 from ucbench.problem.capacity import period_word
 from ucbench.problem.front import Front
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule, series_of
 from ucbench.records.book import percent_above
+from ucbench.referee.judge import judge
+from ucbench.referee.units import output_rules
+from ucbench.referee.verdict import Verdict, costs_by_period
 from ucbench.report.blocks import Cells, Table
 from ucbench.report.numbers import counted, megawatts, money, percent, period_length
 

@@ -1,0 +1,1 @@
+"""What only `dive` and `milp` use: branch and price, the mixed-integer model, and Benders' decomposition."""

@@ -1,0 +1,1 @@
+"""From a commitment to its outputs, by kind of case. `exact` is right for any; the others are quick ways."""

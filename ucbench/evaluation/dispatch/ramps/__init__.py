@@ -1,0 +1,1 @@
+"""The dispatch under ramps, where the periods no longer separate. Amounts are MW above p_min."""

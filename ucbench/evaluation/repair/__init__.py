@@ -1,0 +1,1 @@
+"""The compiled steps that make a commitment feasible, and then cheaper."""

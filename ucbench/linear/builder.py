@@ -1,0 +1,80 @@
+"""What a part writes its columns and rows on."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from ucbench.problem.arrays import Bools, Floats, Ints
+from ucbench.problem.problem import Problem
+
+NO_COLUMN = -1
+
+Term = tuple[Ints, float | Floats]  # per row: a column, and its coefficient
+
+
+class Limits(NamedTuple):
+    """Rows that say `output @ power.ravel() + columns @ values <= bound`."""
+
+    output: sparse.csr_array  # (rows, units × periods)
+    columns: sparse.csr_array
+    bound: Floats
+    period: Ints  # each lies within one
+
+    def take(self, rows: Ints) -> "Limits":
+        return Limits(self.output[rows], self.columns[rows], self.bound[rows], self.period[rows])
+
+
+class LimitFinder(Protocol):
+    """For limits that are too many to list. Each has a number for a name, and becomes a row only once it is broken."""
+
+    places: Ints  # per unit: those in one place count alike in every limit
+
+    def broken(self, power: Floats, values: Floats, held: Ints) -> Ints:
+        """The names of some that are broken and not `held`. It may find none while a held one is broken."""
+
+    def rows(self, names: Ints) -> Limits: ...
+
+
+class Columns(NamedTuple):
+    """Each is in MW, and has finite bounds."""
+
+    cost: Floats  # $ per MW
+    low: Floats
+    high: Floats
+    deferred: Bools  # seldom used, and in no equality: an LP may leave it at 0 until it pays
+
+
+class LpBuilder:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.least, self.most, _ = problem.load
+        self.columns = Columns(np.zeros(0), np.zeros(0), np.zeros(0), np.zeros(0, bool))
+        self.series: dict[str, Ints] = {}  # the columns behind a schedule's series
+        self.renewable = np.full(problem.renewable_max.shape, NO_COLUMN)  # and behind renewables' MW above their least
+        self.equalities: list[tuple[Floats, list[Term]]] = []
+        self.finders: list[LimitFinder] = []
+
+    def add_columns(self, high: Floats, low: ArrayLike = 0.0, cost: ArrayLike = 0.0, deferred: bool = False) -> Ints:
+        """Their numbers, in the shape of `high`. Where that is 0, there is `NO_COLUMN`."""
+        wanted = high > 0
+        numbers = np.full(high.shape, NO_COLUMN)
+        numbers[wanted] = len(self.columns.cost) + np.arange(wanted.sum())
+        new = (np.broadcast_to(values, high.shape)[wanted] for values in (cost, low, high, deferred))
+        self.columns = Columns._make(map(np.concatenate, zip(self.columns, new, strict=True)))
+        return numbers
+
+    def add_equalities(self, total: Floats, *terms: Term) -> None:
+        """A row for each element of `total`, in whose shape the terms are."""
+        self.equalities.append((total, list(terms)))
+
+
+def matrix_of(terms: Sequence[Term], shape: tuple[int, ...], columns: int) -> sparse.csr_array:
+    """With a row for each element of `shape`."""
+    numbers = np.array([np.broadcast_to(term[0], shape).ravel() for term in terms])
+    factors = np.array([np.broadcast_to(term[1], shape).ravel() for term in terms], float)
+    present = numbers != NO_COLUMN
+    entries = factors[present], (np.nonzero(present)[1], numbers[present])
+    return sparse.csr_array(entries, shape=(numbers.shape[1], columns))
