@@ -1,6 +1,6 @@
-"""What four stores cost in speed: `run.evaluate` on kazarlis10, and `dive` to the same gap on some large cases.
+"""What the parts cost in speed: the time of an evaluation, against the same units with ramps alone.
 
-python -m benchmarks.parts GAP CASE ...
+python -m benchmarks.parts [BATCH]
 """
 
 import sys
@@ -10,43 +10,48 @@ import numpy as np
 
 import ucbench
 from benchmarks.timing import best_times, row, table
-from ucbench.formats.case_json import case_to_json
-from ucbench.generator.parts import random_stores
+from ucbench.evaluation.evaluator import Evaluator
 
-BATCH = 200
-
-
-def with_four_stores(problem: ucbench.Problem) -> ucbench.Problem:
-    stores = random_stores(np.random.default_rng(0), 4, float(problem.demand.max()))
-    return ucbench.load_case(case_to_json(problem) | {"storage": stores, "name": f"{problem.name} with stores"})
+MUTANTS, FLIPPED = 200, 0.01
 
 
-@ucbench.solver
-def timing(run: ucbench.Run) -> None:
-    flips = run.rng.random((BATCH, *run.shape)) < 0.5
-    mutants = run.evaluate(np.zeros(run.shape, bool)).commitments ^ (run.rng.random(flips.shape) < 0.01)
-    run.evaluate(flips)  # so that few schedules are the best yet, which takes time to report
+def cases() -> dict[str, tuple[ucbench.Problem, str]]:
+    """Each with the case that it is held against."""
+    ramps = partial(ucbench.generate, 12, seed=3, ramps=True)
+    lost_load = partial(ramps, lost_load_cost=1000)
+    everything = lost_load(storage=2, buses=24, emissions=True)
+    cap = 0.93 * ucbench.solve(everything, "no-search", isolated=False).emissions
+    return {
+        "ramps alone": (ramps(), "ramps alone"),
+        "lost load": (lost_load(), "ramps alone"),
+        "lost load, 2 stores": (lost_load(storage=2), "ramps alone"),
+        "lost load, 24 buses": (lost_load(buses=24), "ramps alone"),
+        "all of them": (everything, "ramps alone"),
+        "all, with a cap": (ucbench.convert(everything, emission_cap=cap), "all of them"),
+        "lost load, 20 scenarios": (lost_load(scenarios=20, error="5%"), "lost load"),
+        "all, 20 scenarios": (ucbench.convert(everything, scenarios=20, error="5%"), "all of them"),
+        "2 stores, no lost load": (ramps(storage=2), "ramps alone"),
+        "24 buses, no lost load": (ramps(buses=24), "ramps alone"),
+    }
 
-    def one_by_one() -> None:
-        for commitment in flips:
-            run.evaluate(commitment)
 
-    seconds = best_times(partial(run.evaluate, flips), partial(run.evaluate, mutants), one_by_one, rounds=3)
-    row(run.problem.name, *(f"{1e3 * taken / BATCH:.3f}" for taken in seconds))
+def mutants_of(problem: ucbench.Problem) -> np.ndarray:
+    feasible = ucbench.solve(problem, "no-search", isolated=False).schedule.commitment
+    return feasible ^ (np.random.default_rng(0).random((MUTANTS, *problem.shape)) < FLIPPED)
+
+
+def evaluate_all(evaluator: Evaluator, mutants: np.ndarray, batch: int) -> None:
+    for first in range(0, len(mutants), batch):
+        evaluator.evaluate(mutants[first : first + batch], repair=True)
 
 
 def main() -> None:
-    table("Case", "Coin flips ms", "Mutants ms", "One at a time ms")
-    for problem in (kazarlis := ucbench.load_case("kazarlis10"), with_four_stores(kazarlis)):
-        ucbench.solve(problem, timing, isolated=False, max_evals=10**6)
-
-    gap = float(sys.argv[1])
-    table("Case", "Seconds", "With four stores", "Ratio")
-    for name in sys.argv[2:]:
-        pair = (plain := ucbench.load_case(name)), with_four_stores(plain)
-        dive = partial(ucbench.solve, solver="dive", settings={"gap": gap}, time_limit=60, isolated=False)
-        without, with_stores = np.median([[dive(one, seed=seed).seconds for one in pair] for seed in range(3)], axis=0)
-        row(name, f"{without:.2f}", f"{with_stores:.2f}", f"{with_stores / without:.2f}")
+    batch, named = int(sys.argv[1]) if len(sys.argv) > 1 else 50, cases()
+    calls = [partial(evaluate_all, Evaluator(problem), mutants_of(problem), batch) for problem, _ in named.values()]
+    seconds = dict(zip(named, best_times(*calls), strict=True))
+    table("Case", "µs", "Against", "Ratio")
+    for name, (_, other) in named.items():
+        row(name, f"{1e6 * seconds[name] / MUTANTS:,.0f}", other, f"{seconds[name] / seconds[other]:.1f}")
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ import numpy as np
 import tomli_w
 
 import ucbench
-from ucbench.evaluation.settlement import settle
+from ucbench.evaluation.checking import settle
 from ucbench.formats.bundled import bundled_path
 from ucbench.formats.files import looks_like_json, read_json, write_atomically
 from ucbench.harness.folder import StoredRun, open_folder

@@ -66,11 +66,13 @@ def adopt(case: FrontCase, folder: Path) -> str:
 
 
 def _refereed_front(problem: ucbench.Problem, commitments: Bools) -> tuple[Floats, Bools, Floats]:
-    weigher = Evaluator(problem).weigher
-    scores = [weigher.score(np.tile(on, (len(_WEIGHTS), 1, 1)), _WEIGHTS, False, False)[:2] for on in commitments]
+    evaluator = Evaluator(problem)
+    scores = [
+        evaluator.evaluate_front(np.tile(on, (len(_WEIGHTS), 1, 1)), _WEIGHTS, False, False)[:2] for on in commitments
+    ]
     kept = best_points(np.hstack([np.array(pair) for pair in scores]).T, MOST_POINTS)
     which, step = np.divmod(kept, len(_WEIGHTS))
-    schedules = map(weigher.schedule, commitments[which], _WEIGHTS[step])
+    schedules = map(evaluator.schedule, commitments[which], _WEIGHTS[step])
     verdicts = [ucbench.check(problem, schedule, tolerance=1e-6) for schedule in schedules]
     points = np.array([(one.cost, one.emissions) if one.feasible else (np.inf, np.inf) for one in verdicts], float)
     accepted = best_points(points)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from ucbench.errors import InputError as InputError
     from ucbench.errors import Unsupported as Unsupported
     from ucbench.evaluation.scoring.scorer import Evaluation as Evaluation
-    from ucbench.evaluation.weighing.weigher import FrontEvaluation as FrontEvaluation
+    from ucbench.evaluation.scoring.scorer import FrontEvaluation as FrontEvaluation
     from ucbench.harness.result import Result as Result
     from ucbench.linear.description import LinearParts as LinearParts
     from ucbench.loading.cases import load_case as load_case
@@ -56,7 +56,7 @@ _HOMES = {
     "Unsupported": "errors",
     "jit": "compiling.compiler",
     "Evaluation": "evaluation.scoring.scorer",
-    "FrontEvaluation": "evaluation.weighing.weigher",
+    "FrontEvaluation": "evaluation.scoring.scorer",
     "Verdict": "referee.verdict",
     "Violation": "referee.verdict",
     "load_case": "loading.cases",

@@ -123,8 +123,14 @@ def _place(location: Sequence[int | str]) -> Iterator[str]:
         yield f"{_NAMED_ENTRIES[str(location[0])]} {location[1]!r}"
         location = location[2:]
     if len(location) > 2 and str(location[0]).endswith("scenarios"):
-        places = (f"{word} {int(step) + 1}" for word, step in zip(("scenario", "period"), location[2:], strict=False))
-        yield from (str(location[0]), str(location[1]), *places)
+        yield str(location[0])
+        if location[1] == "renewables":
+            location = location[1:]
+            yield f"renewable {location[1]!r}"
+        else:
+            yield str(location[1])
+        for word, step in zip(("scenario", "period"), location[2:], strict=False):
+            yield f"{word} {int(step) + 1}"
         return
     by_period = bool(location) and location[0] in _SERIES | _SERIES_BY_NAME.keys()
     for position, step in enumerate(location):

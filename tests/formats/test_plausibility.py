@@ -13,7 +13,8 @@ from tests.tables.test_recipes import files  # noqa: F401
 from tests.tables.test_tables import workbook
 from ucbench.formats.case_json import case_to_json
 from ucbench.formats.plausibility import oddities
-from ucbench.problem.scale import Scale, divided
+from ucbench.problem.scale import Scale
+from ucbench.problem.standard_units import divided
 
 pytestmark = pytest.mark.usefixtures("files")
 

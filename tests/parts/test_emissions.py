@@ -12,7 +12,8 @@ from tests.support import CLEAN_AND_DIRTY, built_in_solvers, case, emission_case
 from ucbench.evaluation.evaluator import Evaluator
 from ucbench.formats.case_json import case_to_json
 from ucbench.problem.capacity import dearest
-from ucbench.problem.scale import Scale, divided
+from ucbench.problem.scale import Scale
+from ucbench.problem.standard_units import divided
 
 SLOW = pytest.mark.slow
 KINDS = pytest.mark.parametrize("kind", ["plain", "ramps", "parts"])

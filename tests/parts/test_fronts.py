@@ -59,10 +59,10 @@ def test_a_weight_gives_the_cheapest_outputs_at_its_price_and_the_referee_agrees
     for seed in range(40 if kind == "plain" else 10):
         data, rng = emission_case(seed, 4, 4, kind), np.random.default_rng(seed)
         problem, weights = ucbench.load_case(data), np.array([0, 0.25, 0.5, 1, 0.75])
-        weigher = Evaluator(problem).weigher
-        scores = weigher.score(rng.random((5, 4, 4)) < 0.6, weights, True, True)
+        evaluator = Evaluator(problem)
+        scores = evaluator.evaluate_front(rng.random((5, 4, 4)) < 0.6, weights, True, True)
         for weight, cost, tonnes, violation, on in zip(weights, *scores, strict=True):
-            verdict = ucbench.check(problem, weigher.schedule(on, weight), tolerance=1e-6)
+            verdict = ucbench.check(problem, evaluator.schedule(on, weight), tolerance=1e-6)
             assert verdict.feasible == (violation == 0), seed
             if verdict.feasible:
                 feasible += 1

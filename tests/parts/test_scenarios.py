@@ -15,7 +15,8 @@ from ucbench.formats.case_json import case_to_json
 from ucbench.loading.names import expand
 from ucbench.problem.capacity import dearest
 from ucbench.problem.parts.scenarios import with_hindsight
-from ucbench.problem.scale import Scale, divided
+from ucbench.problem.scale import Scale
+from ucbench.problem.standard_units import divided
 from ucbench.records.book import records
 
 SLOW = pytest.mark.slow

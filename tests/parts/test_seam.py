@@ -15,10 +15,11 @@ from ucbench.plugin.external.data import named_arrays
 from ucbench.plugin.facts import Facts
 from ucbench.problem.parts import PARTS
 from ucbench.problem.parts.scenarios import ScenarioSet
-from ucbench.problem.scale import Scale, divided
+from ucbench.problem.scale import Scale
+from ucbench.problem.standard_units import divided
 from ucbench.records.book import find_record
 from ucbench.records.fingerprint import fingerprint
-from ucbench.referee.judge import RULES_OF_PARTS
+from ucbench.referee.outputs import RULES_OF_PARTS
 
 KAZARLIS10 = case_to_json(ucbench.load_case("kazarlis10"))
 # A new part needs an example here.

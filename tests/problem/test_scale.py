@@ -8,12 +8,12 @@ import pytest
 import ucbench
 from tests.oracle import ERROR, small_case, small_corner_case
 from tests.support import case, fig1_commitment, quadratic, solve_here, unit
+from ucbench.evaluation.checking import judge
 from ucbench.evaluation.claims import tolerance_for_rounding
 from ucbench.formats.case_json import case_to_json
 from ucbench.loading.names import case_names
 from ucbench.problem.schedule import make_schedule
 from ucbench.records.book import Origin, Record
-from ucbench.referee.judge import judge
 
 PROVERS = ["milp", "dive", "anneal", "lr", "lrga"]
 POWERS = ["power_output_minimum", "power_output_maximum", "power_output_t0"]

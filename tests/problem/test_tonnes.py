@@ -9,11 +9,11 @@ import ucbench
 from tests import oracle
 from tests.problem.test_scale import rescaled
 from tests.support import CLEAN_AND_DIRTY, case, emission_case, quadratic, solve_here, unit
+from ucbench.evaluation.checking import judge
 from ucbench.evaluation.claims import tolerance_for_rounding
 from ucbench.formats.case_json import case_to_json
 from ucbench.problem.front import FrontBound, are_refuted
 from ucbench.problem.schedule import make_schedule
-from ucbench.referee.judge import judge
 
 FACTORS = pytest.mark.parametrize("tonne", [1e-12, 1e-6, 1e-3, 1, 1e3, 1e9])
 BOTH = [[1], [1]]

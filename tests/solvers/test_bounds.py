@@ -9,7 +9,8 @@ import ucbench
 from tests import bound_watch
 from tests.parts.test_network import triangle
 from tests.support import CLEAN_AND_DIRTY, KAZARLIS, RISKY, case, quadratic, solve_here, store, unit
-from ucbench.problem.scale import Scale, divided
+from ucbench.problem.scale import Scale
+from ucbench.problem.standard_units import divided
 
 FREE = {"power_output_minimum": 0}
 CHEAP, DEAR = (unit(**FREE, quadratic_production=quadratic(0, price, 0)) for price in (2, 50))

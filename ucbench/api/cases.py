@@ -20,7 +20,6 @@ from ucbench.loading.cases import (
     read_onto_network,
     with_prices,
     with_warnings,
-    without_idle_emissions,
 )
 from ucbench.problem.problem import Problem
 from ucbench.tables.sheets.sheet import Dialect, Sheet
@@ -114,8 +113,6 @@ def convert(
 
     def finished(case: TableCase) -> Problem:
         problem = with_warnings(on_one_bus(case.problem) if ignore_network else case.problem)
-        if (scenarios is not None or test_scenarios is not None) and emission_price is None and emission_cap is None:
-            problem = without_idle_emissions(problem)
         placed = case_to_json(problem) if ignore_network else case.keys
         if network is not None:
             return extended(onto_network(problem, placed, Path(network), outages))

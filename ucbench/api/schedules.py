@@ -1,27 +1,18 @@
 """Costing and dispatching a schedule."""
 
 import math
-from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
+from ucbench.api.arguments import PathLike, optional_path
 from ucbench.errors import InputError
-from ucbench.evaluation.settlement import settle
-from ucbench.loading.cases import (
-    CaseLike,
-    load_case,
-)
+from ucbench.evaluation.checking import judge, settle
+from ucbench.loading.cases import CaseLike, load_case
 from ucbench.loading.schedules import ScheduleLike, load_schedule
 from ucbench.plugin import tally
 from ucbench.problem.load_observer import announce_use
 from ucbench.problem.schedule import Schedule, as_commitment
-from ucbench.referee.judge import judge
 from ucbench.referee.verdict import Verdict
-
-if TYPE_CHECKING:
-    pass
-
-from ucbench.api.arguments import PathLike, optional_path
 
 
 def check(

@@ -36,7 +36,7 @@ def check(
     """Cost a schedule, and name every rule that it breaks."""
     from ucbench.evaluation.claims import tolerance_for_rounding
     from ucbench.loading.schedules import load_schedule
-    from ucbench.referee.verdict import costs_by_period, figures_of_the_test
+    from ucbench.referee.verdict import costs_by_period, figures_of_the_test, violation_to_json
     from ucbench.report.sections.schedule_table import (
         COST_NAMES,
         emission_summary,
@@ -58,7 +58,7 @@ def check(
         answer = {
             "feasible": verdict.feasible,
             "cost": verdict.cost,
-            "violations": list(map(asdict, verdict.violations)),
+            "violations": list(map(violation_to_json, verdict.violations)),
         }
         answer |= {f"{kind}_cost": dollars for kind, dollars in costs.items()}
         answer |= {f"{key}_energy": mwh for key, mwh in energies.items()}

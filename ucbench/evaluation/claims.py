@@ -5,19 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ucbench.evaluation.checking import judge
 from ucbench.problem.arrays import Floats
 from ucbench.problem.classic import HOT_START_RULES, HotStart
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule, series_of
-from ucbench.referee.judge import judge
-from ucbench.referee.verdict import (
-    COUNTED_IN_MWH,
-    COUNTED_IN_PERIODS,
-    TOLERANCE,
-    CapViolation,
-    LineViolation,
-    Verdict,
-)
+from ucbench.referee.verdict import PERIODS, TOLERANCE, Verdict, in_megawatts
 
 _NOISE = 1e-9  # MW in standard units
 
@@ -39,16 +32,16 @@ def tolerance_for_rounding(problem: Problem, schedule: Schedule, verdict: Verdic
         return None
     step, running, worst = 10.0**-decimals, (outputs != 0).sum(axis=0), 0.0
     for violation in verdict.violations:
-        amount = violation.amount
-        if isinstance(violation, CapViolation):  # as the referee counts it against a tolerance in MW
-            rounded, amount = running.sum(), amount / problem.tonne_scale * problem.scale.power
-        elif violation.unit is None or isinstance(violation, LineViolation):
+        amount = in_megawatts(problem, violation)
+        if violation.kind == "horizon":
+            rounded = running.sum()
+        elif violation.unit is None or violation.kind == "line":
             rounded = running[violation.period - 1]
-        elif violation.constraint in COUNTED_IN_MWH and problem.storage:  # every period's rounding stays in the level
+        elif violation.measure == "MWh" and problem.storage:  # every period's rounding stays in the level
             rounded = violation.period * problem.period_hours * (1 + 1 / problem.storage.discharge_efficiency.min())
         else:
             rounded = 2 if violation.constraint.startswith("ramp") else 1
-        if violation.constraint in COUNTED_IN_PERIODS or amount > rounded * step / 2 + _NOISE * problem.scale.power:
+        if violation.measure == PERIODS or amount > rounded * step / 2 + _NOISE * problem.scale.power:
             return None
         worst = max(worst, amount)
     return round((math.floor(worst / step * 10 + 1e-6) + 1) * step / 10, decimals + 1)

@@ -1,11 +1,11 @@
-"""A problem, rearranged for the kernels."""
+"""A case's units, rearranged for compiled code. A commitment is a (units, periods) array of 0 and 1."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ucbench.problem.arrays import Bools, Floats, Ints, frozen
+from ucbench.problem.arrays import Floats, Ints, frozen
 from ucbench.problem.problem import Problem
 
 Bits = NDArray[np.uint8]
@@ -32,22 +32,7 @@ class Fleet(NamedTuple):
     most_output: Floats  # demand less the least that renewables give
     reserve: Floats
     worth_of_demand: float  # at a rough price for each period
-    least_loss: Floats  # [unit, period]: the least that its fuel cost can exceed its earnings at that price
-
-
-class MeritOrder(NamedTuple):
-    """The points at which the supply curve bends, by rising marginal price.
-
-    A straight piece of a fuel curve is a `jump` in output at one price. A quadratic piece adds to the
-    `slope` of output against price at one point, and takes the same away at a later one.
-    """
-
-    unit: Ints
-    price: Floats  # $/MWh
-    jump: Floats  # MW
-    slope: Floats  # MW per $/MWh
-    span: Floats  # $/MWh to the next point; 0 where no quadratic piece lies between them
-    settled: Bools  # no quadratic piece is open after this point
+    least_net_cost: Floats  # [unit, period]: the least that its fuel cost can exceed its earnings at that price
 
 
 def fleet_of(problem: Problem) -> Fleet:
@@ -74,7 +59,7 @@ def fleet_of(problem: Problem) -> Fleet:
         most_output=most_output,
         reserve=problem.reserve,
         worth_of_demand=float(prices @ least_output),
-        least_loss=_least_loss(problem, prices),
+        least_net_cost=_least_net_cost(problem, prices),
     )
     return Fleet._make(frozen(part) if isinstance(part, np.ndarray) else part for part in fleet)
 
@@ -87,35 +72,11 @@ def _rough_prices(problem: Problem, output: Floats) -> Floats:
     return np.asarray(marginal[order][np.searchsorted(problem.p_max[order].cumsum()[:-1], output)])
 
 
-def _least_loss(problem: Problem, prices: Floats) -> Floats:
+def _least_net_cost(problem: Problem, prices: Floats) -> Floats:
     base_cost, *pieces = problem.segments
-    loss: Floats = base_cost[:, None] - problem.p_min[:, None] * prices
+    net_cost: Floats = base_cost[:, None] - problem.p_min[:, None] * prices
     for width, price, curvature in zip(*(part.T[:, :, None] for part in pieces), strict=True):
         margin = np.maximum(prices - price, 0)
         mw = np.minimum(margin / np.maximum(2 * curvature, 1e-100), width)
-        loss += mw * (curvature * mw - margin)
-    return loss
-
-
-def merit_order_of(problem: Problem) -> MeritOrder:
-    used = problem.segments.width > 0
-    unit = np.nonzero(used)[0]
-    width, first, curvature = (part[used] for part in problem.segments[1:])
-    last = first + 2 * curvature * width
-    # A nearly straight piece would have a slope so steep that it drowns the others in rounding.
-    curved = last - first > 1e-7 * np.maximum(np.abs(first), 1)
-    slope = np.divide(width, last - first, out=np.zeros_like(width), where=curved)
-
-    price = np.concatenate([np.where(curved, first, (first + last) / 2), last[curved]])
-    order = np.argsort(price, kind="stable")
-    slopes = np.concatenate([slope, -slope[curved]])[order]
-    settled = np.cumsum(np.sign(slopes)) == 0
-    merit = MeritOrder(
-        unit=np.concatenate([unit, unit[curved]])[order],
-        price=price[order],
-        jump=np.concatenate([np.where(curved, 0, width), np.zeros(curved.sum())])[order],
-        slope=slopes,
-        span=np.where(settled, 0, np.diff(price[order], append=0)),
-        settled=settled,
-    )
-    return MeritOrder._make(map(frozen, merit))
+        net_cost += mw * (curvature * mw - margin)
+    return net_cost

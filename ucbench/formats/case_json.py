@@ -145,7 +145,7 @@ def case_to_json(problem: Problem) -> dict[str, Any]:
     """JSON that loads to the same problem."""
     series = zip(problem.renewables, problem.renewable_min, problem.renewable_max, strict=True)
     data = {
-        "format": CASE_FORMAT if problem.parts else 1,
+        "format": max((part.case_format for part in problem.parts), default=1),
         **({} if problem.ramp_rule == "pglib" else {"ramp_rule": problem.ramp_rule}),
         **({"description": problem.description} if problem.description else {}),
         "time_periods": problem.shape[1],

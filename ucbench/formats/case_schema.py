@@ -11,7 +11,7 @@ from ucbench.problem.parts import PARTS
 from ucbench.problem.rules import RampRule
 from ucbench.validation import Bit, Count, Name, NonNegative, Number, Schema, require_length
 
-CASE_FORMAT = 2  # a case without parts is written as format 1, which every release reads
+CASE_FORMAT = 3  # a case is written in the first format that can hold it, so that earlier releases read it
 
 
 class Startup(Schema):
@@ -147,7 +147,7 @@ class Renewable(Schema):
 
 
 class CaseWithoutParts(Schema):
-    format: Literal[1, 2] = 1
+    format: Literal[1, 2, 3] = 1
     name: str | None = None
     description: str = ""
     ramp_rule: RampRule = "pglib"

@@ -8,12 +8,12 @@ import numpy as np
 from pydantic import create_model
 
 from ucbench.errors import InputError, suggestion
+from ucbench.evaluation.evaluator import expected_schedule
 from ucbench.formats.foreign.ucjl_solution import is_ucjl_solution, schedule_of_ucjl
 from ucbench.problem.arrays import Bools, Floats
 from ucbench.problem.parts.part import Series
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule, make_schedule
-from ucbench.referee.scenarios import expected_schedule
 from ucbench.validation import Bit, Number, Schema, require_format, validate
 
 SCHEDULE_FORMAT = 2

@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 from ucbench.problem.arrays import Floats, Ints
 from ucbench.problem.grid import Grid, bridges, in_chunks
 from ucbench.problem.parts.network import AT_BUSES
-from ucbench.problem.schedule import Schedule
+from ucbench.problem.schedule import Schedule, series_of
 
 _LINES_PER_BUS = 1.5  # as in real grids
 _MARGIN = 1.02  # over the schedule's greatest flow
@@ -18,7 +18,8 @@ def random_network(rng: np.random.Generator, buses: int, case: dict[str, Any], k
     """The keys that put a case on it. Any line may go out that splits nothing off."""
     start, end, reactance = _lines(rng, buses)
     demand = np.outer(rng.dirichlet(np.full(buses, 1.5)), case["demand"])
-    stored = np.asarray(kept.discharge) - np.asarray(kept.charge) if case["storage"] else np.zeros((0, demand.shape[1]))
+    series = series_of(kept)
+    stored = series["discharge"] - series["charge"] if series else np.zeros((0, demand.shape[1]))
     names, injection, keys = [f"B{bus + 1}" for bus in range(buses)], -demand, {}
     for key, outputs in zip(AT_BUSES, (kept.power, kept.renewable, stored), strict=True):
         np.add.at(injection, places := rng.integers(buses, size=len(outputs)), outputs)

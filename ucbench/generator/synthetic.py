@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ucbench.errors import InputError
+from ucbench.evaluation.checking import judge
 from ucbench.evaluation.evaluator import Evaluator
 from ucbench.formats.case_json import case_from_json
 from ucbench.formats.limits import require_size
@@ -15,7 +16,6 @@ from ucbench.problem.parts.network import MAX_BUS_PERIODS, MAX_BUSES
 from ucbench.problem.parts.period_hours import Keys as PeriodKeys
 from ucbench.problem.parts.storage import MAX_STORES
 from ucbench.problem.problem import Problem
-from ucbench.referee.judge import judge
 from ucbench.validation import validate
 
 Range = tuple[float, float]

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ucbench.errors import InputError
-from ucbench.evaluation.settlement import settle
+from ucbench.evaluation.checking import judge, settle
 from ucbench.formats.case_json import case_from_json, case_to_json
 from ucbench.formats.files import read_json, write_atomically
 from ucbench.formats.schedule_json import SCHEDULE_FORMAT, schedule_from_json
@@ -24,7 +24,6 @@ from ucbench.problem.arrays import Floats
 from ucbench.problem.front import Front, FrontBound
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule
-from ucbench.referee.judge import judge
 from ucbench.referee.verdict import Verdict, further_figures
 from ucbench.validation import Number, require_format, validate
 

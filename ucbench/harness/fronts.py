@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ucbench.errors import InputError
-from ucbench.evaluation.settlement import settle
+from ucbench.evaluation.checking import settle
 from ucbench.formats.schedule_json import schedule_format, schedule_to_json
 from ucbench.problem.front import MOST_POINTS, Front, FrontBound, are_refuted, best_points
 from ucbench.problem.problem import Problem

@@ -4,8 +4,8 @@ import re
 from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
+from ucbench.evaluation.checking import settle
 from ucbench.evaluation.revision import REVISION
-from ucbench.evaluation.settlement import settle
 from ucbench.formats.schedule_json import schedule_format, schedule_to_json
 from ucbench.harness.fronts import packed, refereed
 from ucbench.harness.task import Task

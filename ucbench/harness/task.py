@@ -9,7 +9,8 @@ from ucbench.plugin.budget import Budget
 from ucbench.plugin.origins import Origin
 from ucbench.plugin.repair import Repair
 from ucbench.problem.front import OBJECTIVES
-from ucbench.problem.parts.scenarios import without_test
+from ucbench.problem.parts.part import without
+from ucbench.problem.parts.scenarios import TestScenarios
 from ucbench.problem.problem import Problem
 
 
@@ -31,7 +32,7 @@ class Task:
     @property
     def for_the_solver(self) -> "Task":
         """Without the test scenarios, which never enter a solver's process."""
-        return replace(self, problem=without_test(self.problem))
+        return replace(self, problem=without(self.problem, TestScenarios))
 
 
 def hash_of(*parts: object) -> str:

@@ -33,7 +33,10 @@ class LimitFinder(Protocol):
     places: Ints  # per unit: those in one place count alike in every limit
 
     def broken(self, power: Floats, values: Floats, held: Ints) -> Ints:
-        """The names of some that are broken and not `held`. It may find none while a held one is broken."""
+        """The names of some that a batch of dispatches breaks, other than those `held`.
+
+        It may find none while a held one is broken.
+        """
 
     def rows(self, names: Ints) -> Limits: ...
 

@@ -1,6 +1,7 @@
 """All the parts of a case in one linear description, which names none of them."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -36,7 +37,7 @@ class LinearParts:
 
     def __init__(self, problem: Problem) -> None:
         if problem.scenarios:
-            raise Unsupported("a linear description has one demand, so it takes problem.on_average, not scenarios")
+            raise Unsupported("a linear description has one demand, so give it problem.in_scenario(k) or .on_average")
         builder = LpBuilder(problem)
         for part in problem.parts:
             if part.name in DESCRIPTIONS:
@@ -64,11 +65,36 @@ class LinearParts:
         """A row per unit. Units with equal rows count alike in every limit."""
         return np.column_stack([np.zeros(self._problem.shape[0], int), *(finder.places for finder in self._finders)])
 
+    @cached_property
+    def tied(self) -> Bools:
+        """Per column: whether it is in an equality, which ties it to other periods."""
+        return np.isin(np.arange(len(self.columns.cost)), self.equalities.indices)
+
+    @cached_property
+    def beside_renewables(self) -> Bools:
+        """Per column: whether it is not a renewable's, on which `problem.load` counts already."""
+        return ~np.isin(np.arange(len(self.columns.cost)), self._renewable)
+
+    def break_new_limits(self, power: Floats, values: Floats) -> Bools:
+        """For a batch of dispatches that keep the `limits`: which of them break others, which are added.
+
+        If none does, none breaks any limit at all.
+        """
+        known = len(self.limits.bound)
+        self._find_limits(power, values, np.arange(known))
+        if len(self.limits.bound) == known:
+            return np.zeros(len(power), bool)
+        output, columns, bound, _ = self.limits.take(np.arange(known, len(self.limits.bound)))
+        return np.asarray((output @ power.reshape(len(power), -1).T + columns @ values.T > bound[:, None]).any(axis=0))
+
     def broken_limits(self, power: Floats, values: Floats, held: Ints) -> Ints:
         """The numbers of some `limits` that this dispatch breaks, other than those `held`.
 
         If it keeps those and the answer is empty, it breaks none at all.
         """
+        return self._find_limits(power[None], values[None], held)
+
+    def _find_limits(self, power: Floats, values: Floats, held: Ints) -> Ints:
         broken = []
         for index, (finder, numbers) in enumerate(zip(self._finders, self._numbers, strict=True)):
             found = finder.broken(power, values, self._names[held[self._finder_of[held] == index]]).tolist()
@@ -82,9 +108,7 @@ class LinearParts:
 
     def supplied(self, values: Floats) -> Floats:
         """Per period, the MW that the parts add to what `problem.load` counts on: the renewables are not among them."""
-        others = np.append(values, 0.0)
-        others[self._renewable] = 0
-        supplied: Floats = self.supply @ others[:-1]
+        supplied: Floats = self.supply @ (values * self.beside_renewables)
         return supplied
 
     def earnings(self, energy_price: Floats, limit_prices: Floats) -> Floats:

@@ -32,7 +32,7 @@ def describe(network: Network, builder: LpBuilder) -> None:
 class _Breaches(NamedTuple):
     line: Ints
     outage: Ints  # the line itself stands for none
-    period: Ints
+    period: Ints  # counted on through a batch
     backwards: Ints
     excess: Floats
 
@@ -41,9 +41,14 @@ class _LineLimits:
     def __init__(self, network: Network, builder: LpBuilder, overload: Ints) -> None:
         problem, buses = builder.problem, len(network.buses)
         self.places = network.unit_bus
-        self._network, self._grid, self._overload, self._mw = network, grid_of(network), overload, problem.scale.power
+        self._network, self._grid, self._overload, self._mw = (
+            network,
+            grid_of(network.topology),
+            overload,
+            problem.scale.power,
+        )
         self._shape = len(network.lines), len(network.lines), problem.shape[1], 2  # of the limits' names
-        self._count = len(builder.columns.cost)
+        self._count, self._outages = len(builder.columns.cost), outages_of(network)
 
         self._fixed = -network.bus_demand
         self._fixed[0] += network.bus_demand.sum(axis=0) - problem.demand  # the rounding that a case may have
@@ -51,8 +56,7 @@ class _LineLimits:
         np.add.at(self._fixed, network.renewable_bus, problem.renewable_min)
         groups = [(builder.renewable, network.renewable_bus, 1)]
         for series in problem.series:
-            bus = network.store_bus if series.kind == "store" else np.arange(buses)
-            groups.append((builder.series[series.key], bus, series.sign))
+            groups.append((builder.series[series.key], np.array(series.buses, np.int64), series.sign))
         # A row for each thing at a bus that has columns.
         self._columns = np.vstack([columns for columns, _, _ in groups])
         self._bus = np.concatenate([bus for _, bus, _ in groups])
@@ -63,13 +67,14 @@ class _LineLimits:
 
     def broken(self, power: Floats, values: Floats, held: Ints) -> Ints:
         """For each line and period only the worst limit counts. If that is held, the LP knows of the overload."""
-        values = np.append(values, 0)
-        injection = self._fixed + self._to_buses @ np.vstack([power, values[self._columns]])
+        padded = np.column_stack([values, np.zeros(len(values))])  # NO_COLUMN finds the 0
+        sources = np.concatenate([power, padded[:, self._columns]], axis=1)
+        injection = np.tile(self._fixed, len(power)) + self._to_buses @ _side_by_side(sources)
         flows = self._grid.flows(injection - self._shares * injection.sum(axis=0))  # an LP may be out of balance
-        size, paid_for = np.abs(flows), values[self._overload]
+        size, paid_for = np.abs(flows), _side_by_side(padded[:, self._overload])
         peak, room = size.max(axis=1), self._network.emergency_limit - (size - paid_for).max(axis=1)
         overloaded = np.flatnonzero(peak > self._network.limit)
-        outages = outages_of(self._network)
+        outages = self._outages
         found = [
             self._breaches(
                 Pairs(overloaded, overloaded, np.zeros(len(overloaded))), self._network.limit, flows, paid_for
@@ -108,16 +113,17 @@ class _LineLimits:
 
     def _worst(self, breaches: _Breaches, held: Ints) -> Ints:
         order = np.lexsort((-breaches.excess, breaches.period))
-        _, first = np.unique((breaches.line * self._shape[2] + breaches.period)[order], return_index=True)
+        _, first = np.unique((breaches.period * self._shape[0] + breaches.line)[order], return_index=True)
         order = order[np.sort(first)]
-        names = np.ravel_multi_index(tuple(part[order] for part in breaches[:4]), self._shape)
+        line, outage, period, backwards = (part[order] for part in breaches[:4])
+        names = np.ravel_multi_index((line, outage, period % self._shape[2], backwards), self._shape)
         new = ~np.isin(names, held)
-        period = breaches.period[order][new]
+        period = period[new]
         rank = np.arange(len(period)) - np.searchsorted(period, period)
-        return np.asarray(names[new][rank < _PER_PERIOD])
+        return np.array(list(dict.fromkeys(names[new][rank < _PER_PERIOD].tolist())), np.int64)
 
     def _factors(self, lines: Ints, outages: Ints) -> Floats:
-        """(pairs, buses): the flow on each line, under its outage, of one MW from a bus to a typical unit.
+        """(pairs, buses): the PTDF under an outage. It is the flow of one MW from a bus to a typical unit.
 
         In balance any other bus would do. This way a limit's price moves the prices of few units.
         """
@@ -127,6 +133,11 @@ class _LineLimits:
             across = factors[pair, self._network.line_from[out]] - factors[pair, self._network.line_to[out]]
             factors[pair] += (across / self._grid.bypassing[out])[:, None] * self._grid.ptdf(out)
         return factors - np.quantile(factors[:, self.places], 0.5, axis=1, method="lower", keepdims=True)
+
+
+def _side_by_side(batch: Floats) -> Floats:
+    """From (dispatches, rows, periods) to one long horizon."""
+    return batch.transpose(1, 0, 2).reshape(batch.shape[1], -1)
 
 
 def _sparse(factors: Floats, columns: Ints, size: int) -> sparse.csr_array:

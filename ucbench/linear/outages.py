@@ -1,14 +1,15 @@
 """Finding the outages that overload a line, among millions of pairs, with memory for a few for each line."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ucbench.problem.arrays import Floats, Ints
 from ucbench.problem.grid import grid_of, in_chunks
 from ucbench.problem.parts.network import Network
+from ucbench.problem.rules import Topology
 
 _NEAR = 24  # outages kept for each line
 _MOST_ROWS = 1000  # lines whose other factors are kept too, once they were needed
@@ -17,15 +18,14 @@ _MOST_ROWS = 1000  # lines whose other factors are kept too, once they were need
 class Pairs(NamedTuple):
     line: Ints
     outage: Ints  # the line that is out
-    factor: Floats
+    factor: Floats  # the LODF
 
 
 class Outages:
     """A pair can matter only if its factor, times the outage's greatest flow, exceeds the line's least room."""
 
-    def __init__(self, network: Network) -> None:
-        self._grid, self._outages = grid_of(network), network.contingencies
-        self._watched = np.flatnonzero(np.isfinite(network.emergency_limit) & (self._outages.size > 0))
+    def __init__(self, topology: Topology, watched: Ints) -> None:
+        self._grid, self._outages, self._watched = grid_of(topology), topology.outages, watched
         count = min(_NEAR, len(self._outages))
         self._near = np.zeros((len(self._watched), count), np.int64)
         self._factors = np.zeros(self._near.shape)
@@ -61,10 +61,12 @@ class Outages:
         return self._grid.lodf(lines, self._outages)
 
 
-_screens: WeakKeyDictionary[Network, Outages] = WeakKeyDictionary()
-
-
 def outages_of(network: Network) -> Outages:
-    if network not in _screens:
-        _screens[network] = Outages(network)
-    return _screens[network]
+    return _outages(
+        network.topology, (np.isfinite(network.emergency_limit) & (network.contingencies.size > 0)).tobytes()
+    )
+
+
+@lru_cache(4)
+def _outages(topology: Topology, is_watched: bytes) -> Outages:
+    return Outages(topology, np.flatnonzero(np.frombuffer(is_watched, bool)))

@@ -17,7 +17,8 @@ from ucbench.formats.foreign.unread import refuse_other_json, refuse_other_path
 from ucbench.formats.plausibility import oddities
 from ucbench.loading.names import is_name, load_named, unknown_case
 from ucbench.problem.capacity import stuck_units
-from ucbench.problem.parts.network import AT_BUSES, without_network
+from ucbench.problem.parts.network import AT_BUSES, Network
+from ucbench.problem.parts.part import without
 from ucbench.problem.problem import Problem
 
 CaseLike = str | os.PathLike[str] | Mapping[str, Any] | Problem
@@ -43,7 +44,7 @@ def on_one_bus(problem: Problem) -> Problem:
         return problem
     note = "The network is dropped, so costs may be lower."
     logging.getLogger("ucbench").warning("%s: %s", problem.name, note)
-    return replace(without_network(problem), description=f"{problem.description} {note}".strip())
+    return replace(without(problem, Network), description=f"{problem.description} {note}".strip())
 
 
 def read_onto_network(case: CaseLike, network: Path, outages: bool) -> Problem:
@@ -79,14 +80,6 @@ def note_unused_buses(problem: Problem, placed: Mapping[str, Any]) -> None:
             "The case has no network, so the units' buses are not kept. "
             "To keep them, give `convert` a table of lines or --network, along with these tables."
         )
-
-
-def without_idle_emissions(problem: Problem) -> Problem:
-    """For scenarios, which do not combine with emissions. Those with a price or a cap stay, to be refused."""
-    if not problem.emissions or problem.emissions.changes_dispatch:
-        return problem
-    logging.getLogger("ucbench").warning("The emissions are left out: a case with scenarios cannot have any.")
-    return replace(problem, parts=tuple(part for part in problem.parts if part is not problem.emissions))
 
 
 def with_prices(problem: Problem, **prices: float | None) -> Problem:

@@ -9,12 +9,12 @@ from typing import Any, Literal
 from numpy.typing import ArrayLike
 
 from ucbench.errors import InputError
+from ucbench.evaluation.evaluator import expected_schedule
 from ucbench.formats.files import looks_like_json, read_json, write_atomically
 from ucbench.formats.schedule_json import commitment_from_json, schedule_format, schedule_from_json, schedule_to_json
 from ucbench.problem.arrays import Bools
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule, as_commitment, checked
-from ucbench.referee.scenarios import expected_schedule
 from ucbench.tables.sheets.sheet import Dialect
 
 ScheduleLike = str | os.PathLike[str] | Mapping[str, Any] | Schedule | ArrayLike

@@ -13,10 +13,8 @@ from numpy.typing import ArrayLike
 from ucbench.deadline import OutOfTime, limited, require_time
 from ucbench.encodings.decoder import Decoder
 from ucbench.errors import DispatchFailed, InputError, Unsupported
-from ucbench.evaluation.scoring.scorer import Evaluation
-from ucbench.evaluation.settlement import leeway, settle
-from ucbench.evaluation.weighing.general import GeneralWeigher
-from ucbench.evaluation.weighing.weigher import FrontEvaluation
+from ucbench.evaluation.checking import judge, leeway, settle
+from ucbench.evaluation.scoring.scorer import Evaluation, FrontEvaluation
 from ucbench.plugin.archive import Archive, Candidate
 from ucbench.plugin.budget import Reading, RunOver
 from ucbench.plugin.objective import FrontObjective, Objective, Scoring
@@ -26,7 +24,6 @@ from ucbench.plugin.solver import ONE_OBJECTIVE
 from ucbench.problem.arrays import Bools, Floats
 from ucbench.problem.front import OBJECTIVES, FrontBound
 from ucbench.problem.schedule import Schedule
-from ucbench.referee.judge import judge
 from ucbench.referee.verdict import Verdict
 
 _BETWEEN_FRONTS = 0.5  # seconds: a solver that is killed loses at most so much of its work
@@ -80,11 +77,13 @@ class FrontRun(Run):
             if self.exhausted:
                 raise RunOver
             self._sample_offer(batch)
-            weigher, level = self._evaluator.weigher, self.repair if repair else "none"
+            level = self.repair if repair else "none"
             parts, done, next_front = [], 0, self._next_front
             while done < len(batch) and not self.exhausted:
-                some = slice(done, done + self._next_rows(weigher.cells_at_a_time))
-                score = partial(weigher.score, batch[some], weights[some], level != "none", level == "full")
+                some = slice(done, done + self._next_rows(self._evaluator.cells_of_a_front_at_a_time))
+                score = partial(
+                    self._evaluator.evaluate_front, batch[some], weights[some], level != "none", level == "full"
+                )
                 if (scores := self._paced(score, len(weights[some]))) is None:
                     break
                 parts.append(scores)
@@ -144,7 +143,7 @@ class FrontRun(Run):
         self._tell(offered=True, front=[schedule for _, schedule in self._made.values()])
 
     def _schedule_of(self, member: Candidate | Schedule) -> Schedule:
-        return self._evaluator.weigher.schedule(*member) if isinstance(member, Candidate) else member
+        return self._evaluator.schedule(*member) if isinstance(member, Candidate) else member
 
     def _end(self) -> None:
         if self._has_news:
@@ -154,7 +153,7 @@ class FrontRun(Run):
 
     def _finish(self) -> None:
         """Each kept candidate gets its exact dispatch, at its own weight, for as long as the time lasts."""
-        if not self._archive.members or not isinstance(weigher := self._evaluator.weigher, GeneralWeigher):
+        if not self._archive.members or not self._evaluator.needs_an_lp:
             return
         self._tell(finishing="the schedules of its front are being made")
         with limited(self, lambda: math.inf):
@@ -167,16 +166,16 @@ class FrontRun(Run):
                 require_time()
                 if time.perf_counter() > deadline:
                     break
-                front += self._polished(weigher, member, deadline - time.perf_counter())
+                front += self._polished(member, deadline - time.perf_counter())
                 done += 1
         if done < len(kept):
             rough = f"{len(kept) - done} of {len(kept)} schedules"
             self._send({"inexact": f"the exact dispatches ran out of time, so rough ones stood in for {rough}"})
         self._tell(front=front + [schedule for _, schedule in kept[done:]])
 
-    def _polished(self, weigher: GeneralWeigher, member: Candidate | Schedule, seconds: float) -> list[Schedule]:
+    def _polished(self, member: Candidate | Schedule, seconds: float) -> list[Schedule]:
         schedules = [self._schedule_of(member)]
         if isinstance(member, Candidate):
             with contextlib.suppress(DispatchFailed):  # the rough one is refereed all the same
-                schedules.append(weigher.optimal_schedule(*member, seconds))
+                schedules.append(self._evaluator.optimal_schedule(member[0], seconds, member[1]))
         return schedules

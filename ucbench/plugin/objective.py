@@ -12,8 +12,7 @@ from ucbench.encodings.cycles import Cycles
 from ucbench.encodings.decoder import ENCODINGS, Decoder, Encoding
 from ucbench.encodings.prices import Prices
 from ucbench.errors import InputError, StaysHere, suggestion
-from ucbench.evaluation.scoring.scorer import Evaluation
-from ucbench.evaluation.weighing.weigher import FrontEvaluation
+from ucbench.evaluation.scoring.scorer import Evaluation, FrontEvaluation
 from ucbench.problem.arrays import Bools, Floats, frozen
 from ucbench.problem.capacity import dearest
 from ucbench.problem.problem import Problem
@@ -126,7 +125,10 @@ class FrontObjective(Objective):
         assert problem.emissions
         self.dimension += 1
         self.lower, self.upper = frozen(np.append(self.lower, 0.0)), frozen(np.append(self.upper, 1.0))
-        self._weigh, self._ceilings = weigh, np.array([self._ceiling, problem.emissions.most_tonnes(problem)])
+        self._weigh, self._ceilings = (
+            weigh,
+            np.array([self._ceiling, problem.emissions.most_tonnes(problem) + problem.tonne_scale]),
+        )
         self._of_a_point = (2,)
 
     def _value(self, point: Floats) -> Any:

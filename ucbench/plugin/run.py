@@ -18,10 +18,9 @@ from numpy.typing import ArrayLike
 from ucbench.deadline import OutOfTime, limited
 from ucbench.encodings.decoder import Decoder, Encoding
 from ucbench.errors import DispatchFailed, InputError, StaysHere, Unsupported
+from ucbench.evaluation.checking import judge, leeway, settle
 from ucbench.evaluation.evaluator import Evaluator
-from ucbench.evaluation.scoring.scorer import Evaluation
-from ucbench.evaluation.settlement import leeway, settle
-from ucbench.evaluation.weighing.weigher import FrontEvaluation
+from ucbench.evaluation.scoring.scorer import Evaluation, FrontEvaluation
 from ucbench.plugin import tally
 from ucbench.plugin.answer import NOT_JUDGED, NOT_SCORED, Answer
 from ucbench.plugin.budget import Budget, Clock, Reading, RunOver
@@ -37,7 +36,6 @@ from ucbench.plugin.variety import Variety
 from ucbench.problem.arrays import Bools
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule, as_bits, as_commitment, checked, make_schedule
-from ucbench.referee.judge import judge
 from ucbench.referee.verdict import Verdict
 
 _SAME_COST = 1e-9  # relative
@@ -388,7 +386,7 @@ class Run:
         # A large batch is scored in slices, so that the part done in time counts.
         parts, done, level = [], 0, self.repair if repair else "none"
         while done < len(batch) and not self.exhausted:
-            some = batch[done : done + self._next_rows(self._evaluator.scorer.cells_at_a_time)]
+            some = batch[done : done + self._next_rows(self._evaluator.cells_at_a_time)]
             if (scores := self._evaluate_slice(some, level)) is None:
                 break
             parts.append(scores)

@@ -1,12 +1,10 @@
 """Quick proofs that a case has no feasible schedule, or units that cannot switch, and a ceiling on its costs."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from ucbench.errors import InfeasibleCase
-from ucbench.problem.parts.part import Reach
 from ucbench.problem.problem import Problem
 
 _TOLERANCE = 1e-6  # in standard units
@@ -25,7 +23,7 @@ def stuck_units(problem: Problem) -> Iterator[str]:
         ("stop", "shut-down", problem.cannot_stop),
     ):
         if names := [repr(problem.units[unit]) for unit in np.flatnonzero(stuck)]:
-            listed = ", ".join(names[:6]) + f" and {len(names) - 6} more" * (len(names) > 6)
+            listed = ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")
             yield f"{listed} can never {switch}: the {limit} ramp limit is below the minimum output."
 
 
@@ -34,16 +32,12 @@ def dearest(problem: Problem) -> float:
     base_cost, width, price, curvature = problem.segments
     fuel = np.abs(base_cost) + (width * (np.abs(price) + curvature * width)).sum(axis=1)
     switching = problem.startup_costs.max(axis=1) + problem.shutdown_cost
-    return problem.shape[1] * float((fuel + switching).sum()) + problem.scale.money + _reach(problem.on_average).cost
+    of_parts = sum(part.most_cost(problem.on_average) for part in problem.parts)
+    return problem.shape[1] * float((fuel + switching).sum()) + problem.scale.money + of_parts
 
 
 def period_word(problem: Problem) -> str:
     return "hour" if problem.period_hours == 1 else "period"
-
-
-def _reach(problem: Problem) -> Reach:
-    """Of all the parts together."""
-    return Reach(*map(sum, zip(Reach(), *(part.reach(problem) for part in problem.parts), strict=True)))
 
 
 def _contradiction(problem: Problem) -> str | None:
@@ -56,10 +50,10 @@ def _contradiction(problem: Problem) -> str | None:
 def _imbalance(problem: Problem) -> str | None:
     if not problem.scenarios:
         return _shortfall(problem) or _excess(problem)
-    demand = problem.scenarios.demand
-    if reason := _shortfall(replace(problem.on_average, demand=demand.max(axis=0))):
+    (least, most, _), periods = problem.scenarios.load(problem), np.arange(problem.shape[1])
+    if reason := _shortfall(problem.scenarios.mixed_case(problem, least.argmax(axis=0), periods)):
         return f"at the scenarios' highest demand, {reason}"
-    if reason := _excess(replace(problem.on_average, demand=demand.min(axis=0))):
+    if reason := _excess(problem.scenarios.mixed_case(problem, most.argmin(axis=0), periods)):
         return f"at the scenarios' lowest demand, {reason}"
     return None
 
@@ -69,7 +63,8 @@ def _shortfall(problem: Problem) -> str | None:
     thermal = problem.p_max @ may_run
     # Renewables and parts can serve demand, but hold no reserve.
     can_run = thermal + problem.demand - np.maximum(problem.load.least, 0)
-    available = thermal + problem.demand - np.maximum(problem.load.least - _reach(problem).supplied, 0)
+    supplied = sum(part.most_supplied(problem) for part in problem.parts)
+    available = thermal + problem.demand - np.maximum(problem.load.least - supplied, 0)
     shortfall = problem.demand + problem.reserve - available
     short = np.flatnonzero(shortfall > _TOLERANCE * problem.scale.power)
     if not short.size:
@@ -88,7 +83,7 @@ def _shortfall(problem: Problem) -> str | None:
 
 def _excess(problem: Problem) -> str | None:
     must_run = np.arange(problem.shape[1]) < problem.held_on[:, None]
-    excess = problem.p_min @ must_run - problem.load.most - _reach(problem).absorbed
+    excess = problem.p_min @ must_run - problem.load.most - sum(part.most_absorbed(problem) for part in problem.parts)
     worst = excess.argmax()
     if excess[worst] <= _TOLERANCE * problem.scale.power:
         return None

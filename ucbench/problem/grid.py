@@ -1,9 +1,7 @@
 """The linear algebra of a network. Nothing here holds a matrix of all buses by all lines."""
 
 from collections.abc import Iterator
-from functools import cached_property
-from typing import TYPE_CHECKING
-from weakref import WeakKeyDictionary
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import sparse
@@ -11,9 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from ucbench.problem.arrays import Bools, Floats, Ints
-
-if TYPE_CHECKING:
-    from ucbench.problem.parts.network import Network
+from ucbench.problem.rules import Topology
 
 _AT_A_TIME = 64  # lines
 _SINGULAR = 1e7  # MW that some line would carry for one MW that is sent
@@ -56,13 +52,9 @@ class Grid:
         return 1 - np.concatenate([np.zeros(0), *own])
 
 
-_grids: WeakKeyDictionary["Network", Grid] = WeakKeyDictionary()
-
-
-def grid_of(network: "Network") -> Grid:
-    if network not in _grids:
-        _grids[network] = Grid(len(network.buses), network.line_from, network.line_to, network.reactance)
-    return _grids[network]
+@lru_cache(4)
+def grid_of(topology: Topology) -> Grid:
+    return Grid(topology.buses, *topology.lines)
 
 
 def in_chunks(lines: Ints) -> Iterator[Ints]:
@@ -81,38 +73,39 @@ def bridges(buses: int, line_from: Ints, line_to: Ints) -> Bools:
     return found
 
 
-def require_flows(network: "Network") -> None:
+def require_flows(topology: Topology, buses: tuple[str, ...], lines: tuple[str, ...]) -> None:
     """Raise `ValueError` unless its flows are determined, with and without each outage."""
-    if cut_off := _cut_off(network, np.ones(len(network.lines), bool)):
-        raise ValueError(f"the network is disconnected: no line leads from bus {network.buses[0]!r} to {cut_off}")
-    if not network.lines:
+    (start, end, reactance), outages = topology.lines, topology.outages
+    if cut_off := _cut_off(buses, start, end):
+        raise ValueError(f"the network is disconnected: no line leads from bus {buses[0]!r} to {cut_off}")
+    if not lines:
         return
-    is_bridge = bridges(len(network.buses), network.line_from, network.line_to)
-    for line in network.contingencies[is_bridge[network.contingencies]]:
-        if cut_off := _cut_off(network, np.arange(len(network.lines)) != line):
-            complaint = f"the outage of line {network.lines[line]!r} splits the network: it cuts off {cut_off}"
+    for line in outages[bridges(len(buses), start, end)[outages]]:
+        if cut_off := _cut_off(buses, np.delete(start, line), np.delete(end, line)):
+            complaint = f"the outage of line {lines[line]!r} splits the network: it cuts off {cut_off}"
             raise ValueError(f"contingencies: {complaint}. Take it off the list")
-    if (network.reactance < 0).any():
-        _require_regular(network)
+    if (reactance < 0).any():
+        _require_regular(topology, lines)
 
 
-def _require_regular(network: "Network") -> None:
+def _require_regular(topology: Topology, lines: tuple[str, ...]) -> None:
     try:
-        grid = grid_of(network)
+        grid = grid_of(topology)
     except RuntimeError:
         raise ValueError(f"the network {_SINGULAR_NETWORK}") from None
-    sent = np.random.default_rng(0).normal(size=(len(network.buses), 1))
+    sent, outages = np.random.default_rng(0).normal(size=(topology.buses, 1)), topology.outages
     if not np.abs(grid.flows(sent)).max() < _SINGULAR:
         raise ValueError(f"the network {_SINGULAR_NETWORK}")
-    if network.contingencies.size and (stuck := np.abs(grid.bypassing[network.contingencies]) < 1e-9).any():
-        line = network.lines[network.contingencies[stuck.argmax()]]
-        raise ValueError(f"contingencies: without line {line!r} the network {_SINGULAR_NETWORK}")
+    if outages.size and (stuck := np.abs(grid.bypassing[outages]) < 1e-9).any():
+        raise ValueError(
+            f"contingencies: without line {lines[outages[stuck.argmax()]]!r} the network {_SINGULAR_NETWORK}"
+        )
 
 
-def _cut_off(network: "Network", in_service: Bools) -> str:
-    """The buses that cannot be reached from the first, in words."""
-    ends, size = (network.line_from[in_service], network.line_to[in_service]), len(network.buses)
-    _, island = connected_components(sparse.csr_array((np.ones(in_service.sum()), ends), (size, size)), directed=False)
+def _cut_off(buses: tuple[str, ...], start: Ints, end: Ints) -> str:
+    """The buses that these lines do not join to the first, in words."""
+    graph = sparse.csr_array((np.ones(len(start)), (start, end)), (len(buses), len(buses)))
+    _, island = connected_components(graph, directed=False)
     if not (lost := np.flatnonzero(island != island[0])).size:
         return ""
-    return f"bus {network.buses[lost[0]]!r}" + (f" and {len(lost) - 1:,} more" if len(lost) > 1 else "")
+    return f"bus {buses[lost[0]]!r}" + (f" and {len(lost) - 1:,} more" if len(lost) > 1 else "")

@@ -6,11 +6,9 @@ from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypeVar
 
-if TYPE_CHECKING:
-    from ucbench.problem.problem import Problem
-
+Case = TypeVar("Case")
 LoadObserver = Callable[[str], None]  # it is told what was done, as in "loaded"
 
 MARK = "UCBENCH_CASE_MARK"  # a file, by which a process that a solver has started tells the same
@@ -28,8 +26,8 @@ def observing_loads(observer: LoadObserver) -> Iterator[None]:
         _observers.remove(observer)
 
 
-def announce(problem: "Problem") -> None:
-    """It has just been made."""
+def announce() -> None:
+    """A case has just been made."""
     if not _deriving.get():
         announce_use("loaded")
 
@@ -42,10 +40,10 @@ def announce_use(what: str) -> None:
             Path(os.environ[MARK]).touch()
 
 
-def derived(problem: "Problem", **changes: Any) -> "Problem":
+def derived(problem: Case, **changes: Any) -> Case:
     """A changed copy, which is not announced. The evaluator makes such copies while a solver runs."""
     token = _deriving.set(True)
     try:
-        return replace(problem, **changes)
+        return replace(problem, **changes)  # type: ignore[type-var]
     finally:
         _deriving.reset(token)

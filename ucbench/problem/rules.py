@@ -2,6 +2,8 @@
 
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from ucbench.problem.arrays import Bools, Floats, Ints
 
 RampRule = Literal["pglib", "running"]
@@ -56,3 +58,26 @@ class Load(NamedTuple):
     least: Floats  #: demand less the most that renewables give
     most: Floats  #: demand less the least that they give
     reserve: Floats
+
+
+class Topology(NamedTuple):
+    """All that a network's flows depend on. The arrays are bytes, so that scenarios find one cached factorisation."""
+
+    buses: int
+    line_from: bytes
+    line_to: bytes
+    reactance: bytes
+    contingencies: bytes
+
+    @property
+    def lines(self) -> tuple[Ints, Ints, Floats]:
+        """Their two ends, and their reactances."""
+        return (
+            np.frombuffer(self.line_from, np.int64),
+            np.frombuffer(self.line_to, np.int64),
+            np.frombuffer(self.reactance),
+        )
+
+    @property
+    def outages(self) -> Ints:
+        return np.frombuffer(self.contingencies, np.int64)

@@ -1,34 +1,45 @@
 """A proposed solution."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ucbench.errors import InputError
 from ucbench.problem.arrays import Bools, Floats
+from ucbench.problem.parts import PARTS
 from ucbench.problem.problem import Problem
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
+SERIES_KEYS = tuple(key for part in PARTS for key in part.series_keys)
+
+Class = TypeVar("Class", bound=type)
+
+
+def _with_a_field_for_each_series(cls: Class) -> Class:
+    cls.__annotations__ = cls.__annotations__ | dict.fromkeys(SERIES_KEYS, Floats | None)
+    for key in SERIES_KEYS:
+        setattr(cls, key, None)
+    return cls
+
+
 @dataclass(frozen=True, eq=False)
+@_with_a_field_for_each_series
 class Schedule:
     """Which units run and what everything produces, in MW. Rows follow the problem's order.
 
-    The last four are None unless the case has their part.
+    Further fields hold the series of the model's parts, as docs/parts.md lists them. Each is None unless the case has
+    its part.
     """
 
     commitment: Bools  #: (units, periods)
     power: Floats  #: (units, periods)
     renewable: Floats  #: (renewables, periods)
-    charge: Floats | None = None  #: (stores, periods)
-    discharge: Floats | None = None
-    unserved: Floats | None = None  #: (periods,), or on a network (buses, periods)
-    surplus: Floats | None = None
 
     def to_frame(self, problem: Problem) -> "pd.DataFrame":
         """The MW, with a row per period and a column per generator, and then those of the case's parts."""
@@ -49,8 +60,8 @@ def make_schedule(
 ) -> Schedule:
     """A schedule from a caller's arrays, checked and copied.
 
-    Where they are not given, stores are idle, renewables supply what they can of the rest, and what then remains is
-    unserved or surplus.
+    Where they are not given, the parts are idle and renewables supply what they can of the rest. What then remains
+    goes to the series that a schedule may leave out.
     """
     on = as_commitment(problem, commitment)
     output = _as_megawatts("power", power, problem.shape)
@@ -61,13 +72,13 @@ def make_schedule(
         others[series.key] = _as_series(series.key, given.get(series.key, np.zeros(shape)), shape)
         supply = supply + series.sign * np.atleast_2d(others[series.key]).sum(axis=0)
     if renewable is None:
-        green = _fill_with_renewables(problem, supply)
+        of_renewables = _fill_with_renewables(problem, supply)
     else:
-        green = _as_megawatts("renewable", renewable, problem.renewable_max.shape)
+        of_renewables = _as_megawatts("renewable", renewable, problem.renewable_max.shape)
     for series in problem.series:
         if series.optional and series.owners is None and series.key not in given:
-            others[series.key] = np.maximum(series.sign * (problem.demand - supply - green.sum(axis=0)), 0)
-    return Schedule(on, output, green, **others)
+            others[series.key] = np.maximum(series.sign * (problem.demand - supply - of_renewables.sum(axis=0)), 0)
+    return Schedule(on, output, of_renewables, **others)
 
 
 def checked(problem: Problem, schedule: Schedule) -> Schedule:
@@ -77,8 +88,12 @@ def checked(problem: Problem, schedule: Schedule) -> Schedule:
 
 def series_of(schedule: Schedule) -> dict[str, Floats]:
     """Those of the parts, by key."""
-    values = {field.name: getattr(schedule, field.name) for field in fields(schedule) if field.default is None}
-    return {key: mw for key, mw in values.items() if mw is not None}
+    return {key: mw for key in SERIES_KEYS if (mw := getattr(schedule, key)) is not None}
+
+
+def amounts_of(schedule: Schedule) -> dict[str, Any]:
+    """All its MW, by field."""
+    return {"power": schedule.power, "renewable": schedule.renewable, **series_of(schedule)}
 
 
 def series_labels(problem: Problem) -> dict[str, list[str]]:
@@ -107,8 +122,7 @@ def labelled_series(problem: Problem, schedule: Schedule) -> dict[str, Floats]:
 def in_other_units(schedule: Schedule, factor: float) -> Schedule:
     if factor == 1:
         return schedule
-    amounts: dict[str, Any] = {"power": schedule.power, "renewable": schedule.renewable, **series_of(schedule)}
-    return replace(schedule, **{key: mw * factor for key, mw in amounts.items()})
+    return replace(schedule, **{key: mw * factor for key, mw in amounts_of(schedule).items()})
 
 
 def as_commitment(problem: Problem, commitment: ArrayLike) -> Bools:

@@ -2,16 +2,15 @@
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Generic, NamedTuple
 
 import numpy as np
 
 from ucbench.problem.arrays import Floats
 from ucbench.problem.load_observer import derived
 from ucbench.problem.parts.emissions import Emissions
-
-if TYPE_CHECKING:
-    from ucbench.problem.problem import Problem
+from ucbench.problem.parts.part import SomeCase, SystemWithParts
+from ucbench.problem.system import System
 
 TOP_WEIGHT = 1 - 1e-7  # at which the cost still breaks ties
 
@@ -37,14 +36,14 @@ class Curve(NamedTuple):
         return np.array([self.values[0] - slope * self.mw[0], slope, 0.0])
 
 
-class Tradeoff(NamedTuple):
+class Tradeoff(NamedTuple, Generic[SomeCase]):
     """From `problem.tradeoff`. Its two cases have neither an emission price nor a cap."""
 
-    cost: "Problem"  # with a point in its fuel curves wherever an emission curve has one
-    tonnes: "Problem"  # its "costs" of fuel and of starts are the emissions
+    cost: SomeCase  # with a point in its fuel curves wherever an emission curve has one
+    tonnes: SomeCase  # its "costs" of fuel and of starts are the emissions
     exchange_rate: float  # $/t: the fleet's cost at full load, over its emissions
 
-    def priced_at(self, price: float, cap: float = math.inf) -> "Problem":
+    def priced_at(self, price: float, cap: float = math.inf) -> SomeCase:
         """The case with this many $/t worked into its fuel and start-up costs, and with this cap."""
         sums = {name: getattr(self.cost, name) + price * getattr(self.tonnes, name) for name in _SUMMED}
         return derived(self.cost, **sums, parts=_parts_with(self.cost, cap))
@@ -58,7 +57,7 @@ class Tradeoff(NamedTuple):
         return np.asarray(price / (self.exchange_rate + price))
 
 
-def tradeoff_of(problem: "Problem", emissions: Emissions) -> Tradeoff:
+def tradeoff_of(problem: SomeCase, emissions: Emissions) -> Tradeoff[SomeCase]:
     pairs = [_aligned(problem, emissions, unit) for unit in range(problem.shape[0])]
     cost = _with_curves(problem, [fuel for fuel, _ in pairs])
     per_start = np.broadcast_to(emissions.startup_emission[:, None], problem.startup_costs.shape).copy()
@@ -68,7 +67,7 @@ def tradeoff_of(problem: "Problem", emissions: Emissions) -> Tradeoff:
     return Tradeoff(cost, tonnes, dollars / emitted)
 
 
-def _aligned(problem: "Problem", emissions: Emissions, unit: int) -> list[Curve]:
+def _aligned(problem: System, emissions: Emissions, unit: int) -> list[Curve]:
     terms = np.array([problem.fuel_constant[unit], problem.fuel_linear[unit], problem.fuel_quadratic[unit]])
     own, emitting = slice(problem.curve_points[unit]), slice(emissions.emission_points[unit])
     curves = [
@@ -88,7 +87,7 @@ def _aligned(problem: "Problem", emissions: Emissions, unit: int) -> list[Curve]
     return [Curve(np.zeros(3), mw, curve.at(mw)) for curve in curves]
 
 
-def _with_curves(problem: "Problem", curves: list[Curve]) -> "Problem":
+def _with_curves(problem: SomeCase, curves: list[Curve]) -> SomeCase:
     width = max(2, *(curve.mw.size for curve in curves))
 
     def padded(rows: list[Floats]) -> Floats:
@@ -107,14 +106,14 @@ def _with_curves(problem: "Problem", curves: list[Curve]) -> "Problem":
     )
 
 
-def _parts_with(problem: "Problem", cap: float) -> tuple[object, ...]:
+def _parts_with(problem: SystemWithParts, cap: float) -> tuple[object, ...]:
     return tuple(
         replace(part, emission_price=0.0, emission_cap=float(cap)) if isinstance(part, Emissions) else part
         for part in problem.parts
     )
 
 
-def _size(problem: "Problem") -> float:
+def _size(problem: System) -> float:
     """Of its costs in one period, with every unit at full load."""
     usable = problem.p_max > 0
     return float(np.abs(problem.full_load_price[usable]) @ problem.p_max[usable] or problem.startup_costs.max() or 1.0)

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
+from ucbench.evaluation.checking import judge
 from ucbench.formats.bundled import bundled_path, is_closed
 from ucbench.problem.arrays import Bools, Floats
 from ucbench.problem.front import Front, FrontBound
 from ucbench.problem.problem import Problem
 from ucbench.records.book import Origin
 from ucbench.records.fingerprint import fingerprint
-from ucbench.referee.judge import judge
 
 FRONTS_FORMAT = 1
 
@@ -31,7 +31,7 @@ def record_front(problem: Problem, record: FrontRecord) -> Front:
     """With its schedules, at the referee's figures."""
     from ucbench.evaluation.evaluator import Evaluator
 
-    schedules = tuple(map(Evaluator(problem).weigher.schedule, record.commitments, record.weights))
+    schedules = tuple(map(Evaluator(problem).schedule, record.commitments, record.weights))
     verdicts = [judge(problem, schedule) for schedule in schedules]
     costs, tonnes = np.array([(verdict.cost, verdict.emissions) for verdict in verdicts], float).T
     return Front(costs, tonnes, schedules, record.bounds)

@@ -7,7 +7,7 @@ from ucbench.problem.parts.emissions import Emissions
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule
 from ucbench.referee.units import along_curve, switches_of
-from ucbench.referee.verdict import CapViolation, Findings, Violation
+from ucbench.referee.verdict import TONNES, Findings, Violation
 
 
 def examine(part: Emissions, problem: Problem, schedule: Schedule, tolerance: float) -> Findings:
@@ -16,8 +16,8 @@ def examine(part: Emissions, problem: Problem, schedule: Schedule, tolerance: fl
     excess = float(tonnes.sum()) - part.emission_cap
     violations: list[Violation] = []
     if excess > tolerance / problem.scale.power * problem.tonne_scale + 1e-12 * np.abs(tonnes).sum():
-        violations.append(CapViolation("emission_cap", None, problem.shape[1], excess))
-    return Findings(violations, 0.0, {"emission": part.emission_price * tonnes} if part.emission_price else {})
+        violations.append(Violation("emission_cap", None, problem.shape[1], excess, kind="horizon", measure=TONNES))
+    return Findings(violations, {"emission": part.emission_price * tonnes} if part.emission_price else {})
 
 
 def tonnes_by_period(part: Emissions, problem: Problem, schedule: Schedule) -> Floats:

@@ -1,15 +1,16 @@
 """The rules of a network: DC flows, with and without each outage. No factor is cut off."""
 
+from functools import lru_cache
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ucbench.problem.arrays import Floats, Ints
 from ucbench.problem.parts.network import Network
 from ucbench.problem.problem import Problem
-from ucbench.problem.schedule import Schedule
-from ucbench.referee.verdict import Findings, LineViolation, Violation
+from ucbench.problem.rules import Topology
+from ucbench.problem.schedule import Schedule, series_of
+from ucbench.referee.verdict import Findings, Violation, breaches
 
 _AT_A_TIME = 64  # lines, so that memory does not grow with buses × lines
 
@@ -24,32 +25,26 @@ class Loading(NamedTuple):
 
 
 def examine(network: Network, problem: Problem, schedule: Schedule, tolerance: float) -> Findings:
-    _, excess, emergency_excess, outage = loading(network, schedule)
+    _, excess, emergency_excess, outage = loading(network, problem, schedule)
     if network.is_soft:
         overload = np.maximum(np.maximum(excess, emergency_excess), 0).sum(axis=0)
-        return Findings([], 0.0, {"overload": network.overload_cost * problem.period_hours * overload})
-    violations: list[Violation] = []
-    for line, t in np.argwhere(excess > tolerance).tolist():
-        violations.append(LineViolation("line_limit", network.lines[line], t + 1, float(excess[line, t]), None))
+        return Findings([], {"overload": network.overload_cost * problem.period_hours * overload})
+    violations = list(breaches({"line_limit": excess}, network.lines, tolerance, "line"))
     for line, t in np.argwhere(emergency_excess > tolerance).tolist():
         amount, out = float(emergency_excess[line, t]), network.lines[outage[line, t]]
-        violations.append(LineViolation("emergency_limit", network.lines[line], t + 1, amount, out))
-    return Findings(violations, 0.0, {})
+        violations.append(Violation("emergency_limit", network.lines[line], t + 1, amount, outage=out, kind="line"))
+    return Findings(violations, {})
 
 
-def loading(network: Network, schedule: Schedule, margin: float = 0.0) -> Loading:
+def loading(network: Network, problem: Problem, schedule: Schedule, margin: float = 0.0) -> Loading:
     """Whatever comes within `margin` MW of an emergency limit is exact."""
     injection = -network.bus_demand
     np.add.at(injection, network.unit_bus, schedule.power)
     np.add.at(injection, network.renewable_bus, schedule.renewable)
-    if schedule.charge is not None and schedule.discharge is not None:
-        np.add.at(injection, network.store_bus, schedule.discharge - schedule.charge)
-    injection += 0 if schedule.unserved is None else schedule.unserved
-    injection -= 0 if schedule.surplus is None else schedule.surplus
+    for series in problem.series:
+        np.add.at(injection, list(series.buses), series.sign * series_of(schedule)[series.key])
 
-    if network not in _circuits:
-        _circuits[network] = _Circuit(network)
-    circuit, out = _circuits[network], network.contingencies
+    circuit, out = _Circuit(network.topology), network.contingencies
     angle = circuit.angles(injection)
     flow = (angle[network.line_from] - angle[network.line_to]) / network.reactance[:, None]
     greatest = np.abs(flow).max(axis=1)
@@ -68,22 +63,23 @@ def loading(network: Network, schedule: Schedule, margin: float = 0.0) -> Loadin
     return Loading(flow, np.abs(flow) - network.limit[:, None], emergency_excess, outage)
 
 
+@lru_cache(4)
 class _Circuit:
     """The first bus has the angle 0, and takes up any imbalance."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, topology: Topology) -> None:
         from scipy.sparse import csc_array
         from scipy.sparse.linalg import splu
 
-        self._size, self._start, self._end = len(network.buses), network.line_from, network.line_to
-        self._susceptance = susceptance = 1 / network.reactance
+        self._size, (self._start, self._end, reactance) = topology.buses, topology.lines
+        self._susceptance = susceptance = 1 / reactance
         rows = np.concatenate([self._start, self._end, self._start, self._end])
         columns = np.concatenate([self._start, self._end, self._end, self._start])
         entries = np.concatenate([susceptance, susceptance, -susceptance, -susceptance])
         self._solve = splu(
             csc_array((entries, (rows, columns)), (self._size, self._size))[1:, 1:], "MMD_AT_PLUS_A"
         ).solve
-        out = network.contingencies
+        out = topology.outages
         chunks = np.split(out, range(_AT_A_TIME, len(out), _AT_A_TIME))
         # Per outage: the share of a transfer between its buses that does not take the line itself.
         self.detours = 1 - np.concatenate([self.transfers(some, some).diagonal() for some in chunks])
@@ -102,6 +98,3 @@ class _Circuit:
         angle = self.angles(sent)
         flows: Floats = (angle[self._start[others]] - angle[self._end[others]]).T * self._susceptance[lines, None]
         return flows
-
-
-_circuits: WeakKeyDictionary[Network, _Circuit] = WeakKeyDictionary()

@@ -1,131 +1,118 @@
-"""A commitment under many scenarios, each with its own cheapest dispatch."""
+"""A commitment under many scenarios. Each is an ordinary case, whose outputs are held to the ordinary rules."""
 
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
-from ucbench.deadline import require_time
-from ucbench.problem.arrays import Bools, Floats
+from ucbench.problem.arrays import Bools, Floats, Ints
 from ucbench.problem.parts.scenarios import ScenarioSet
-from ucbench.problem.problem import Problem
-from ucbench.problem.schedule import Schedule, make_schedule
-from ucbench.referee.supply_curve import SupplyCurves
-from ucbench.referee.units import fuel_cost, least_outputs, output_rules
-from ucbench.referee.verdict import ScenarioViolation, Trial, Violation
+from ucbench.problem.problem import Problem, in_periods, is_separable
+from ucbench.problem.schedule import Schedule, amounts_of
+from ucbench.referee.outputs import OutputFindings, examine_outputs
+from ucbench.referee.verdict import Trial, Violation, in_megawatts
+
+Dispatch = Callable[[Problem, Bools], Schedule]  # the cheapest outputs of an ordinary case, or else the nearest
 
 _ROUNDING = 1e-7  # MW in standard units
 _EXACT = 1e-6  # a smaller shortage is none
-_CELLS_AT_A_TIME = 2_000_000  # scenarios × units × periods
+_CELLS_AT_A_TIME = 500_000  # scenarios × generators × periods
 
 
-class Outcomes(NamedTuple):
-    """All but `power` have a row per scenario and a column per period."""
+class Outcomes:
+    """What one commitment comes to in each scenario of a set."""
 
-    power: Floats  # (units, periods): the expected outputs
-    fuel: Floats  # $
-    missing: Floats  # MW of demand that units and renewables leave; negative where they give too much
-    reserve_missing: Floats
+    def __init__(self, problem: Problem, scenarios: ScenarioSet, on: Bools, dispatch: Dispatch) -> None:
+        self._problem, self._chance = problem, scenarios.probabilities
+        self._fuel, self._tonnes, self._unserved = np.zeros((3, *scenarios.demand.shape))
+        self._penalties: dict[str, Floats] = defaultdict(lambda: np.zeros(scenarios.demand.shape))
+        self._broken = np.zeros(len(self._chance), bool)
+        self._worst: dict[tuple[str, str | None, int], Violation] = {}  # by rule, unit and period
+        means: dict[str, Floats] = {}
+        for numbers, case, commitment in _ordinary_cases(problem, scenarios, on):
+            schedule = dispatch(case, commitment)
+            self._take(numbers, examine_outputs(case, schedule, _ROUNDING * problem.scale.power))
+            for key, mw in amounts_of(schedule).items():
+                means[key] = means.get(key, 0.0) + self._chance[numbers] @ self._by_scenario(mw, numbers)
+        self.mean_schedule = Schedule(on, **means)
+
+    def expected(self, tolerance: float) -> OutputFindings:
+        """Each violation is that of the scenario in which it is worst."""
+        return OutputFindings(
+            violations=[one for one in self._worst.values() if in_megawatts(self._problem, one) > tolerance],
+            fuel=self._chance @ self._fuel,
+            penalties={kind: self._chance @ dollars for kind, dollars in self._penalties.items()},
+            tonnes=self._chance @ self._tonnes if self._problem.emissions else None,
+            unserved=self._chance @ self._unserved,
+        )
+
+    def trial(self, switching: float) -> Trial:
+        """`switching` is what the commitment's starts and stops cost."""
+        costs = switching + sum(self._penalties.values(), self._fuel).sum(axis=1)
+        is_short = self._unserved > _EXACT * self._problem.scale.power
+        risk = self._chance @ is_short
+        return Trial(
+            cost=None if self._broken.any() else float(self._chance @ costs),
+            expected_unserved_energy=self._problem.period_hours
+            * float(self._chance @ (self._unserved * is_short).sum(axis=1)),
+            lost_load_probability=float(risk.mean()),
+            infeasible_probability=float(self._chance @ self._broken),
+            costs=np.where(self._broken, np.inf, costs),
+            risk=risk,
+        )
+
+    def _take(self, numbers: Ints, found: OutputFindings) -> None:
+        self._fuel[numbers] = self._by_scenario(found.fuel, numbers)
+        self._unserved[numbers] = self._by_scenario(found.unserved, numbers)
+        if found.tonnes is not None:
+            self._tonnes[numbers] = self._by_scenario(found.tonnes, numbers)
+        for kind, dollars in found.penalties.items():
+            self._penalties[kind][numbers] = self._by_scenario(dollars, numbers)
+        length = len(found.fuel) // len(numbers)
+        for violation in found.violations:
+            place, t = divmod(violation.period - 1, length)
+            period = t + 1 - (length - self._problem.shape[1])
+            if period > 0:
+                self._take_violation(violation, int(numbers[place]), period)
+
+    def _take_violation(self, violation: Violation, number: int, period: int) -> None:
+        if in_megawatts(self._problem, violation) > _EXACT * self._problem.scale.power:
+            self._broken[number] = True
+        key = violation.constraint, violation.unit, period
+        if key not in self._worst or violation.amount > self._worst[key].amount:
+            self._worst[key] = replace(violation, period=period, scenario=number + 1)
+
+    def _by_scenario(self, values: Floats, numbers: Ints) -> Floats:
+        """With the last axis split into scenarios and their periods."""
+        length = values.shape[-1] // len(numbers)
+        return values.reshape(*values.shape[:-1], len(numbers), length)[..., -self._problem.shape[1] :]
 
 
-def outcomes_of(problem: Problem, scenarios: ScenarioSet, on: Bools) -> Outcomes:
-    return _outcomes(problem, scenarios.name, on.tobytes())
-
-
-def expected_schedule(problem: Problem, on: Bools) -> Schedule:
-    """The mean of the scenarios' dispatches."""
-    assert problem.scenarios
-    outcomes, chance = outcomes_of(problem, problem.scenarios, on), problem.scenarios.probabilities
-    amounts = {"unserved": chance @ outcomes.missing.clip(0), "surplus": chance @ (-outcomes.missing).clip(0)}
-    green = chance @ (problem.scenarios.demand - outcomes.missing) - outcomes.power.sum(axis=0)
-    spread = problem.renewable_max - problem.renewable_min
-    share = (green - problem.renewable_min.sum(axis=0)) / np.maximum(spread.sum(axis=0), 1e-300)
-    return make_schedule(problem, on, outcomes.power, problem.renewable_min + share.clip(0, 1) * spread, amounts)
-
-
-def violations_of(problem: Problem, outcomes: Outcomes, tolerance: float) -> list[Violation]:
-    """For each rule of the system and each period, that of the scenario which breaks it most."""
-    found: list[Violation] = []
-    for rule, excess in _system_excess(problem, outcomes).items():
-        for t in np.flatnonzero(excess.max(axis=0) > tolerance).tolist():
-            worst = int(excess[:, t].argmax())
-            found.append(ScenarioViolation(rule, None, t + 1, float(excess[worst, t]), worst + 1))
-    return found
-
-
-def penalties_of(problem: Problem, outcomes: Outcomes) -> dict[str, Floats]:
-    """$ by scenario and period."""
-    penalties = {}
-    if problem.lost_load_cost is not None:
-        penalties["lost_load"] = problem.lost_load_cost * problem.period_hours * outcomes.missing.clip(0)
-    if problem.surplus_cost is not None:
-        penalties["surplus"] = problem.surplus_cost * problem.period_hours * (-outcomes.missing).clip(0)
-    return penalties
-
-
-def trial_of(problem: Problem, scenarios: ScenarioSet, on: Bools, switching: float) -> Trial:
-    """`switching` is what the commitment's starts and stops cost."""
-    outcomes, chance = outcomes_of(problem, scenarios, on), scenarios.probabilities
-    tolerance = _EXACT * problem.scale.power
-    costs = switching + sum(penalties_of(problem, outcomes).values(), outcomes.fuel).sum(axis=1)
-    broken = (np.maximum(*_system_excess(problem, outcomes).values()) > tolerance).any(axis=1)
-    risk = chance @ (outcomes.missing > tolerance)
-    return Trial(
-        cost=None if broken.any() else float(chance @ costs),
-        expected_unserved_energy=problem.period_hours * float(chance @ outcomes.missing.clip(0).sum(axis=1)),
-        lost_load_probability=float(risk.mean()),
-        infeasible_probability=float(chance @ broken),
-        costs=np.where(broken, np.inf, costs),
-        risk=risk,
-    )
-
-
-def _system_excess(problem: Problem, outcomes: Outcomes) -> dict[str, Floats]:
-    unpaid_shortage = outcomes.missing * (problem.lost_load_cost is None)
-    unpaid_surplus = -outcomes.missing * (problem.surplus_cost is None)
-    return {"demand": np.maximum(unpaid_shortage, unpaid_surplus), "reserve": outcomes.reserve_missing}
+def outcomes_of(problem: Problem, scenarios: ScenarioSet, on: Bools, dispatch: Dispatch) -> Outcomes:
+    return _cached_outcomes(problem, scenarios, on.tobytes(), dispatch)
 
 
 @lru_cache(8)  # a verdict, a table and a figure each ask for the same commitment
-def _outcomes(case: Problem, which: str, commitment: bytes) -> Outcomes:
-    problem, (power, money) = case.standardised, case.scale
-    outcomes = _in_standard_units(problem, getattr(problem, which), np.frombuffer(commitment, bool).reshape(case.shape))
-    return Outcomes(outcomes.power * power, outcomes.fuel * money, *(mw * power for mw in outcomes[2:]))
+def _cached_outcomes(problem: Problem, scenarios: ScenarioSet, commitment: bytes, dispatch: Dispatch) -> Outcomes:
+    return Outcomes(problem, scenarios, np.frombuffer(commitment, bool).reshape(problem.shape), dispatch)
 
 
-def _in_standard_units(problem: Problem, scenarios: ScenarioSet, on: Bools) -> Outcomes:
-    curves, chance = SupplyCurves(problem, on), scenarios.probabilities
-    outcomes = Outcomes(np.zeros(on.shape), *np.zeros((3, *scenarios.demand.shape)))
-    ramps = None
-    if "ramps" in problem.features and not _breaks_ramps(problem, on, least_outputs(problem, on)):
-        from ucbench.referee.ramp_lp import RampLp  # HiGHS and SciPy are slow to import
+def _ordinary_cases(problem: Problem, scenarios: ScenarioSet, on: Bools) -> Iterator[tuple[Ints, Problem, Bools]]:
+    """Each comes with the numbers of its scenarios, and its commitment.
 
-        ramps = RampLp(problem, on)
-    step = max(_CELLS_AT_A_TIME // on.size, 1)
-    for some in (slice(first, first + step) for first in range(0, len(chance), step)):
-        demand = scenarios.demand[some]
-        power = curves.outputs(demand)
-        headroom = problem.p_max @ on - power.sum(axis=1)
-        for k in range(len(demand)) if ramps else ():
-            require_time()  # only a solver's own calls have a limit
-            headroom[k] = output_rules(problem, on, power[k])[1]
-            if ramps and (_breaks_ramps(problem, on, power[k]) or (headroom[k] < problem.reserve - _ROUNDING).any()):
-                power[k] = ramps.outputs(demand[k], guess=power[k])
-                headroom[k] = output_rules(problem, on, power[k])[1]
-        left = demand - power.sum(axis=1)
-        missing = left - left.clip(problem.renewable_min.sum(axis=0), problem.renewable_max.sum(axis=0))
-        outcomes.power[:] += np.einsum("s,sut->ut", chance[some], power)
-        outcomes.fuel[some] = _fuel_by_scenario(problem, on, power)
-        outcomes.missing[some] = np.where(np.abs(missing) > _ROUNDING, missing, 0)
-        outcomes.reserve_missing[some] = problem.reserve - headroom
-    return outcomes
-
-
-def _breaks_ramps(problem: Problem, on: Bools, power: Floats) -> bool:
-    return any((excess > _ROUNDING).any() for excess in output_rules(problem, on, power)[0].values())
-
-
-def _fuel_by_scenario(problem: Problem, on: Bools, power: Floats) -> Floats:
-    """The scenarios are costed as one long horizon."""
-    running, in_a_row = np.tile(on, len(power)), np.hstack(list(power))
-    return np.asarray((fuel_cost(problem, in_a_row) * running).sum(axis=0).reshape(len(power), -1))
+    Where periods are independent, many scenarios are laid end to end as one long case, which is far quicker. A period
+    before each puts the units back into their initial state, and does not count.
+    """
+    count, periods = scenarios.demand.shape
+    if not is_separable(problem):
+        for numbers in np.arange(count)[:, None]:
+            yield numbers, scenarios.mean_case(problem, numbers), on
+        return
+    course, commitment = np.append(0, np.arange(periods)), np.column_stack([problem.initially_on, on])
+    step = max(_CELLS_AT_A_TIME // ((len(on) + len(problem.renewables)) * periods), 1)
+    for numbers in np.split(np.arange(count), range(step, count, step)):
+        courses = np.tile(course, len(numbers))
+        case = scenarios.mixed_case(in_periods(problem, courses), numbers.repeat(len(course)), courses)
+        yield numbers, case, np.tile(commitment, len(numbers))

@@ -61,13 +61,6 @@ def fixed_ceilings(problem: Problem, on: Bools) -> dict[str, Floats]:
     }
 
 
-def least_outputs(problem: Problem, on: Bools) -> Floats:
-    """Every unit as low as it can go. If these break one of its own rules, so do all outputs."""
-    descent = problem.initial_power[:, None] - np.outer(problem.ramp_down, np.arange(1, on.shape[1] + 1))
-    still_running = np.logical_and.accumulate(on, axis=1) & problem.initially_on[:, None]
-    return np.asarray(on * np.fmax(problem.p_min[:, None], np.where(still_running, descent, 0)))
-
-
 def output_rules(problem: Problem, on: Bools, power: Floats) -> tuple[dict[str, Floats], Floats]:
     """By how many MW each unit exceeds each limit, and the reserve held in each period."""
     (starts, stops), p_min = switches_of(problem, on), problem.p_min[:, None]

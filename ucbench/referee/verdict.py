@@ -1,71 +1,43 @@
 """What the referee says of a schedule."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ucbench.problem.arrays import Floats
+from ucbench.problem.problem import Problem
 
 TOLERANCE = 0.001  # MW in standard units
-COUNTED_IN_PERIODS = ("min_up", "min_down", "must_run")
-COUNTED_IN_MWH = ("capacity", "level_minimum", "level_end_minimum")
-_OF_BUSES = ("negative_unserved", "unserved_above_demand", "negative_surplus")
-_OF_STORES = (*COUNTED_IN_MWH, "charge_limit", "discharge_limit", "negative_charge", "negative_discharge")
+PERIODS, TONNES = "period(s)", "t"
 
 
 @dataclass(frozen=True)
 class Violation:
-    """One broken rule. `period` counts from 1. `amount` is in MW, in MWh for a level, or in periods for a time."""
+    """One broken rule. `period` counts from 1. A rule of the whole horizon is broken in its last period."""
 
     constraint: str
-    unit: str | None  #: or the store, or the bus
+    unit: str | None  #: or the store, the bus or the line
     period: int
     amount: float
+    _: KW_ONLY
+    outage: str | None = None  #: for a line: the other line that is out
+    scenario: int | None = None  #: the one in which it is worst, counted from 1
+    kind: str = field(default="unit", compare=False, repr=False)  #: what `unit` is, or "horizon"
+    measure: str = field(default="MW", compare=False, repr=False)  #: of `amount`: "MW", "MWh", "t" or "period(s)"
 
     def __str__(self) -> str:
-        who = "" if self.unit is None else f" of {self._kind} {self.unit}"
-        return f"{self.constraint}{who} in period {self.period}, by {self.amount:.6g} {self._measure}"
-
-    @property
-    def _kind(self) -> str:
-        if self.constraint in _OF_BUSES:
-            return "bus"
-        return "store" if self.constraint in _OF_STORES else "unit"
-
-    @property
-    def _measure(self) -> str:
-        if self.constraint in COUNTED_IN_PERIODS:
-            return "period(s)"
-        return "MWh" if self.constraint in COUNTED_IN_MWH else "MW"
-
-
-@dataclass(frozen=True)
-class LineViolation(Violation):
-    """Its `unit` is the line."""
-
-    outage: str | None  # the line that is out
-
-    def __str__(self) -> str:
-        when = f"in period {self.period}" + ("" if self.outage is None else f" with line {self.outage} out")
-        return f"{self.constraint} of line {self.unit} {when}, by {self.amount:.6g} MW"
-
-
-@dataclass(frozen=True)
-class ScenarioViolation(Violation):
-    scenario: int  # from 1
-
-    def __str__(self) -> str:
-        return f"{self.constraint} in period {self.period} of scenario {self.scenario}, by {self.amount:.6g} MW"
-
-
-@dataclass(frozen=True)
-class CapViolation(Violation):
-    """It is of the whole horizon, so its `period` is the last. Its `amount` is in tonnes."""
-
-    def __str__(self) -> str:
-        return f"{self.constraint}, by {self.amount:.6g} t"
+        words = [self.constraint]
+        if self.unit is not None:
+            words.append(f"of {self.kind} {self.unit}")
+        if self.kind != "horizon":
+            words.append(f"in period {self.period}")
+        if self.scenario is not None:
+            words.append(f"{'in' if self.kind == 'horizon' else 'of'} scenario {self.scenario}")
+        if self.outage is not None:
+            words.append(f"with line {self.outage} out")
+        return f"{' '.join(words)}, by {self.amount:.6g} {self.measure}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,15 +80,32 @@ class Findings(NamedTuple):
     """Of one part of the model."""
 
     violations: list[Violation]
-    supply: Floats | float  # MW by period, towards the demand
     penalties: dict[str, Floats]  # $ by period
 
 
-def breaches(excess: dict[str, Floats], names: Sequence[str | None], tolerance: float) -> Iterator[Violation]:
+def breaches(
+    excess: dict[str, Floats], names: Sequence[str | None], tolerance: float, kind: str = "unit", measure: str = "MW"
+) -> Iterator[Violation]:
     """`excess` has, for each rule, a row per name and a column per period."""
     for constraint, amounts in excess.items():
-        for row, period in zip(*np.nonzero(amounts > tolerance), strict=True):
-            yield Violation(constraint, names[row], int(period) + 1, float(amounts[row, period]))
+        for row, t in np.argwhere(amounts > tolerance).tolist():
+            yield Violation(constraint, names[row], t + 1, float(amounts[row, t]), kind=kind, measure=measure)
+
+
+def in_megawatts(problem: Problem, violation: Violation) -> float:
+    """Its amount, as it is held against a tolerance. A standard tonne counts as a standard MW."""
+    if violation.measure == TONNES:
+        return violation.amount / problem.tonne_scale * problem.scale.power
+    return violation.amount
+
+
+def violation_to_json(violation: Violation) -> dict[str, Any]:
+    keys = ["constraint", "unit", "period", "amount"]
+    if violation.kind == "line":
+        keys.append("outage")
+    if violation.scenario is not None:
+        keys.append("scenario")
+    return {key: getattr(violation, key) for key in keys}
 
 
 def figures_of_the_test(verdict: Verdict | None) -> dict[str, Any]:

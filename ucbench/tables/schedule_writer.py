@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from ucbench.evaluation.checking import judge
 from ucbench.problem.capacity import period_word
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule, labelled_series
-from ucbench.referee.judge import judge
 from ucbench.referee.verdict import costs_by_period
 from ucbench.text import spreadsheet
 

@@ -5,9 +5,49 @@ from typing import NamedTuple
 import numpy as np
 
 from ucbench.compiling.compiler import inlined, inner, jit
-from ucbench.evaluation.fleet import Bits, Fleet, MeritOrder
+from ucbench.evaluation.fleet import Bits, Fleet
 from ucbench.evaluation.workspace import Workspace, copy_bits, new_workspace, recount
-from ucbench.problem.arrays import Floats
+from ucbench.problem.arrays import Bools, Floats, Ints, frozen
+from ucbench.problem.problem import Problem
+
+
+class MeritOrder(NamedTuple):
+    """The points at which the supply curve bends, by rising marginal price.
+
+    A straight piece of a fuel curve is a `jump` in output at one price. A quadratic piece adds to the
+    `slope` of output against price at one point, and takes the same away at a later one.
+    """
+
+    unit: Ints
+    price: Floats  # $/MWh
+    jump: Floats  # MW
+    slope: Floats  # MW per $/MWh
+    span: Floats  # $/MWh to the next point; 0 where no quadratic piece lies between them
+    settled: Bools  # no quadratic piece is open after this point
+
+
+def merit_order_of(problem: Problem) -> MeritOrder:
+    used = problem.segments.width > 0
+    unit = np.nonzero(used)[0]
+    width, first, curvature = (part[used] for part in problem.segments[1:])
+    last = first + 2 * curvature * width
+    # A nearly straight piece would have a slope so steep that it drowns the others in rounding.
+    curved = last - first > 1e-7 * np.maximum(np.abs(first), 1)
+    slope = np.divide(width, last - first, out=np.zeros_like(width), where=curved)
+
+    price = np.concatenate([np.where(curved, first, (first + last) / 2), last[curved]])
+    order = np.argsort(price, kind="stable")
+    slopes = np.concatenate([slope, -slope[curved]])[order]
+    settled = np.cumsum(np.sign(slopes)) == 0
+    merit = MeritOrder(
+        unit=np.concatenate([unit, unit[curved]])[order],
+        price=price[order],
+        jump=np.concatenate([np.where(curved, 0, width), np.zeros(curved.sum())])[order],
+        slope=slopes,
+        span=np.where(settled, 0, np.diff(price[order], append=0)),
+        settled=settled,
+    )
+    return MeritOrder._make(map(frozen, merit))
 
 
 class MeritWorkspace(NamedTuple):
@@ -28,8 +68,9 @@ def set_unserved(fleet: Fleet, work: Workspace, unserved: Floats) -> None:
     """The MW to place above the running units' p_min."""
     unserved[:] = 0.0
     for unit in range(len(work.on)):
-        for t in range(len(unserved) if fleet.eager[unit] else 0):
-            unserved[t] += work.on[unit, t] * fleet.eager[unit]
+        if fleet.eager[unit]:
+            for t in range(len(unserved)):
+                unserved[t] += work.on[unit, t] * fleet.eager[unit]
     for t in range(len(unserved)):
         floor, most = work.floor[t], min(work.capacity[t] - fleet.reserve[t], fleet.most_output[t])
         unserved[t] = max(floor, fleet.least_output[t], min(floor + unserved[t], most)) - floor

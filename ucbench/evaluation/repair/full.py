@@ -1,4 +1,4 @@
-"""The whole repair, with or without ramps: make a draft feasible, and trim it if that pays."""
+"""The whole repair, with or without ramps: make a commitment feasible, and trim it if that pays."""
 
 from collections.abc import Callable
 from typing import TypeVar
@@ -20,7 +20,7 @@ Score = tuple[float, float]  # the cost and the violation
 def repair_with(
     score: Callable[[Fleet, Tables, Workspace, Scratch], Score],
 ) -> Callable[[Fleet, Tables, Workspace, Scratch, bool, Bits], Score]:
-    """`score` may mend the draft further. It is bound here, since Numba caches no kernel that passes one on."""
+    """`score` may mend the commitment further. It is bound here, since Numba caches no kernel that passes one on."""
 
     @inner
     def repair(fleet: Fleet, tables: Tables, work: Workspace, scratch: Scratch, trim: bool, out: Bits) -> Score:
@@ -52,5 +52,5 @@ def cost_at_least(fleet: Fleet, on: Bits) -> float:
     """A Lagrangian bound on a feasible commitment's cost, which takes a twentieth of the time to score it."""
     bound = fleet.worth_of_demand
     for cell in range(on.size):
-        bound += on.flat[cell] * fleet.least_loss.flat[cell]
+        bound += on.flat[cell] * fleet.least_net_cost.flat[cell]
     return bound

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ucbench.compiling.compiler import inlined, inner
+from ucbench.compiling.compiler import inlined, inner, jit
 from ucbench.evaluation.fleet import Bits, Fleet
 from ucbench.evaluation.workspace import Workspace, copy_bits
+from ucbench.problem.arrays import Bools
 
 
 @inlined
@@ -65,3 +66,17 @@ def spread(fleet: Fleet, unit: int, row: Bits, value: int) -> None:
         else:
             other_began, interrupted = t, True
         state = row[t]
+
+
+def in_time(fleet: Fleet, commitments: Bools) -> Bools:
+    """A copy of a batch, with each switch delayed until the minimum times allow it."""
+    batch = np.not_equal(commitments, False, order="C")
+    _obey_all_timing(fleet, batch.view(np.uint8))
+    return batch
+
+
+@jit
+def _obey_all_timing(fleet: Fleet, batch: Bits) -> None:
+    for on in batch:
+        for unit in range(len(on)):
+            obey_timing(fleet, unit, on[unit])

@@ -1,81 +1,174 @@
-"""Scoring under an emission cap. It works in the case's own units, since each weight's case has a scale of its own."""
+"""Scoring under an emission cap: find the price at which the emissions cross it, and mix the two sides' outputs.
 
+Every other rule is linear, so a mix keeps it. Emissions are convex, so a mix emits at most its share.
+"""
+
+import math
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ucbench.evaluation.scoring.scorer import Evaluation
-from ucbench.evaluation.weighing.capping import Capped, capped, capped_schedule
-from ucbench.evaluation.weighing.general import GeneralWeigher
-from ucbench.evaluation.weighing.weigher import Weigher
-from ucbench.problem.arrays import Bools
+from ucbench.evaluation.dispatch.ramps.forward import costs_of
+from ucbench.evaluation.dispatch.ramps.limits import limits_of
+from ucbench.evaluation.fleet import fleet_of
+from ucbench.evaluation.repair.timing import in_time
+from ucbench.evaluation.scoring.scorer import Dispatches, GeneralScorer, replaces
+from ucbench.problem.arrays import Bools, Floats, Ints
 from ucbench.problem.capacity import dearest
 from ucbench.problem.problem import Problem
+from ucbench.problem.rules import SLACK
 from ucbench.problem.schedule import Schedule
+from ucbench.problem.tradeoff import TOP_WEIGHT
 
+if TYPE_CHECKING:
+    from ucbench.evaluation.dispatch.exact.dispatch import ExactDispatch
+
+_EXACT_GAP, _ROUGH_GAP = 1e-10, 2e-3  # relative: the most that a mix could cost above the best outputs
+_MOST_STEPS = 60
+_RISE, _HIGH_WEIGHT = 4, 0.9  # a price that is too low rises by this factor, and beyond that weight to the top
 _MOST_STAGES = 12  # on the way from a commitment to the cleanest one
 
 
-class CapScorer:
-    def __init__(self, problem: Problem, weigher: Weigher, exact: Weigher) -> None:
-        assert problem.emissions
-        self._problem, self._weigher, self._exact, self._cap = problem, weigher, exact, problem.emissions.emission_cap
-        self._rough = weigher if isinstance(weigher, GeneralWeigher) and "ramps" in problem.features else None
-        self.cells_at_a_time = weigher.cells_at_a_time // 30
+class CapScorer(GeneralScorer):
+    def __init__(self, problem: Problem, uncapped: GeneralScorer) -> None:
+        super().__init__(problem)
+        self._uncapped, self._cap = uncapped, problem.emission_cap or 0.0
+        self._is_rough = "ramps" in problem.features
+        self._fleet, self._curves = fleet_of(problem), limits_of(problem)
+        self.cells_at_a_time = uncapped.cells_at_a_time // (4 if self._is_rough else 30)
 
-    def score(self, commitments: Bools, repair: bool, trim: bool) -> Evaluation:
-        given = np.not_equal(commitments, False, order="C")
-        batch = self._repaired(given, np.zeros(len(given)), trim=False) if repair else given
-        costs, violations, over, weights = self._capped(batch)
-        if repair and over.any():
-            batch = batch.copy()
-            batch[over > 0] = [self._cleaner(on) for on in batch[over > 0]]
-            costs[over > 0], violations[over > 0], _, weights[over > 0] = self._capped(batch[over > 0])
-        if repair and trim:
-            trimmed = self._repaired(batch, weights[:, 1], trim=True)
-            for_less, broken, _, _ = self._capped(trimmed)
-            better = (broken == 0) & ((violations > 0) | (for_less < costs))
-            for k in np.flatnonzero(better & (violations == 0)) if self._rough else ():
-                if self._rough and (batch[k] == given[k]).all():  # its exact cost may be lower than ours
-                    better[k] = for_less[k] < self._rough.least_cost(batch[k], weights[k, 1], self._cap)
-            costs[better], violations[better], batch[better] = for_less[better], 0, trimmed[better]
-        return Evaluation(costs, violations, batch)
+    def dispatch(self, commitments: Bools, weights: Floats, repair: bool = False, trim: bool = False) -> Dispatches:
+        """It finds its own weights."""
+        if not repair:
+            return self._capped(self._at_the_usual_weight(commitments, False, trim), trim)
+        given = in_time(self._fleet, commitments)
+        repaired = self._at_the_usual_weight(given, True, trim)
+        found = self._capped(repaired._replace(bounds=np.full(len(given), -np.inf)), False)
+        self._clean(found, np.flatnonzero(found.violations > repaired.violations))
+        found.bounds[:] = repaired.bounds - self._price_of(self._usual_weight) * self._cap
+        is_unsure = (found.violations > 0) | (found.costs >= found.bounds)
+        if trim and (rows := np.flatnonzero(is_unsure & (found.commitments != given).any(axis=(1, 2)))).size:
+            as_given = self.dispatch(given[rows], weights[rows], trim=True)
+            kept = ~replaces(found.take(rows), as_given)
+            found.put(rows[kept], as_given.take(kept))
+        return found
 
-    def schedule(self, on: Bools) -> Schedule:
-        needs_the_lp = self._rough is not None and capped(self._problem, self._weigher, on[None]).over[0] > 0
-        return capped_schedule(self._problem, self._exact if needs_the_lp else self._weigher, on)
+    def schedule_of(self, on: Bools, power: Floats, values: Floats) -> Schedule:
+        return self._uncapped.schedule_of(on, power, values)
 
-    def least_cost(self, on: Bools) -> float:
-        return -np.inf
+    def _at_the_usual_weight(self, batch: Bools, repair: bool, trim: bool) -> Dispatches:
+        return self._uncapped.dispatch(batch, np.full(len(batch), self._usual_weight), repair, trim)
 
-    def _repaired(self, batch: Bools, weights: np.ndarray, trim: bool) -> Bools:
-        return self._weigher.score(batch, weights, True, trim).commitments
+    def _capped(self, first: Dispatches, with_bounds: bool) -> Dispatches:
+        """From dispatches at the usual weight. Each step tries a weight, and replaces the side that it falls on."""
+        rows = np.arange(len(first.costs))
+        dirty, clean = first.take(rows), first.take(rows)
+        weights = np.full((2, len(rows)), self._usual_weight)  # of the two sides
+        bounds = first.bounds - self._price_of(self._usual_weight) * self._cap
+        rows = rows[first.violations == 0]
+        for _ in range(_MOST_STEPS):
+            wanted = self._next_weights(dirty, clean, weights, rows)
+            rows, wanted = rows[~np.isnan(wanted)], wanted[~np.isnan(wanted)]
+            if not rows.size:
+                break
+            tried = self._uncapped.dispatch(first.commitments[rows], wanted, False, with_bounds)
+            bounds[rows] = np.maximum(bounds[rows], tried.bounds - self._price_of(wanted) * self._cap)
+            is_clean, is_feasible = tried.emissions <= self._cap, tried.violations == 0
+            # Until the cap is crossed, both sides move on.
+            replaced = ~is_clean | (dirty.emissions[rows] <= self._cap), is_clean | (clean.emissions[rows] > self._cap)
+            for side, of_side, chosen in zip((dirty, clean), weights, is_feasible & replaced, strict=True):
+                side.put(rows[chosen], tried.take(chosen))
+                of_side[rows[chosen]] = wanted[chosen]
+            rows = rows[is_feasible]
+        return self._held_to_the_cap(self._mixed(dirty, clean)._replace(bounds=bounds))
 
-    def _capped(self, batch: Bools) -> Capped:
-        """Where a rough dispatch exceeds the cap without a proof that it must, the LP has the last word."""
-        scores = capped(self._problem, self._weigher, batch)
-        for k in np.flatnonzero(scores.over) if self._rough else ():
-            if self._rough and self._rough.least_cost(batch[k], 1.0, self._cap) < dearest(self._problem):
-                for column, [value] in zip(scores, capped(self._problem, self._exact, batch[k : k + 1]), strict=True):
-                    column[k] = value
-        return scores
+    def _next_weights(self, dirty: Dispatches, clean: Dispatches, weights: Floats, rows: Ints) -> Floats:
+        """NaN where the search is done. Between two sides it tries the price at which they cost the same."""
+        (low, high), (low_price, high_price) = weights[:, rows], self._price_of(weights[:, rows])
+        excess, spare = dirty.emissions[rows] - self._cap, self._cap - clean.emissions[rows]
+        saving = clean.costs[rows] - dirty.costs[rows]
+        slope = saving / np.maximum(excess + spare, 1e-100)
+        gap = np.minimum((slope - low_price) * excess, (high_price - slope) * spare)
+        is_open = gap > (_ROUGH_GAP if self._is_rough else _EXACT_GAP) * np.abs(dirty.costs[rows])
+        between = np.where(is_open, slope.clip(low_price, high_price), np.nan)
+        higher = np.maximum(_RISE * high_price, self.problem.tradeoff.exchange_rate / _RISE)
+        wanted = self.problem.tradeoff.weight_of(np.where(spare < 0, higher, between))
+        wanted[(spare < 0) & (high > _HIGH_WEIGHT)] = 1.0
+        wanted[(spare < 0) & (high > TOP_WEIGHT)] = np.nan
+        return np.where(excess > 0, wanted, np.where(low > 0, 0.0, np.nan))
 
-    def _cleaner(self, on: Bools) -> Bools:
-        """Ever more units, the cheapest first, take their rows from the cleanest commitment, until the cap is met."""
-        units = len(on)
-        stages = np.unique(np.linspace(0, units, min(units, _MOST_STAGES) + 1).astype(int))[1:]
-        taken_over = np.argsort(self._problem.priority)[None, :, None] < stages[:, None, None]
-        _, tonnes, violations, tried = self._weigher.score(
-            np.where(taken_over, self._cleanest, on), np.ones(len(stages)), True, False
+    def _mixed(self, dirty: Dispatches, clean: Dispatches) -> Dispatches:
+        share = np.clip((dirty.emissions - self._cap) / np.maximum(dirty.emissions - clean.emissions, 1e-100), 0, 1)
+        above = dirty.above + share[:, None, None] * (clean.above - dirty.above)
+        values = dirty.values + share[:, None] * (clean.values - dirty.values)
+        tonnes = dirty.emissions + share * (clean.emissions - dirty.emissions)
+        return dirty._replace(
+            costs=self._costs_of(dirty.commitments, above, values), emissions=tonnes, above=above, values=values
         )
-        return np.asarray(tried[np.lexsort((np.maximum(tonnes, self._cap), violations))[0]])
+
+    def _held_to_the_cap(self, found: Dispatches) -> Dispatches:
+        """A standard tonne too much counts as a MW. Where a rough dispatch has no proof, the LP has the last word."""
+        excess = (found.emissions - self._cap) / self.problem.tonne_scale
+        rows = np.flatnonzero((found.violations == 0) & (excess > SLACK))
+        found.violations[rows] = excess[rows]
+        if not (self._is_rough and rows.size):
+            return found
+        at_the_top = self._uncapped.dispatch(found.commitments[rows], np.ones(len(rows)), False, True)
+        for k in rows[at_the_top.bounds - self._price_of(1.0) * self._cap < dearest(self.problem)]:
+            on = found.commitments[k]
+            if (outputs := self._exact.cheapest(on)) and not outputs.violation:
+                found.above[k], found.values[k] = (outputs.power - self.problem.p_min[:, None] * on).T, outputs.values
+                found.costs[k] = self._costs_of(on[None], found.above[k : k + 1], found.values[k : k + 1])[0]
+                found.violations[k], found.emissions[k] = 0.0, self._cap
+        return found
+
+    def _clean(self, found: Dispatches, rows: Ints) -> None:
+        """Ever more units, the cheapest first, take their rows from the cleanest commitment, until the cap is met."""
+        if not rows.size:
+            return
+        places, start = np.argsort(self.problem.priority)[:, None], found.commitments[rows]
+        best, least = start.copy(), np.full(len(rows), math.inf)
+        for count in self._stages[1:]:
+            if not (open_rows := np.flatnonzero(least > self._cap)).size:
+                break
+            batch = np.where(places < count, self._cleanest, start[open_rows])
+            tried = self._uncapped.dispatch(batch, np.ones(len(batch)), True, False)
+            is_better = (tried.violations == 0) & (tried.emissions < least[open_rows])
+            best[open_rows[is_better]], least[open_rows[is_better]] = (
+                tried.commitments[is_better],
+                tried.emissions[is_better],
+            )
+        found.put(rows, self.dispatch(best, np.zeros(len(rows))))
+
+    def _costs_of(self, batch: Bools, above: Floats, values: Floats) -> Floats:
+        return costs_of(self._fleet, self._curves, batch.view(np.uint8), above) + self._uncapped.cost_of_parts(values)
+
+    def _price_of(self, weight: Floats | float) -> Floats:
+        return self.problem.tradeoff.price_of(weight)
+
+    @cached_property
+    def _usual_weight(self) -> float:
+        """It steers the repair, and each search begins there: the least at which the repair alone meets the cap."""
+        weights = np.linspace(0, _HIGH_WEIGHT, 10)
+        tried = self._uncapped.dispatch(np.zeros((len(weights), *self.problem.shape), bool), weights, True, True)
+        return float(weights[np.lexsort((np.maximum(tried.emissions, self._cap), tried.violations))[0]])
+
+    @cached_property
+    def _stages(self) -> Ints:
+        units = self.problem.shape[0]
+        return np.unique(np.linspace(0, units, min(units, _MOST_STAGES) + 1).astype(int))
 
     @cached_property
     def _cleanest(self) -> Bools:
         """A guess: so many of the cleanest units run throughout as gives the least, and the repair does the rest."""
-        tonnes_per_mw, shape = self._problem.tradeoff.tonnes.full_load_price, self._problem.shape
-        counts = np.unique(np.linspace(0, shape[0], min(shape[0], _MOST_STAGES) + 1).astype(int))
-        running = np.argsort(np.argsort(tonnes_per_mw, kind="stable"))[None, :, None] < counts[:, None, None]
-        batch = np.broadcast_to(running, (len(counts), *shape))
-        _, tonnes, violations, tried = self._weigher.score(batch, np.ones(len(counts)), True, True)
-        return np.asarray(tried[np.lexsort((tonnes, violations))[0]])
+        places = np.argsort(np.argsort(self.problem.tradeoff.tonnes.full_load_price, kind="stable"))
+        batch = np.repeat(places[None, :, None] < self._stages[:, None, None], self.problem.shape[1], axis=2)
+        tried = self._uncapped.dispatch(batch, np.ones(len(batch)), True, True)
+        return np.asarray(tried.commitments[np.lexsort((tried.emissions, tried.violations))[0]])
+
+    @cached_property
+    def _exact(self) -> "ExactDispatch":
+        from ucbench.evaluation.dispatch.exact.dispatch import ExactDispatch  # HiGHS and SciPy are slow to import
+
+        return ExactDispatch(self.problem)

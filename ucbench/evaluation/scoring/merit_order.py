@@ -2,11 +2,21 @@
 
 import numpy as np
 
-from ucbench.evaluation.dispatch.merit_order import outputs
-from ucbench.evaluation.fleet import fleet_of, merit_order_of
-from ucbench.evaluation.kernels.batch import score_batch
+from ucbench.compiling.compiler import inner, jit
+from ucbench.evaluation.dispatch.merit_order import (
+    MeritOrder,
+    MeritWorkspace,
+    fuel_cost,
+    merit_order_of,
+    new_merit_workspace,
+    outputs,
+)
+from ucbench.evaluation.fleet import Bits, Fleet, fleet_of
+from ucbench.evaluation.repair.full import repair_with
+from ucbench.evaluation.repair.timing import mistimed_periods
 from ucbench.evaluation.scoring.scorer import Evaluation
-from ucbench.problem.arrays import Bools
+from ucbench.evaluation.workspace import Workspace, copy_bits, new_workspace, recount, violation_of
+from ucbench.problem.arrays import Bools, Floats
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule, make_schedule
 
@@ -27,3 +37,27 @@ class MeritOrderScorer:
 
     def least_cost(self, on: Bools) -> float:
         return float(self.score(on[None], False, False).costs[0])
+
+
+@jit
+def score_batch(fleet: Fleet, merit: MeritOrder, batch: Bits, repair: bool, trim: bool) -> tuple[Floats, Floats]:
+    """The costs and violations. A repair changes `batch` in place."""
+    costs, violations = np.empty(len(batch)), np.empty(len(batch))
+    work, merit_work = new_workspace(batch.shape[1], batch.shape[2]), new_merit_workspace(batch.shape[2])
+    for k in range(len(batch)):
+        copy_bits(batch[k], work.on)
+        if repair:
+            costs[k], violations[k] = repair_by_merit(fleet, merit, work, merit_work, trim, batch[k])
+        else:
+            costs[k], violations[k] = _score(fleet, merit, work, merit_work)
+    return costs, violations
+
+
+@inner
+def _score(fleet: Fleet, merit: MeritOrder, work: Workspace, merit_work: MeritWorkspace) -> tuple[float, float]:
+    cost, legal = recount(fleet, work)
+    cost += fuel_cost(fleet, merit, work, merit_work)
+    return cost, violation_of(fleet, work) + (0 if legal else max(mistimed_periods(fleet, work), 1))
+
+
+repair_by_merit = repair_with(_score)

@@ -1,31 +1,99 @@
-"""Scenarios without ramps: the periods come apart, and the compiled expectation is exact."""
+"""Scoring under scenarios, with any parts. Each is an ordinary case, with a scorer of its own."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ucbench.evaluation.expectation.batch import score_batch
-from ucbench.evaluation.expectation.tables import fleet_for, merit_order_for, new_memory, outlook_of
-from ucbench.evaluation.scoring.scorer import Evaluation
-from ucbench.problem.arrays import Bools
+from ucbench.deadline import require_time
+from ucbench.evaluation.fleet import fleet_of
+from ucbench.evaluation.repair.timing import in_time
+from ucbench.evaluation.scoring.scorer import Dispatches, GeneralScorer, replaces
+from ucbench.problem.arrays import Bools, Floats, Ints
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule, make_schedule
 
+_ROUNDS = 6  # of mending a commitment for the scenario in which it is most infeasible
+_CELLS_KEPT = 5_000_000  # scenarios × cells, of scorers that stay in memory
 
-class ScenarioScorer:
-    cells_at_a_time = 200_000
 
-    def __init__(self, problem: Problem) -> None:
+class ScenarioScorer(GeneralScorer):
+    """A weight steers only the repair, since each scenario gets its cheapest dispatch."""
+
+    def __init__(self, problem: Problem, scorer_of: Callable[[Problem], GeneralScorer]) -> None:
+        super().__init__(problem)
         assert problem.scenarios
-        self._problem, demand, outlook = problem, problem.scenarios.demand, outlook_of(problem)
-        fleet = fleet_for(problem, demand.min(axis=0), demand.max(axis=0))
-        self._tables = fleet, merit_order_for(problem, outlook), outlook, new_memory(*problem.shape)
+        self._scenarios, self._scorer_of, self._fleet = problem.scenarios, scorer_of, fleet_of(problem)
+        cells = math.prod(problem.shape) + sum(math.prod(series.shape(problem.shape[1])) for series in problem.series)
+        self._scorer_in = lru_cache(max(_CELLS_KEPT // cells, 1))(lambda k: scorer_of(problem.in_scenario(k)))
+        self.cells_at_a_time = self._design.cells_at_a_time * 4 // (4 + len(self._scenarios.demand))
 
-    def score(self, commitments: Bools, repair: bool, trim: bool) -> Evaluation:
-        batch = np.not_equal(commitments, False, order="C")
-        return Evaluation(*score_batch(*self._tables, batch.view(np.uint8), repair, trim), batch)
+    def dispatch(self, commitments: Bools, weights: Floats, repair: bool = False, trim: bool = False) -> Dispatches:
+        if not repair:
+            return self._expected(np.not_equal(commitments, False, order="C"), trim)[0]
+        given = in_time(self._fleet, commitments)
+        proposed = self._design.dispatch(given, weights, True, trim).commitments
+        rows = np.flatnonzero((proposed != given).any(axis=(1, 2)))
+        both, worst = self._expected(np.concatenate([given, proposed[rows]]), trim)
+        as_given, found = both.take(np.arange(len(given))), both.take(np.arange(len(given)))
+        found.put(rows, both.take(len(given) + np.arange(len(rows))))
+        worst[rows] = worst[len(given) :]
+        self._mend(found, worst, weights)
+        if weights.any():  # only the cost has a bound, so here the emissions are taken as they are
+            as_given.bounds[:] += self.problem.tradeoff.price_of(weights) * (as_given.emissions - found.emissions)
+        kept = ~replaces(found, as_given)
+        found.put(kept, as_given.take(kept))
+        return found
 
-    def schedule(self, on: Bools) -> Schedule:
-        """Only its commitment counts. The referee makes the outputs."""
-        return make_schedule(self._problem, on, on * self._problem.p_min[:, None])
+    def schedule(self, on: Bools, weight: float = 0.0) -> Schedule:
+        """Only its commitment counts."""
+        return make_schedule(self.problem, on, on * self.problem.p_min[:, None])
 
-    def least_cost(self, on: Bools) -> float:
-        return float(self.score(on[None], False, False).costs[0])
+    def _expected(self, batch: Bools, with_bounds: bool) -> tuple[Dispatches, Ints]:
+        """A violation is that of the worst scenario, whose number is returned too."""
+        (costs, tonnes, violations, bounds), worst = np.zeros((4, len(batch))), np.zeros(len(batch), np.int64)
+        for k, chance in enumerate(self._scenarios.probabilities):
+            require_time()
+            one = self._scorer_in(k).dispatch(batch, np.zeros(len(batch)), False, with_bounds)
+            costs += chance * one.costs
+            tonnes += chance * one.emissions
+            bounds += chance * np.minimum(one.bounds, one.costs)
+            worst[one.violations > violations] = k
+            violations = np.maximum(violations, one.violations)
+        no_outputs = np.zeros((len(batch), 0))
+        return Dispatches(costs, tonnes, violations, batch, bounds, no_outputs, no_outputs), worst
+
+    def _mend(self, found: Dispatches, worst: Ints, weights: Floats) -> None:
+        """One round may undo some of another's gain."""
+        rows = np.flatnonzero(found.violations)
+        batch, worst = found.commitments[rows], worst[rows]
+        for _ in range(_ROUNDS):
+            before = batch.copy()
+            for k in np.unique(worst).tolist():
+                batch[worst == k] = (
+                    self._scorer_in(k).dispatch(batch[worst == k], weights[rows[worst == k]], True).commitments
+                )
+            if not (changed := (batch != before).any(axis=(1, 2))).any():
+                return
+            rows, (tried, worst) = rows[changed], self._expected(batch[changed], False)
+            is_better, is_open = tried.violations < found.violations[rows], tried.violations > 0
+            found.put(rows[is_better], tried.take(is_better))
+            rows, batch, worst = rows[is_open], tried.commitments[is_open], worst[is_open]
+
+    @cached_property
+    def _design(self) -> GeneralScorer:
+        """For the case that the repair commits units for. In each period it has the highest load that is worth serving.
+
+        That is the newsvendor's quantile: the chance of more, times the price of lost load, pays for the dearest unit.
+        """
+        problem, least = self.problem, self._scenarios.load(self.problem).least
+        order, risk = np.argsort(-least, axis=0, kind="stable"), np.zeros(problem.shape[1])
+        if problem.lost_load_cost is not None:
+            dearest = np.abs(problem.full_load_price[problem.p_max > 0]).max(initial=0)
+            risk = np.minimum(dearest / np.maximum(problem.lost_load_cost * problem.period_hours, 1e-100), 0.5)
+        places, periods = (
+            (self._scenarios.probabilities[order].cumsum(axis=0) <= risk).sum(axis=0),
+            np.arange(len(risk)),
+        )
+        return self._scorer_of(self._scenarios.mixed_case(problem, order[places, periods], periods))

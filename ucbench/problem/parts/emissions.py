@@ -2,17 +2,14 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 
 from ucbench.problem.arrays import Bools, Floats, Ints
-from ucbench.problem.parts.part import Part, Reach
+from ucbench.problem.parts.part import Part, SystemWithParts
 from ucbench.problem.scale import Scale
 from ucbench.validation import NonNegative, Schema
-
-if TYPE_CHECKING:
-    from ucbench.problem.problem import Problem
 
 TERMS = ("constant", "linear", "quadratic")
 
@@ -44,6 +41,10 @@ class Emissions(Part):
     def is_capped(self) -> bool:
         return self.emission_cap < math.inf
 
+    @property
+    def is_separable(self) -> bool:
+        return not self.is_capped
+
     @classmethod
     def read(cls, case: Any) -> Self | None:
         units = list(case.thermal_generators.values())
@@ -52,9 +53,6 @@ class Emissions(Part):
                 if getattr(case, key) is not None:
                     raise ValueError(f"{key} is given, but no unit has quadratic_emission or piecewise_emission")
             return None
-        for key in ("scenarios", "test_scenarios"):
-            if getattr(case, key):
-                raise ValueError(f"{key} cannot be combined with emissions. Leave one of the two out")
         curves = [[(point.mw, point.cost) for point in unit.piecewise_emission or []] for unit in units]
         width = max(2, *map(len, curves))
         padded = np.array([curve + (curve[-1:] or [(0.0, 0.0)]) * (width - len(curve)) for curve in curves], float)
@@ -70,7 +68,7 @@ class Emissions(Part):
             emission_cap=math.inf if case.emission_cap is None else case.emission_cap,
         )
 
-    def written(self, problem: "Problem") -> dict[str, Any]:
+    def written(self, problem: SystemWithParts) -> dict[str, Any]:
         data: dict[str, Any] = {"thermal_generators": {name: self._of(i) for i, name in enumerate(problem.units)}}
         if self.emission_price:
             data["emission_price"] = self.emission_price
@@ -84,16 +82,16 @@ class Emissions(Part):
         mw, price = self.emission_mw / scale.power, self.emission_price / scale.money
         return replace(self, emission_terms=terms, emission_mw=mw, emission_price=price)
 
-    def reach(self, problem: "Problem") -> Reach:
-        return Reach(cost=self.emission_price * self.most_tonnes(problem))
+    def most_cost(self, problem: SystemWithParts) -> float:
+        return self.emission_price * self.most_tonnes(problem)
 
-    def most_tonnes(self, problem: "Problem") -> float:
-        """No schedule emits as much as this."""
+    def most_tonnes(self, problem: SystemWithParts) -> float:
+        """No schedule emits more than this."""
         at_most = (np.abs(self.emission_terms) * problem.p_max[:, None] ** np.arange(3)).sum(axis=1)
         at_most += np.abs(self.emission_tonnes).max(axis=1) + self.startup_emission
-        return problem.shape[1] * float(at_most.sum()) + problem.tonne_scale
+        return problem.shape[1] * float(at_most.sum())
 
-    def tonnes(self, problem: "Problem", commitment: Bools, power: Floats) -> float:
+    def tonnes(self, problem: SystemWithParts, commitment: Bools, power: Floats) -> float:
         """Of a schedule, over the horizon."""
         constant, linear, quadratic = self.emission_terms.T[:, :, None]
         emitted = constant + power * (linear + quadratic * power)

@@ -3,19 +3,18 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from ucbench.errors import suggestion
 from ucbench.problem.arrays import Floats, Ints
-from ucbench.problem.parts.part import Part, Reach
+from ucbench.problem.parts.part import Part, Series, SystemWithParts, most_output, part_of
+from ucbench.problem.parts.period_hours import hours_of
+from ucbench.problem.rules import Topology
 from ucbench.problem.scale import Scale
 from ucbench.validation import Name, NonNegative, Number, Schema, require_length
-
-if TYPE_CHECKING:
-    from ucbench.problem.problem import Problem
 
 MAX_BUSES, MAX_LINES, MAX_BUS_PERIODS = 20_000, 30_000, 2_000_000
 
@@ -56,6 +55,7 @@ class Network(Part):
     name = "network"
     keys = Keys
     by_unit = ("unit_bus",)
+    by_period = ("bus_demand",)
 
     buses: tuple[str, ...]
     bus_demand: Floats  # (buses, periods)
@@ -106,10 +106,10 @@ class Network(Part):
 
         from ucbench.problem.grid import require_flows  # SciPy is slow to import
 
-        require_flows(network)
+        require_flows(network.topology, network.buses, network.lines)
         return network
 
-    def written(self, problem: "Problem") -> dict[str, Any]:
+    def written(self, problem: SystemWithParts) -> dict[str, Any]:
         def at(names: tuple[str, ...], buses: Ints) -> dict[str, Any]:
             return {name: {"bus": self.buses[bus]} for name, bus in zip(names, buses, strict=True)}
 
@@ -120,8 +120,6 @@ class Network(Part):
             "lines": {name: self._line(line) for line, name in enumerate(self.lines)},
             "contingencies": [self.lines[line] for line in self.contingencies],
         }
-        if problem.storage:
-            keys["storage"] = at(problem.storage.stores, self.store_bus)
         return keys | ({"overload_cost": self.overload_cost} if self.is_soft else {})
 
     def divided(self, scale: Scale) -> Self:
@@ -133,22 +131,25 @@ class Network(Part):
             overload_cost=self.overload_cost / scale.price,
         )
 
-    def reach(self, problem: "Problem") -> Reach:
-        if not self.is_soft:
-            return Reach()
+    def most_cost(self, problem: SystemWithParts) -> float:
         limited = np.isfinite(np.minimum(self.limit, self.emergency_limit)).sum()
-        return Reach(
-            cost=float(problem.period_hours * self.overload_cost * limited * self.greatest_flow(problem).sum())
-        )
+        return float(self.highest_price(problem) * limited * self.greatest_flow(problem).sum())
+
+    def highest_price(self, problem: SystemWithParts) -> float:
+        return hours_of(problem) * self.overload_cost if self.is_soft else 0.0
+
+    @property
+    def topology(self) -> Topology:
+        ends = self.line_from.tobytes(), self.line_to.tobytes()
+        return Topology(len(self.buses), *ends, self.reactance.tobytes(), self.contingencies.tobytes())
 
     @property
     def is_soft(self) -> bool:
         return self.overload_cost < math.inf
 
-    def greatest_flow(self, problem: "Problem") -> Floats:
+    def greatest_flow(self, problem: SystemWithParts) -> Floats:
         """Per period: no line carries more than is put into the network, unless negative reactances drive it round."""
-        injected = problem.p_max.sum() + problem.renewable_max.sum(axis=0) + np.abs(self.bus_demand).sum(axis=0)
-        injected += problem.storage.discharge_limit.sum() if problem.storage else 0
+        injected = most_output(problem) + np.abs(self.bus_demand).sum(axis=0)
         greatest: Floats = injected * (100 if (self.reactance < 0).any() else 1)
         return greatest
 
@@ -158,8 +159,11 @@ class Network(Part):
         return ends | {key: value for key, value in numbers.items() if value < math.inf}
 
 
-def without_network(problem: "Problem") -> "Problem":
-    return replace(problem, parts=tuple(part for part in problem.parts if not isinstance(part, Network)))
+def series_by_bus(problem: SystemWithParts, key: str, sign: int) -> Series:
+    """One that a schedule may leave out, with a row for each bus if there is a network."""
+    if network := part_of(problem, Network):
+        return Series(key, sign, network.buses, "bus", optional=True, buses=tuple(range(len(network.buses))))
+    return Series(key, sign, optional=True)
 
 
 def _refuse_loose_ends(case: Any) -> None:

@@ -1,16 +1,13 @@
 """Periods of another length than an hour. Fuel costs and ramps stay per period, and times stay in periods."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field
 
-from ucbench.problem.parts.part import Part
+from ucbench.problem.parts.part import Part, SystemWithParts, part_of
 from ucbench.problem.scale import Scale
 from ucbench.validation import Schema
-
-if TYPE_CHECKING:
-    from ucbench.problem.problem import Problem
 
 
 class Keys(Schema):
@@ -28,12 +25,21 @@ class PeriodHours(Part):
     def changes_dispatch(self) -> bool:
         return False  # only through the parts that count in MWh
 
+    @property
+    def is_separable(self) -> bool:
+        return True
+
     @classmethod
     def read(cls, case: Keys) -> Self | None:
         return None if case.period_hours == 1 else cls(case.period_hours)
 
-    def written(self, problem: "Problem") -> dict[str, Any]:
+    def written(self, problem: SystemWithParts) -> dict[str, Any]:
         return {"period_hours": self.period_hours}
 
     def divided(self, scale: Scale) -> Self:
         return self
+
+
+def hours_of(problem: SystemWithParts) -> float:
+    part = part_of(problem, PeriodHours)
+    return part.period_hours if part else 1.0

@@ -1,18 +1,17 @@
 """Stores, such as batteries and pumped hydro. They hold no reserve, and may charge and discharge in one period."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from ucbench.problem.arrays import Floats
-from ucbench.problem.parts.part import Part, Reach, Series
+from ucbench.problem.parts.network import Network
+from ucbench.problem.parts.part import Part, Series, SystemWithParts, part_of
+from ucbench.problem.parts.period_hours import hours_of
 from ucbench.problem.scale import Scale
 from ucbench.validation import Name, NonNegative, Schema
-
-if TYPE_CHECKING:
-    from ucbench.problem.problem import Problem
 
 MAX_STORES = 1000
 
@@ -55,6 +54,7 @@ class Storage(Part):
 
     name = "storage"
     keys = Keys
+    series_keys = ("charge", "discharge")
 
     stores: tuple[str, ...]
     charge_limit: Floats  # MW taken from the grid
@@ -74,25 +74,36 @@ class Storage(Part):
         columns = {key: np.array([getattr(store, key) for store in stores], float) for key in NUMBERS}
         return cls(tuple(case.storage), **columns) if stores else None
 
-    def written(self, problem: "Problem") -> dict[str, Any]:
-        stores = {
+    def written(self, problem: SystemWithParts) -> dict[str, Any]:
+        stores: dict[str, dict[str, Any]] = {
             name: {key: float(values[store]) for key, values in self.arrays.items()}
             for store, name in enumerate(self.stores)
         }
+        if network := part_of(problem, Network):
+            for keys, bus in zip(stores.values(), network.store_bus, strict=True):
+                keys["bus"] = network.buses[bus]
         return {"storage": stores}
 
     def divided(self, scale: Scale) -> Self:
         amounts: dict[str, Any] = {key: values for key, values in self.arrays.items() if "efficiency" not in key}
         return replace(self, **{key: values / scale.power for key, values in amounts.items()})
 
-    def series(self, problem: "Problem") -> list[Series]:
-        return [Series("charge", -1, self.stores, "store"), Series("discharge", 1, self.stores, "store")]
+    def series(self, problem: SystemWithParts) -> list[Series]:
+        network = part_of(problem, Network)
+        buses = tuple(network.store_bus.tolist()) if network else ()
+        return [
+            Series("charge", -1, self.stores, "store", buses=buses),
+            Series("discharge", 1, self.stores, "store", buses=buses),
+        ]
 
-    def reach(self, problem: "Problem") -> Reach:
-        return Reach(supplied=float(self.discharge_limit.sum()), absorbed=float(self.charge_limit.sum()))
+    def most_supplied(self, problem: SystemWithParts) -> float:
+        return float(self.discharge_limit.sum())
 
-    def contradiction(self, problem: "Problem") -> str | None:
-        fullest = self.level_t0 + problem.shape[1] * problem.period_hours * self.charge_efficiency * self.charge_limit
+    def most_absorbed(self, problem: SystemWithParts) -> float:
+        return float(self.charge_limit.sum())
+
+    def contradiction(self, problem: SystemWithParts) -> str | None:
+        fullest = self.level_t0 + problem.shape[1] * hours_of(problem) * self.charge_efficiency * self.charge_limit
         if not (short := self.level_end_minimum > fullest * (1 + 1e-9)).any():
             return None
         store = short.argmax()

@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 from ucbench.problem.arrays import Bools, Floats
 from ucbench.problem.parts.storage import Storage
 from ucbench.problem.problem import Problem
-from ucbench.problem.schedule import Schedule
+from ucbench.problem.schedule import Schedule, series_of
 from ucbench.referee.verdict import TOLERANCE
 from ucbench.report.figures.canvas import WIDTH, short
 from ucbench.report.numbers import period_label
@@ -83,14 +83,14 @@ def _places(first: int, last: int) -> str:
 
 def _stores(flows: Axes, levels: Axes, problem: Problem, storage: Storage, shown: Schedule) -> None:
     """Beyond a few, the smallest stores share one line."""
-    assert shown.charge is not None and shown.discharge is not None
-    mwh = np.column_stack([storage.level_t0, storage.levels(shown.charge, shown.discharge, problem.period_hours)])
+    charge, discharge = series_of(shown)["charge"], series_of(shown)["discharge"]
+    mwh = np.column_stack([storage.level_t0, storage.levels(charge, discharge, problem.period_hours)])
     by_size = np.argsort(-storage.capacity, kind="stable")
     groups = [np.sort(group) for group in np.split(by_size, range(1, min(len(by_size), _MOST_STORES)))]
     names = [short(storage.stores[group[0]], 12) if len(group) == 1 else f"{len(group)} others" for group in groups]
     edges, lines = np.arange(problem.shape[1] + 1) + 0.5, []
     for group, colour in zip(groups, _STORE_COLOURS, strict=False):
-        flows.stairs((shown.discharge - shown.charge)[group].sum(axis=0), edges, baseline=None, color=colour)
+        flows.stairs((discharge - charge)[group].sum(axis=0), edges, baseline=None, color=colour)
         lines += levels.plot(edges, mwh[group].sum(axis=0), color=colour, linewidth=1.2)
         levels.axhline(storage.capacity[group].sum(), color=colour, linewidth=0.6, linestyle=":")
     flows.set_title("Stores' discharge (+) and charge (−)", y=1)

@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 
 from ucbench.problem.capacity import period_word
-from ucbench.problem.parts.network import Network, without_network
+from ucbench.problem.parts.network import Network
+from ucbench.problem.parts.part import without
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule
 from ucbench.records.book import find_record, percent_above
@@ -21,7 +22,7 @@ _MOST_LINES = 25
 
 
 def network_blocks(case: CaseResults, stem: str) -> list[Block]:
-    if (network := case.problem.network) is None or case.cheapest is None:
+    if (network := case.problem.on_average.network) is None or case.cheapest is None:
         return []
     problem, run = case.problem, case.cheapest[1]
     assert run.cost is not None
@@ -29,7 +30,7 @@ def network_blocks(case: CaseResults, stem: str) -> list[Block]:
 
 
 def _price(problem: Problem, cost: float) -> str:
-    if not (plain := find_record(without_network(problem))):
+    if not (plain := find_record(without(problem, Network))):
         return (
             "What the network costs is not known, since the case has no record without it. To find out, "
             "write that case with the option --ignore-network of ucbench convert, and compare the two."
@@ -48,12 +49,13 @@ def _price(problem: Problem, cost: float) -> str:
 
 def _binding(problem: Problem, network: Network, schedule: Schedule, stem: str) -> list[Block]:
     margin = TOLERANCE * problem.scale.power
-    _, excess, emergency_excess, outage = loading(network, schedule, margin)
+    _, excess, emergency_excess, outage = loading(network, problem, schedule, margin)
     conditions = [np.maximum(excess, emergency_excess) > margin, excess > -margin, emergency_excess > -margin]
     states = np.select(conditions, [3, 1, 2])
     periods = np.count_nonzero(states, axis=1)
     if not periods.any():
-        return [Text("No line is at its limit in the best schedule found.")]
+        on_average = ", on average over the scenarios" if problem.scenarios else ""
+        return [Text(f"No line is at its limit in the best schedule found{on_average}.")]
     shown = np.argsort(-periods, kind="stable")[: min(np.count_nonzero(periods), _MOST_LINES)]
     names = []
     for line in shown:
@@ -63,6 +65,8 @@ def _binding(problem: Problem, network: Network, schedule: Schedule, stem: str) 
         f"Lines at their limits in the best schedule found: {np.count_nonzero(periods):,} of {len(periods):,}, "
         f"in {counted(int(states.any(axis=0).sum()), period_word(problem))} of {problem.shape[1]}."
     )
+    if problem.scenarios:
+        caption += " The flows are means over the scenarios, and a single scenario may load more lines."
     if np.count_nonzero(periods) > _MOST_LINES:
         caption += f" Shown are the {_MOST_LINES} that bind longest."
     if (emergency_excess[shown] > -margin).any():

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from ucbench.evaluation.checking import judge
 from ucbench.problem.arrays import Floats
 from ucbench.problem.capacity import period_word
 from ucbench.problem.front import Front
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule, series_of
 from ucbench.records.book import percent_above
-from ucbench.referee.judge import judge
 from ucbench.referee.units import output_rules
 from ucbench.referee.verdict import Verdict, costs_by_period
 from ucbench.report.blocks import Cells, Table
@@ -97,7 +97,10 @@ def energy_summary(problem: Problem, schedule: Schedule) -> list[str]:
 
 def emission_summary(problem: Problem, tonnes: float | None) -> list[str]:
     cap = "" if problem.emission_cap is None else f", of a cap of {money(problem.emission_cap)}"
-    return [] if tonnes is None else [f"Emissions: {money(tonnes)} t{cap}"]
+    name = "Expected emissions" if problem.scenarios else "Emissions"
+    if cap and problem.scenarios:
+        cap += " in each scenario"
+    return [] if tonnes is None else [f"{name}: {money(tonnes)} t{cap}"]
 
 
 def front_summary(front: Front, title: str, most_rows: int | None) -> Table:

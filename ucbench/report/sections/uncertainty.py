@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
+from ucbench.evaluation.checking import judge
 from ucbench.problem.capacity import period_word
-from ucbench.referee.judge import judge
 from ucbench.report.blocks import Block, Figure, Table, table_of
 from ucbench.report.data.case_results import CaseResults
 from ucbench.report.data.entries import Entry, among

@@ -5,15 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ucbench.errors import DispatchFailed
-from ucbench.evaluation.dispatch.exact.fuel import MAX_ROUNDS, Fuel
+from ucbench.evaluation.dispatch.exact.fuel import MAX_ROUNDS, Fuel, cap_of
 from ucbench.evaluation.dispatch.exact.program import Program
 from ucbench.linear.builder import NO_COLUMN
 from ucbench.linear.description import LinearParts
 from ucbench.linear.lp import Lp
 from ucbench.problem.arrays import Bools, Floats, Ints
 from ucbench.problem.problem import Problem
-from ucbench.problem.rules import SLACK
+from ucbench.problem.rules import SLACK, Segments
 from ucbench.problem.schedule import Schedule, in_other_units
+from ucbench.problem.tradeoff import TOP_WEIGHT
 
 _FINEST, _USUAL = 1e-10, 1e-7  # HiGHS's tolerances of feasibility
 
@@ -27,14 +28,31 @@ class Outputs(NamedTuple):
 class ExactDispatch:
     """Of a problem in standard units."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self.linear = LinearParts(problem)
+    def __init__(self, problem: Problem, linear: LinearParts | None = None, ignore_cap: bool = False) -> None:
+        self._problem, self._cap = problem, None if ignore_cap else problem.emission_cap
+        self.linear = linear or LinearParts(problem)
 
-    def cheapest(self, on: Bools, seconds: float = np.inf) -> Outputs | None:
-        """If none fit: on a case with parts, those that come nearest, if there are any. Else None."""
-        program = Program(self._problem, self.linear, on, seconds)
-        fuel = Fuel(program.lp, program.units, self._problem, on)
+    def cheapest(self, on: Bools, seconds: float = np.inf, weight: float = 0.0) -> Outputs | None:
+        """At a `weight` between cost and emissions. If none fit: with parts the nearest, if any, and else None."""
+        outputs = self._solve(on, seconds, weight, self._cap)
+        if self._cap is not None and (outputs is None or outputs.violation):
+            cleanest = self._solve(on, seconds, 1.0, None)  # or it would leave demand unmet, to keep the cap
+            return cleanest and cleanest._replace(violation=max(cleanest.violation, SLACK))
+        return outputs
+
+    def schedule(self, on: Bools, seconds: float = np.inf, weight: float = 0.0) -> Schedule | None:
+        outputs = self.cheapest(on, seconds, weight)
+        return outputs and self.linear.schedule(on, outputs.power, outputs.values)
+
+    def _solve(self, on: Bools, seconds: float, weight: float, cap: float | None) -> Outputs | None:
+        share = 1 - min(weight, TOP_WEIGHT)  # of the cost. A price on its own would outgrow HiGHS's range
+        curves = self._problem.segments
+        if weight:
+            tradeoff = self._problem.tradeoff
+            base_cost, width, price, curvature = tradeoff.priced_at(float(tradeoff.price_of(weight))).segments
+            curves = Segments(share * base_cost, width, share * price, share * curvature)
+        program = Program(self._problem, self.linear, on, seconds, share)
+        fuel = Fuel(program.lp, program.units, on, curves, None if cap is None else cap_of(self._problem, on, cap))
         for _ in range(MAX_ROUNDS):
             if (solution := program.solve()) is None:
                 nearest = program.nearest
@@ -42,10 +60,6 @@ class ExactDispatch:
             if not fuel.tighten(solution):
                 return _outputs(program, solution, 0.0)
         raise DispatchFailed("did not converge")
-
-    def schedule(self, on: Bools, seconds: float = np.inf) -> Schedule | None:
-        outputs = self.cheapest(on, seconds)
-        return outputs and self.linear.schedule(on, outputs.power, outputs.values)
 
 
 def nearest_schedule(problem: Problem, schedule: Schedule) -> Schedule | None:

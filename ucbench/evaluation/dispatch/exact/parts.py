@@ -14,8 +14,8 @@ _COLUMNS_AT_A_TIME = 500
 
 
 class Parts:
-    def __init__(self, lp: Lp, linear: LinearParts, units: Units) -> None:
-        self._lp, self._linear, self._units = lp, linear, units
+    def __init__(self, lp: Lp, linear: LinearParts, units: Units, share: float) -> None:
+        self._lp, self._linear, self._units, self._cost = lp, linear, units, share * linear.columns.cost
         self.columns = np.full(len(linear.columns.cost), NO_COLUMN)  # where each is in the LP
         self.held = np.zeros(0, np.int64)  # the limits that it has
         self.limit_rows = np.zeros(0, np.int64)  # and where
@@ -38,10 +38,12 @@ class Parts:
         return bool(paying.size or broken.size)
 
     def add_columns(self, new: Ints) -> None:
-        linear, (cost, low, high, _) = self._linear, self._linear.columns
+        linear, (_, low, high, _) = self._linear, self._linear.columns
         entries = sparse.vstack([linear.supply[:, new], linear.limits.columns[self.held][:, new]])
         to_rows = moving(np.append(self._units.balance, self.limit_rows), self._lp.highs.getNumRow())
-        self.columns[new] = self._lp.add_columns(cost[new], low[new], high[new], sparse.csc_array(to_rows.T @ entries))
+        self.columns[new] = self._lp.add_columns(
+            self._cost[new], low[new], high[new], sparse.csc_array(to_rows.T @ entries)
+        )
 
     def add_limits(self, new: Ints) -> None:
         (output, columns, bound, _), size = self._linear.limits.take(new), len(self._lp.costs)
@@ -59,6 +61,6 @@ class Parts:
         linear, duals = self._linear, self._lp.duals
         gain = duals[self._units.balance] @ linear.supply + duals[self.limit_rows] @ linear.limits.columns[self.held]
         if costs_count:
-            gain -= linear.columns.cost
+            gain -= self._cost
         paying = np.flatnonzero(absent & (gain > _PAYS))
         return paying[np.argsort(-gain[paying], kind="stable")[:_COLUMNS_AT_A_TIME]]

@@ -12,10 +12,11 @@ from ucbench.problem.rules import SLACK
 
 
 class Program:
-    def __init__(self, problem: Problem, linear: LinearParts, on: Bools, seconds: float) -> None:
+    def __init__(self, problem: Problem, linear: LinearParts, on: Bools, seconds: float, share: float = 1.0) -> None:
+        """The parts' costs count by `share`."""
         self.lp = Lp(seconds)
         self.units = Units(self.lp, problem, linear, on)
-        self.parts = Parts(self.lp, linear, self.units)
+        self.parts = Parts(self.lp, linear, self.units, share)
         self._has_parts = bool(problem.dispatch_parts)
         self._breaches = np.zeros(0, np.int64)  # columns by which the system's rows may be broken
         self._limits_with_breaches = 0

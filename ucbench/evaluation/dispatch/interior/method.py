@@ -3,11 +3,12 @@
 After S. Mehrotra, "On the implementation of a primal-dual interior point method", 1992.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ucbench.compiling.compiler import inner, jit, sweeping
+from ucbench.compiling.compiler import inner, sweeping
 from ucbench.evaluation.dispatch.interior.banded import (
     Matrix,
     factorise,
@@ -40,7 +41,7 @@ class Point(NamedTuple):
     y: Floats  # those of the rows
 
 
-class Work(NamedTuple):
+class NewtonWorkspace(NamedTuple):
     factor: Floats
     weight: Floats
     residual: Floats  # of the rows
@@ -50,20 +51,34 @@ class Work(NamedTuple):
     scratch: Floats
 
 
-@jit
-def minimise(problem: Quadratic, band: int, gap: float) -> tuple[Floats, Floats, bool]:
-    """x, the rows' multipliers, and whether the cost came within `gap` of the least."""
-    columns, rows = len(problem.cost), len(problem.totals)
-    by_column, by_row = np.zeros((13, columns)), np.zeros((3, rows + band))
-    point = Point(by_column[0], by_column[1], by_column[2], by_column[3], by_row[0])
-    move = Point(by_column[4], by_column[5], by_column[6], by_column[7], by_row[1])
-    factor = np.zeros((rows + band, band))
-    work = Work(factor, by_column[8], by_row[2], by_column[9], by_column[10], by_column[11], by_column[12])
-    _start(problem, point)
+class Memory(NamedTuple):
+    """For a program of up to so many columns. Each array by row has a band of spare rows."""
+
+    by_column: Floats
+    by_row: Floats  # the first holds the rows' multipliers: a guess before, and the answer after
+    factor: Floats
+
+
+def new_memory(columns: int, rows: int, band: int) -> Memory:
+    return Memory(np.zeros((13, columns)), np.zeros((3, rows + band)), np.zeros((rows + band, band)))
+
+
+@inner
+def minimise(problem: Quadratic, memory: Memory, spread: float, gap: float) -> bool:
+    """Leaves x in `memory.by_column[0]`. Says whether the cost came within `gap` of the least.
+
+    `spread` is about how much a column's cost could change from one bound to the other.
+    """
+    columns, (vectors, by_row, factor) = len(problem.cost), memory
+    point = Point(vectors[0, :columns], vectors[1, :columns], vectors[2, :columns], vectors[3, :columns], by_row[0])
+    move = Point(vectors[4, :columns], vectors[5, :columns], vectors[6, :columns], vectors[7, :columns], by_row[1])
+    weight, gradient, scratch = vectors[8, :columns], vectors[9, :columns], vectors[10, :columns]
+    work = NewtonWorkspace(factor, weight, by_row[2], gradient, vectors[11, :columns], vectors[12, :columns], scratch)
+    _start(problem, point, move, spread)
     for _ in range(_MOST_STEPS):
         unproved = _complementarity(point, move, 0.0, 0.0)
         if _measure(problem, point, work) < _RESIDUAL and unproved < gap:
-            return point.x, point.y[:rows], True
+            return True
         factorise(problem.matrix, work.weight, factor)
         _aim(point, move, work, 0.0, 0.0)
         primal, dual = _find_move(problem, point, move, work)
@@ -71,24 +86,24 @@ def minimise(problem: Quadratic, band: int, gap: float) -> tuple[Floats, Floats,
         _aim(point, move, work, max(centring * unproved, 0.01 * gap) / (2 * columns), 1.0)
         primal, dual = _find_move(problem, point, move, work)
         _advance(point, move, _TO_THE_WALL * primal, _TO_THE_WALL * dual)
-    return point.x, point.y[:rows], False
+    return False
 
 
 @inner
-def _start(problem: Quadratic, point: Point) -> None:
-    """In the middle of the box, where the bounds' multipliers balance the costs."""
-    spread = 0.0
+def _start(problem: Quadratic, point: Point, move: Point, spread: float) -> None:
+    """On the central path of the guessed multipliers: each column is the nearer to a bound, the more that pays."""
+    transposed_product(problem.matrix, point.y, point.x)
     for j in range(len(point.x)):
-        spread += abs(problem.cost[j]) * problem.size[j] / len(point.x)
-    for j in range(len(point.x)):
-        point.x[j] = point.room[j] = problem.size[j] / 2
-        slope = problem.cost[j] + problem.curvature[j] * problem.size[j]
-        point.floor_price[j] = max(slope, 0.0) + spread / problem.size[j]
-        point.ceiling_price[j] = max(-slope, 0.0) + spread / problem.size[j]
+        size = problem.size[j]
+        rise = (problem.cost[j] + problem.curvature[j] * size - point.x[j]) * size
+        near = 2 * spread * size / (abs(rise) + 2 * spread + math.sqrt(rise * rise + 4 * spread * spread))
+        point.x[j], point.room[j] = (near, size - near) if rise > 0 else (size - near, near)
+        point.floor_price[j], point.ceiling_price[j] = spread / point.x[j], spread / point.room[j]
+        move.x[j] = move.room[j] = move.floor_price[j] = move.ceiling_price[j] = 0.0
 
 
 @sweeping
-def _measure(problem: Quadratic, point: Point, work: Work) -> float:
+def _measure(problem: Quadratic, point: Point, work: NewtonWorkspace) -> float:
     """Set the residuals and the weights. Returns the worst residual of a row."""
     x, room, floor_price, ceiling_price, y = point
     transposed_product(problem.matrix, y, work.gradient)
@@ -115,14 +130,14 @@ def _complementarity(point: Point, move: Point, primal: float, dual: float) -> f
 
 
 @sweeping
-def _aim(point: Point, move: Point, work: Work, product: float, correction: float) -> None:
+def _aim(point: Point, move: Point, work: NewtonWorkspace, product: float, correction: float) -> None:
     for j in range(len(point.x)):
         work.floor_aim[j] = (product - correction * move.x[j] * move.floor_price[j]) / point.x[j]
         work.ceiling_aim[j] = (product - correction * move.room[j] * move.ceiling_price[j]) / point.room[j]
 
 
 @sweeping
-def _find_move(problem: Quadratic, point: Point, move: Point, work: Work) -> tuple[float, float]:
+def _find_move(problem: Quadratic, point: Point, move: Point, work: NewtonWorkspace) -> tuple[float, float]:
     """Newton's. Returns how far it can be followed, at most 1, by the columns and by the multipliers."""
     x, room, floor_price, ceiling_price, y = point
     for j in range(len(x)):

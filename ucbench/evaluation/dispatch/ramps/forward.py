@@ -9,7 +9,8 @@ import numpy as np
 
 from ucbench.compiling.compiler import inlined, inner, jit, sweeping
 from ucbench.evaluation.dispatch.ramps.limits import Limits, Ranges
-from ucbench.evaluation.fleet import Fleet
+from ucbench.evaluation.fleet import Bits, Fleet
+from ucbench.evaluation.workspace import copy_bits, new_workspace, recount
 from ucbench.problem.arrays import Floats, Ints
 from ucbench.problem.rules import SLACK
 
@@ -30,15 +31,18 @@ class Plan(NamedTuple):
 @jit
 def new_plan(units: int, periods: int) -> Plan:
     grid, by_unit, by_period = np.zeros((4, periods, units)), np.zeros((3, units)), np.zeros((4, periods))
+    ranges = Ranges(np.zeros((periods, units), np.uint8), grid[0], grid[1], grid[2])
     return Plan(
-        *(
-            Ranges(np.zeros((periods, units), np.uint8), grid[0], grid[1], grid[2]),
-            grid[3],
-            by_unit[0],
-            by_unit[1],
-            by_unit[2],
-        ),
-        *(by_period[0], by_period[1], by_period[2], np.zeros(periods, np.int64), by_period[3]),
+        ranges,
+        grid[3],
+        by_unit[0],
+        by_unit[1],
+        by_unit[2],
+        by_period[0],
+        by_period[1],
+        by_period[2],
+        np.zeros(periods, np.int64),
+        by_period[3],
     )
 
 
@@ -52,7 +56,7 @@ def dispatch(fleet: Fleet, limits: Limits, floor: Floats, plan: Plan, steps_back
     plan.level[:] = 0.0
     t = piece = 0
     while t < len(plan.short):
-        piece = _load(limits, plan, t, _output_wanted(fleet, limits, floor[t], plan, t), piece)
+        piece = load_in_merit_order(limits, plan, t, output_wanted(fleet, limits, floor[t], plan, t, t > 0), piece)
         back_to = t
         if t and plan.steps_back[t] < steps_back and plan.short[t] + plan.excess[t] > 0:
             plan.steps_back[t] += 1
@@ -63,19 +67,18 @@ def dispatch(fleet: Fleet, limits: Limits, floor: Floats, plan: Plan, steps_back
 
 
 @sweeping
-def _output_wanted(fleet: Fleet, limits: Limits, floor: float, plan: Plan, t: int) -> float:
-    """Set each unit's range in period `t`, and what is short or in excess. Returns the MW to place above p_min."""
+def output_wanted(fleet: Fleet, limits: Limits, floor: float, plan: Plan, t: int, follows: bool) -> float:
+    """Set each unit's range in period `t`, and what is short or in excess. Returns the MW to place above p_min.
+
+    Unless the period `follows` the one before, the ramp limits between the two are relaxed.
+    """
     roof, top, bottom = plan.ranges.roof[t], plan.ranges.top[t], plan.ranges.bottom[t]
     before, was_on = plan.above[max(t - 1, 0)], plan.ranges.on[max(t - 1, 0)]
     lowest = highest = ceilings = eager = floor
     for unit in range(len(roof)):
-        ceiling, low, rise, fall = (
-            roof[unit],
-            bottom[unit],
-            before[unit] + limits.up[unit],
-            before[unit] - limits.down[unit],
-        )
-        if (t > 0) & (was_on[unit] > 0):
+        ceiling, low = roof[unit], bottom[unit]
+        rise, fall = before[unit] + limits.up[unit], before[unit] - limits.down[unit]
+        if follows & (was_on[unit] > 0):
             ceiling, low = min(ceiling, rise), max(low, fall)
         high = min(ceiling, top[unit])
         low = min(low, high)
@@ -92,7 +95,7 @@ def _output_wanted(fleet: Fleet, limits: Limits, floor: float, plan: Plan, t: in
 
 
 @sweeping
-def _load(limits: Limits, plan: Plan, t: int, wanted: float, piece: int) -> int:
+def load_in_merit_order(limits: Limits, plan: Plan, t: int, wanted: float, piece: int) -> int:
     """Walk along the merit order, from the last period's marginal piece to this one's, which is returned."""
     level, low, high, above = plan.level, plan.low, plan.high, plan.above[t]
     missing = wanted
@@ -170,3 +173,13 @@ def cost_above_minimum(limits: Limits, above: Floats) -> float:
                 mw = min(max(above[t, unit] - begin[unit], 0.0), width[unit])
                 cost += mw * (price[unit] + curvature[unit] * mw)
     return cost
+
+
+@jit
+def costs_of(fleet: Fleet, limits: Limits, batch: Bits, above: Floats) -> Floats:
+    """Of commitments at given outputs, which are (commitments, periods, units)."""
+    costs, work = np.empty(len(batch)), new_workspace(batch.shape[1], batch.shape[2])
+    for k in range(len(batch)):
+        copy_bits(batch[k], work.on)
+        costs[k] = recount(fleet, work)[0] + cost_above_minimum(limits, above[k])
+    return costs

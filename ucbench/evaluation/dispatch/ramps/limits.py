@@ -6,7 +6,7 @@ import numpy as np
 
 from ucbench.compiling.compiler import inlined, inner, sweeping
 from ucbench.evaluation.fleet import Bits
-from ucbench.problem.arrays import Floats, Ints, frozen
+from ucbench.problem.arrays import Bools, Floats, Ints, frozen
 from ucbench.problem.problem import Problem
 
 _PIECES_PER_QUADRATIC = 8
@@ -28,6 +28,7 @@ class Limits(NamedTuple):
     price: Floats
     curvature: Floats
     piece_unit: Ints  # the curves in straight pieces, cheapest first
+    piece_segment: Ints
     piece_begin: Floats
     piece_end: Floats
     piece_price: Floats
@@ -42,7 +43,8 @@ class Ranges(NamedTuple):
     bottom: Floats
 
 
-def limits_of(problem: Problem) -> Limits:
+def limits_of(problem: Problem, also_curved: Bools | bool = False) -> Limits:
+    """Curved segments are cut into straight pieces, and so are those that are `also_curved`."""
     span, up, down, first, last, last_output, initial = problem.ramps
     opening = np.where(problem.initially_on, np.fmin(initial + up, span), first)
     descent = np.fmax(initial - np.arange(1, problem.shape[1] + 1)[:, None] * down, 0)
@@ -50,7 +52,7 @@ def limits_of(problem: Problem) -> Limits:
     begin = width.cumsum(axis=1) - width
 
     unit, segment = np.nonzero(width > 0)
-    cuts = np.where(curvature[unit, segment] > 0, _PIECES_PER_QUADRATIC, 1)
+    cuts = np.where(((curvature > 0) | also_curved)[unit, segment], _PIECES_PER_QUADRATIC, 1)
     place = np.arange(cuts.sum()) - np.repeat(cuts.cumsum() - cuts, cuts)
     unit, segment, cuts = (np.repeat(part, cuts) for part in (unit, segment, cuts))
     size = width[unit, segment] / cuts
@@ -59,7 +61,7 @@ def limits_of(problem: Problem) -> Limits:
     rising = np.maximum.accumulate(np.where(width > 0, price, -np.inf), axis=1)
     slope = rising[unit, segment] + curvature[unit, segment] * (2 * place + 1) * size
     order = np.argsort(slope, kind="stable")
-    pieces = (part[order] for part in (unit, piece_begin, piece_begin + size, slope))
+    pieces = (part[order] for part in (unit, segment, piece_begin, piece_begin + size, slope))
     curves = (part.T for part in (begin, width, price, curvature))
     return Limits._make(map(frozen, (span, up, down, first, last, last_output, opening, descent, *curves, *pieces)))
 

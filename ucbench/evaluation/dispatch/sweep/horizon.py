@@ -1,138 +1,122 @@
-"""All the periods in turn, and the repair of a commitment that breaks limits."""
+"""All the periods in turn. A period needs its LP only where the units' own merit order will not do."""
 
-import numpy as np
+from typing import NamedTuple
 
-from ucbench.compiling.compiler import inner, jit
-from ucbench.evaluation.dispatch.ramps.forward import Plan, dispatch, new_plan
-from ucbench.evaluation.dispatch.ramps.limits import Limits, open_ranges
-from ucbench.evaluation.dispatch.sweep.period import Desk, System, add_prices, paid_for, solve_period
-from ucbench.evaluation.fleet import Bits, Fleet
-from ucbench.evaluation.repair.ramps import switch
-from ucbench.evaluation.workspace import copy_bits, new_workspace, recount
-from ucbench.problem.arrays import Bools, Floats, Ints
+from ucbench.compiling.compiler import inner
+from ucbench.evaluation.dispatch.ramps.forward import Plan, load_in_merit_order, output_wanted
+from ucbench.evaluation.dispatch.ramps.limits import Limits
+from ucbench.evaluation.dispatch.sweep.period import (
+    PartRows,
+    PeriodWorkspace,
+    add_prices,
+    paid_for,
+    solve_period,
+    worst_limit,
+)
+from ucbench.evaluation.fleet import Fleet
+from ucbench.problem.arrays import Floats
 
-_STEPS_BACK = 6
-_LEAST_RELIEF = 0.02  # MW for each MW
-
-
-@jit
-def sweep(system: System, fleet: Fleet, limits: Limits, on: Bits, desk: Desk) -> tuple[Floats, Floats, Floats, Floats]:
-    """As the fields of `Swept` after `values`, but with the periods first, and before them the MW above p_min.
-
-    The tied columns stay as they are in `desk.values`.
-    """
-    work, plan = new_workspace(on.shape[0], on.shape[1]), new_plan(on.shape[0], on.shape[1])
-    relief, violation, trouble = np.zeros(plan.above.shape), np.zeros(on.shape[1]), np.zeros(on.shape[1])
-    copy_bits(on, work.on)
-    recount(fleet, work)
-    open_ranges(limits, on, plan.ranges)
-    dispatch(fleet, limits, work.floor, plan, _STEPS_BACK)  # it narrows the ranges, to prepare for steep periods
-    for t in range(on.shape[1]):
-        most = _set_range(fleet, limits, plan, desk, t, t > 0)
-        violation[t] = solve_period(system, limits, fleet.p_min, desk, t, most, 1.0, False)
-        for unit in range(len(on)):
-            plan.above[t, unit] = desk.power[unit] - on[unit, t] * fleet.p_min[unit]
-        mw, dollars = (violation[t], violation[t] * system.penalty) if violation[t] > 0 else paid_for(system, desk)
-        if mw > 0:
-            trouble[t] = mw
-            add_prices(system, desk, relief[t])
-            for unit in range(len(on)):
-                unusual = abs(relief[t, unit]) > limits.piece_price[-1] if len(limits.piece_price) else True
-                relief[t, unit] = min(max(relief[t, unit] * mw / dollars, -1.0), 1.0) if unusual else 0.0
-    return plan.above, violation, trouble, relief
+_BALANCED = 1e-9  # MW
 
 
-@jit
-def apart(
-    system: System, fleet: Fleet, limits: Limits, on: Bits, desk: Desk, periods: Ints, weight: float
-) -> tuple[Floats, float]:
-    """Some periods, each as if the others did all they could for it. Returns the MW above p_min, and the violation.
+class Trouble(NamedTuple):
+    """By period."""
 
-    It stops at the first violation. With a `weight` of 0 on the costs, that proves the commitment infeasible.
-    """
-    plan = new_plan(on.shape[0], on.shape[1])
-    open_ranges(limits, on, plan.ranges)
-    for t in periods:
-        most = _set_range(fleet, limits, plan, desk, t, False)
-        violation = solve_period(system, limits, fleet.p_min, desk, t, most, weight, True)
-        if violation != 0:
-            return plan.above, violation
-        for unit in range(len(on)):
-            plan.above[t, unit] = desk.power[unit] - on[unit, t] * fleet.p_min[unit]
-    return plan.above, 0.0
+    violations: Floats
+    amounts: Floats  # the violation or, in a period without one, the MW that are paid for, as lost load is
+    relief: Floats  # (periods, units): the MW of trouble that one more MW would take away
 
 
 @inner
-def _set_range(fleet: Fleet, limits: Limits, plan: Plan, desk: Desk, t: int, follows: bool) -> float:
+def sweep(
+    rows: PartRows,
+    fleet: Fleet,
+    limits: Limits,
+    floor: Floats,
+    plan: Plan,
+    work: PeriodWorkspace,
+    trouble: Trouble,
+    relaxed: bool,
+) -> float:
+    """Corrects the units' own dispatch in `plan`, and returns the MW of violation, or NaN if it fails.
+
+    If `relaxed`, it makes its own, without the ramp limits between periods, and the tied columns may move.
+    """
+    is_stale, piece, total = relaxed, 0, 0.0
+    plan.level[:] = 0.0
+    for t in range(len(plan.short)):
+        follows = t > 0 and not relaxed
+        if is_stale:
+            piece = load_in_merit_order(
+                limits, plan, t, output_wanted(fleet, limits, floor[t], plan, t, follows), piece
+            )
+        violation = amount = 0.0
+        if not _merit_order_will_do(rows, fleet, plan, work, t, relaxed):
+            is_stale, most = True, set_range(fleet, limits, plan, work, t, follows)
+            violation = solve_period(rows, limits, fleet.p_min, work, t, most, plan.price[t], 1.0, relaxed)
+            for unit in range(len(work.power)):
+                plan.above[t, unit] = work.power[unit] - plan.ranges.on[t, unit] * fleet.p_min[unit]
+            amount = 0.0 if relaxed else _note_relief(rows, limits, work, violation, plan.price[t], trouble.relief[t])
+        if not relaxed:
+            trouble.violations[t], trouble.amounts[t] = violation, amount
+        total += violation
+    return total
+
+
+@inner
+def _merit_order_will_do(rows: PartRows, fleet: Fleet, plan: Plan, work: PeriodWorkspace, t: int, untie: bool) -> bool:
+    """Whether it balances with what the parts do at its price, and breaks no limit. Then it is the LP's answer."""
+    price, supplied = plan.price[t], 0.0
+    if price == 0 or plan.short[t] + plan.excess[t] > 0:
+        return False
+    for k in range(rows.supply.start[t], rows.supply.start[t + 1]):
+        column, sign = rows.supply.place[k], rows.supply.value[k]
+        if untie or not rows.tied[column]:
+            cost = work.tied_cost[column] if rows.tied[column] else rows.cost[column]
+            work.values[column] = rows.size[column] if cost < sign * price else 0.0
+        supplied += sign * work.values[column]
+    supplied += set_power(fleet, plan, work, t)
+    return (
+        abs(supplied - (rows.least[t] if price > 0 else rows.most[t])) < _BALANCED and worst_limit(rows, work, t)[0] < 0
+    )
+
+
+@inner
+def set_power(fleet: Fleet, plan: Plan, work: PeriodWorkspace, t: int) -> float:
+    """From the plan, for `worst_limit`. Returns the sum."""
+    work.lp.counts[0], total = 0, 0.0
+    for unit in range(len(work.power)):
+        work.power[unit] = plan.ranges.on[t, unit] * fleet.p_min[unit] + plan.above[t, unit]
+        total += work.power[unit]
+    return total
+
+
+@inner
+def set_range(fleet: Fleet, limits: Limits, plan: Plan, work: PeriodWorkspace, t: int, follows: bool) -> float:
     """Returns the most that the units may give together, and still hold the reserve."""
     on, roof, top, bottom = plan.ranges
     most = -fleet.reserve[t]
-    for unit in range(len(desk.low)):
+    for unit in range(len(work.low)):
         ceiling, low = roof[t, unit], bottom[t, unit]
         if follows and on[t - 1, unit]:
             ceiling = min(ceiling, plan.above[t - 1, unit] + limits.up[unit])
             low = max(low, plan.above[t - 1, unit] - limits.down[unit])
         high, p_min = min(ceiling, top[t, unit]), on[t, unit] * fleet.p_min[unit]
-        desk.low[unit], desk.high[unit] = p_min + min(low, high), p_min + high
+        work.low[unit], work.high[unit] = p_min + min(low, high), p_min + high
         most += p_min + ceiling
     return float(most)
 
 
-@jit
-def relieve(fleet: Fleet, on: Bits, above: Floats, relief: Floats, trouble: Floats, order: Ints) -> None:
-    """Where there is trouble, start units whose output would relieve it, and stop those that add to it.
-
-    The units that relieve the most for each MW go first, and among like ones those early in `order`.
-    """
-    before, done = on.copy(), np.zeros(len(on), np.bool_)
-    for t in range(len(trouble)):
-        missing = trouble[t]
-        for unit in range(len(on)):  # the minimum times may have carried a switch over from another period
-            missing -= _gain(fleet, before[unit, t], relief[t, unit], unit) * (on[unit, t] != before[unit, t])
-        done[:] = False
-        while missing > 0:
-            unit = _best_relief(fleet, on, before, above[t], relief[t], order, done, t)
-            if unit < 0:
-                break
-            done[unit] = True
-            if before[unit, t] and relief[t, unit] > 0:
-                missing -= relief[t, unit] * fleet.p_min[unit] * _lengthen(fleet, unit, t, on[unit])
-            elif switch(fleet, unit, t, on[unit]):
-                missing -= _gain(fleet, before[unit, t], relief[t, unit], unit)
-
-
 @inner
-def _gain(fleet: Fleet, was_on: int, relief: float, unit: int) -> float:
-    """Of a switch. A unit that has just started gives little more than its minimum."""
-    if was_on:
-        return float(-relief * fleet.p_min[unit])
-    return float(relief * (fleet.p_min[unit] + fleet.p_max[unit]) / 2)
-
-
-@inner
-def _best_relief(
-    fleet: Fleet, on: Bits, before: Bits, above: Floats, relief: Floats, order: Ints, done: Bools, t: int
-) -> int:
-    best, most = -1, _LEAST_RELIEF
-    for place in range(len(order)):
-        unit, cheapness = order[place], 1 - 0.5 * place / len(order)
-        if done[unit] or on[unit, t] != before[unit, t]:
-            continue
-        if not on[unit, t]:
-            worth = relief[unit] * cheapness
-        elif relief[unit] > 0:  # its ramps hold it back, unless it is at its maximum
-            worth = relief[unit] * (above[unit] < fleet.p_max[unit] - fleet.p_min[unit] - 1e-6) / 2
-        else:
-            worth = -relief[unit] * (1.5 - cheapness) * (fleet.p_min[unit] > 0)
-        if worth > most:
-            best, most = unit, worth
-    return int(best)
-
-
-@inner
-def _lengthen(fleet: Fleet, unit: int, t: int, row: Bits) -> bool:
-    """Start the unit sooner or stop it later, if it does either within a few periods."""
-    for distance in (1, -1, 2, -2, 3, -3):
-        if 0 <= t + distance < len(row) and not row[t + distance]:
-            return switch(fleet, unit, t + distance, row)
-    return False
+def _note_relief(
+    rows: PartRows, limits: Limits, work: PeriodWorkspace, violation: float, price: float, relief: Floats
+) -> float:
+    """Returns the MW of trouble. A unit gives relief only if its output is worth more than any unit's costs."""
+    mw, dollars = (violation, violation * rows.penalty) if violation > 0 else paid_for(rows, work)
+    if mw > 0:
+        relief[:] = price
+        add_prices(rows, work, relief)
+        usual = limits.piece_price[-1] if len(limits.piece_price) else 0.0
+        for unit in range(len(relief)):
+            relief[unit] = min(max(relief[unit] * mw / dollars, -1.0), 1.0) if abs(relief[unit]) > usual else 0.0
+    return mw

@@ -4,15 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from ucbench.compiling.compiler import inner, sweeping
 from ucbench.evaluation.dispatch.ramps.limits import Limits
-from ucbench.evaluation.dispatch.sweep.tableau import Tableau, add_column, add_row, optimise
+from ucbench.evaluation.dispatch.sweep.tableau import Tableau, add_column, add_row, new_tableau, optimise
+from ucbench.linear.description import LinearParts
 from ucbench.problem.arrays import Bools, Floats, Ints
 from ucbench.problem.rules import SLACK
 
 _BROKEN = 1e-9  # MW
 _NONE = -1
+_MOST_ROWS = 120  # of one period's LP
 
 
 class Rows(NamedTuple):
@@ -21,13 +24,13 @@ class Rows(NamedTuple):
     value: Floats
 
 
-class System(NamedTuple):
+class PartRows(NamedTuple):
     """`LinearParts`, with its limits sorted by period."""
 
     least: Floats
     most: Floats
     supply: Rows
-    cost: Floats
+    cost: Floats  # at the latest weight
     size: Floats
     tied: Bools  # to other periods, by an equality
     first_limit: Ints  # per period, and one more
@@ -37,12 +40,13 @@ class System(NamedTuple):
     penalty: float  # $ for a MW of violation
 
 
-class Desk(NamedTuple):
+class PeriodWorkspace(NamedTuple):
     lp: Tableau
     low: Floats  # per unit, in the period at hand: MW, p_min included
     high: Floats
     power: Floats
     values: Floats  # of the parts' columns, for all periods
+    tied_cost: Floats  # what the tied ones cost where they may move, with their equalities priced in
     owner: Ints  # per column of the LP: a unit, or after the units a column of the parts, or _NONE
     factor: Floats  # scratch, by owner
     present: Ints  # per column of the parts: the LP that last had it
@@ -51,143 +55,194 @@ class Desk(NamedTuple):
     serial: Ints  # of the LP at hand
 
 
+def part_rows(linear: LinearParts, penalty: float) -> PartRows:
+    """With the limits that have been found so far."""
+    (cost, _, high, _), periods = linear.columns, len(linear.least)
+    output, columns, bound, period = linear.limits.take(np.argsort(linear.limits.period, kind="stable"))
+    on_units = rows_of(output)._replace(place=(output.indices // periods).astype(np.uint32))
+    least, most = np.array([linear.least, linear.most])
+    first_limit = np.searchsorted(period, np.arange(periods + 1))
+    supply = rows_of(linear.supply)
+    return PartRows(
+        least, most, supply, cost.copy(), high, linear.tied, first_limit, on_units, rows_of(columns), bound, penalty
+    )
+
+
+def rows_of(matrix: sparse.csr_array) -> Rows:
+    return Rows(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data.astype(float))
+
+
+def new_period_workspace(linear: LinearParts, limits: Limits) -> PeriodWorkspace:
+    units, count, most_rows = len(limits.span), len(linear.columns.cost), _MOST_ROWS if linear.has_limits else 4
+    columns = len(limits.piece_unit) + int(np.diff(linear.supply.indptr).max()) + 3 * most_rows + 4
+    return PeriodWorkspace(
+        lp=new_tableau(most_rows, columns),
+        low=np.zeros(units),
+        high=np.zeros(units),
+        power=np.zeros(units),
+        values=np.zeros(count),
+        tied_cost=np.zeros(count),
+        owner=np.zeros(columns, np.int64),
+        factor=np.zeros(units + count),
+        present=np.zeros(count, np.int64),
+        held=np.zeros(most_rows, np.int64),
+        slack=np.zeros(most_rows, np.int64),
+        serial=np.zeros(1, np.int64),
+    )
+
+
 @inner
 def solve_period(
-    system: System, limits: Limits, p_min: Floats, desk: Desk, t: int, most: float, weight: float, untie: bool
+    rows: PartRows,
+    limits: Limits,
+    p_min: Floats,
+    work: PeriodWorkspace,
+    t: int,
+    most: float,
+    price: float,
+    weight: float,
+    untie: bool,
 ) -> float:
     """Sets `power` and `values`, and returns the MW of violation, or NaN if it fails.
 
-    The units may give `most` together. Costs count by `weight`. With `untie`, the tied columns may move too.
+    The units may give `most` together. It starts from the dispatch at a guessed `price`, which spares most pivots.
+    Costs count by `weight`. With `untie`, the tied columns may move too.
     """
-    lp, units = desk.lp, len(p_min)
+    lp, units = work.lp, len(p_min)
     lp.counts[:] = 0
-    desk.serial[0] += 1
-    desk.owner[:] = _NONE
+    work.serial[0] += 1
+    work.owner[:] = _NONE
     for piece in range(len(limits.piece_unit)):
         unit = limits.piece_unit[piece]
         begin, end = p_min[unit] + limits.piece_begin[piece], p_min[unit] + limits.piece_end[piece]
-        size = min(end, desk.high[unit]) - max(begin, desk.low[unit])
+        size = min(end, work.high[unit]) - max(begin, work.low[unit])
         if size > 0:
-            desk.owner[add_column(lp, weight * limits.piece_price[piece], size)] = unit
-    for k in range(system.supply.start[t], system.supply.start[t + 1]):
-        if untie or not system.tied[system.supply.place[k]]:
-            _take_column(system, desk, system.supply.place[k], weight)
-    _read_out(desk)
+            work.owner[add_column(lp, weight * (limits.piece_price[piece] - price), size)] = unit
+    for k in range(rows.supply.start[t], rows.supply.start[t + 1]):
+        column = rows.supply.place[k]
+        if untie or not rows.tied[column]:
+            cost = work.tied_cost[column] if rows.tied[column] else rows.cost[column]
+            _take_column(rows, work, column, weight * (cost - price * rows.supply.value[k]))
+    _read_out(work)
 
-    desk.factor[:units] = 1.0
-    _add_row(system, desk, _NONE, most - desk.power.sum(), np.inf, _NONE)
-    supplied = desk.power.sum() + _product(system.supply, t, desk.values)
-    _scatter(system.supply, t, desk.factor[units:], 1.0)
-    shortage = add_column(lp, system.penalty, np.inf)
-    _add_row(system, desk, _NONE, system.most[t] - supplied, system.most[t] - system.least[t], shortage)
-    _scatter(system.supply, t, desk.factor[units:], 0.0)
+    work.factor[:units] = 1.0
+    _add_row(rows, work, _NONE, most - work.power.sum(), np.inf, lp.counts[1])
+    shortage = add_column(lp, rows.penalty, np.inf)
+    renewables = add_column(lp, -weight * price, rows.most[t] - rows.least[t])
+    supplied = work.power.sum() + product(rows.supply, t, work.values) + lp.x[renewables]
+    _scatter(rows.supply, t, work.factor[units:], 1.0)
+    _add_row(rows, work, _NONE, rows.most[t] - supplied, 0.0, shortage)
+    _scatter(rows.supply, t, work.factor[units:], 0.0)
 
     while optimise(lp):
-        _read_out(desk)
-        limit, room = _worst_limit(system, desk, t)
-        if limit == _NONE:
-            return _violation(desk, shortage)
+        _read_out(work)
+        limit, room = worst_limit(rows, work, t)
+        if limit < 0:
+            return _violation(work, shortage)
         if lp.counts[0] + 2 > len(lp.basis):
             break
-        _add_limit(system, desk, limit, room, weight)
+        _add_limit(rows, work, limit, room, weight)
     return np.nan
 
 
 @inner
-def add_prices(system: System, desk: Desk, prices: Floats) -> None:
-    """After `solve_period`, per unit: what one more MW from it would save, penalties included."""
-    for row in range(1, desk.lp.counts[0]):
-        worth = -desk.lp.reduced_cost[desk.slack[row]]
-        if desk.held[row] == _NONE:
+def add_prices(rows: PartRows, work: PeriodWorkspace, prices: Floats) -> None:
+    """After `solve_period`, per unit: what one more MW from it would save beyond the guessed price."""
+    for row in range(1, work.lp.counts[0]):
+        worth = -work.lp.reduced_cost[work.slack[row]]
+        if work.held[row] == _NONE:
             for unit in range(len(prices)):
                 prices[unit] += worth
         else:
-            for k in range(system.on_units.start[desk.held[row]], system.on_units.start[desk.held[row] + 1]):
-                prices[system.on_units.place[k]] += worth * system.on_units.value[k]
+            for k in range(rows.on_units.start[work.held[row]], rows.on_units.start[work.held[row] + 1]):
+                prices[rows.on_units.place[k]] += worth * rows.on_units.value[k]
 
 
 @inner
-def paid_for(system: System, desk: Desk) -> tuple[float, float]:
+def paid_for(rows: PartRows, work: PeriodWorkspace) -> tuple[float, float]:
     """After `solve_period`: the MW of the parts' columns that have a price, such as lost load, and their cost."""
     mw = dollars = 0.0
-    for j in range(desk.lp.counts[1]):
-        column = desk.owner[j] - len(desk.power)
-        if column >= 0 and system.cost[column] > 0 and desk.lp.x[j] > SLACK:
-            mw += desk.lp.x[j]
-            dollars += desk.lp.x[j] * system.cost[column]
+    for j in range(work.lp.counts[1]):
+        column = work.owner[j] - len(work.power)
+        if column >= 0 and rows.cost[column] > 0 and work.lp.x[j] > SLACK:
+            mw += work.lp.x[j]
+            dollars += work.lp.x[j] * rows.cost[column]
     return mw, dollars
 
 
 @inner
-def _take_column(system: System, desk: Desk, column: int, weight: float) -> None:
-    desk.present[column], desk.values[column] = desk.serial[0], 0.0
-    desk.owner[add_column(desk.lp, weight * system.cost[column], system.size[column])] = len(desk.power) + column
+def _take_column(rows: PartRows, work: PeriodWorkspace, column: int, cost: float) -> None:
+    work.present[column], work.values[column] = work.serial[0], 0.0
+    work.owner[add_column(work.lp, cost, rows.size[column])] = len(work.power) + column
 
 
 @inner
-def _add_limit(system: System, desk: Desk, limit: int, room: float, weight: float) -> None:
-    units, columns = len(desk.power), system.on_columns
+def _add_limit(rows: PartRows, work: PeriodWorkspace, limit: int, room: float, weight: float) -> None:
+    units, columns = len(work.power), rows.on_columns
     for k in range(columns.start[limit], columns.start[limit + 1]):
-        if desk.present[columns.place[k]] != desk.serial[0] and not system.tied[columns.place[k]]:
-            _take_column(system, desk, columns.place[k], weight)
-    desk.factor[:units] = 0.0
-    _scatter(system.on_units, limit, desk.factor, 1.0)
-    _scatter(columns, limit, desk.factor[units:], 1.0)
-    _add_row(system, desk, limit, room, np.inf, _NONE)
-    _scatter(columns, limit, desk.factor[units:], 0.0)
+        if work.present[columns.place[k]] != work.serial[0] and not rows.tied[columns.place[k]]:
+            _take_column(rows, work, columns.place[k], weight * rows.cost[columns.place[k]])
+    work.factor[:units] = 0.0
+    _scatter(rows.on_units, limit, work.factor, 1.0)
+    _scatter(columns, limit, work.factor[units:], 1.0)
+    _add_row(rows, work, limit, room, np.inf, work.lp.counts[1])
+    _scatter(columns, limit, work.factor[units:], 0.0)
 
 
 @inner
-def _add_row(system: System, desk: Desk, limit: int, room: float, most_room: float, extra: int) -> None:
-    """With the factors on the desk, and 1 for an `extra` column."""
-    row = desk.lp.counts[0]
-    for j in range(desk.lp.counts[1]):
-        desk.lp.body[row, j] = (j == extra) * 1.0 if desk.owner[j] == _NONE else desk.factor[desk.owner[j]]
-    desk.held[row], desk.slack[row] = limit, add_row(desk.lp, room, most_room, system.penalty)
+def _add_row(rows: PartRows, work: PeriodWorkspace, limit: int, room: float, most_room: float, extra: int) -> None:
+    """With the factors in `work`, and 1 for the columns from `extra` on."""
+    row = work.lp.counts[0]
+    for j in range(work.lp.counts[1]):
+        if work.owner[j] == _NONE:
+            work.lp.body[row, j] = 1.0 if j >= extra else 0.0
+        else:
+            work.lp.body[row, j] = work.factor[work.owner[j]]
+    work.held[row], work.slack[row] = limit, add_row(work.lp, room, most_room, rows.penalty)
 
 
 @inner
-def _worst_limit(system: System, desk: Desk, t: int) -> tuple[int, float]:
-    """Of those that the LP does not hold, with its room."""
+def worst_limit(rows: PartRows, work: PeriodWorkspace, t: int) -> tuple[int, float]:
+    """Of those that the LP does not hold, with its room. It is -1 if none is broken."""
     worst, least_room = _NONE, -_BROKEN
-    for limit in range(system.first_limit[t], system.first_limit[t + 1]):
-        room = system.bound[limit] - _product(system.on_units, limit, desk.power)
-        room -= _product(system.on_columns, limit, desk.values)
-        if room < least_room and not _is_held(desk, limit):
+    for limit in range(rows.first_limit[t], rows.first_limit[t + 1]):
+        room = rows.bound[limit] - product(rows.on_units, limit, work.power)
+        room -= product(rows.on_columns, limit, work.values)
+        if room < least_room and not _is_held(work, limit):
             worst, least_room = limit, room
     return worst, least_room
 
 
 @inner
-def _is_held(desk: Desk, limit: int) -> bool:
-    for row in range(desk.lp.counts[0]):  # noqa: SIM110 (Numba compiles no generator here)
-        if desk.held[row] == limit:
+def _is_held(work: PeriodWorkspace, limit: int) -> bool:
+    for row in range(work.lp.counts[0]):  # noqa: SIM110 (Numba compiles no generator here)
+        if work.held[row] == limit:
             return True
     return False
 
 
 @inner
-def _read_out(desk: Desk) -> None:
-    units = len(desk.power)
+def _read_out(work: PeriodWorkspace) -> None:
+    units = len(work.power)
     for unit in range(units):
-        desk.power[unit] = desk.low[unit]
-    for j in range(desk.lp.counts[1]):
-        if desk.owner[j] >= units:
-            desk.values[desk.owner[j] - units] = desk.lp.x[j]
-        elif desk.owner[j] != _NONE:
-            desk.power[desk.owner[j]] += desk.lp.x[j]
+        work.power[unit] = work.low[unit]
+    for j in range(work.lp.counts[1]):
+        if work.owner[j] >= units:
+            work.values[work.owner[j] - units] = work.lp.x[j]
+        elif work.owner[j] != _NONE:
+            work.power[work.owner[j]] += work.lp.x[j]
 
 
 @inner
-def _violation(desk: Desk, shortage: int) -> float:
-    total = desk.lp.x[shortage]
-    for row in range(desk.lp.counts[0]):
-        total += desk.lp.x[desk.slack[row] + 1]
+def _violation(work: PeriodWorkspace, shortage: int) -> float:
+    total = work.lp.x[shortage]
+    for row in range(work.lp.counts[0]):
+        total += work.lp.x[work.slack[row] + 1]
     return float(total) if total > SLACK else 0.0
 
 
 @sweeping
-def _product(rows: Rows, row: int, vector: Floats) -> float:
+def product(rows: Rows, row: int, vector: Floats) -> float:
     total = 0.0
     for k in range(rows.start[row], rows.start[row + 1]):
         total += rows.value[k] * vector[rows.place[k]]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ucbench.compiling.compiler import inlined, inner, jit, sweeping
+from ucbench.compiling.compiler import inlined, inner, sweeping
 from ucbench.problem.arrays import Floats, Ints
 
 _FEASIBLE = 1e-10
@@ -25,11 +25,8 @@ class Tableau(NamedTuple):
     ratio: Floats  # scratch
 
 
-@jit
 def new_tableau(rows: int, columns: int) -> Tableau:
-    vectors, body = np.zeros((5, columns)), np.zeros((rows, columns))
-    x, size, reduced_cost, way, ratio = vectors[0], vectors[1], vectors[2], vectors[3], vectors[4]
-    return Tableau(np.zeros(2, np.int64), body, np.zeros(rows, np.int64), x, size, reduced_cost, way, ratio)
+    return Tableau(np.zeros(2, np.int64), np.zeros((rows, columns)), np.zeros(rows, np.int64), *np.zeros((5, columns)))
 
 
 @inlined

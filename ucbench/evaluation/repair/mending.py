@@ -1,4 +1,4 @@
-"""The cost and the violation of one work: as it is, or once it is mended to suit the ramps."""
+"""Dispatching a commitment under ramps, and mending it for as long as that fails."""
 
 from ucbench.compiling.compiler import inner
 from ucbench.evaluation.dispatch.ramps.forward import Plan, cost_above_minimum, dispatch

@@ -1,42 +1,47 @@
-"""The cheapest outputs where no ramp binds: every running unit produces up to one marginal price."""
+"""The cheapest outputs of a separable case: every running unit produces up to one marginal price.
+
+It is plain NumPy, so that checking a commitment under scenarios compiles nothing.
+"""
 
 import numpy as np
 
-from ucbench.problem.arrays import Bools, Floats
+from ucbench.problem.arrays import Bools, Floats, Ints
 from ucbench.problem.problem import Problem
 
 
 class SupplyCurves:
-    def __init__(self, problem: Problem, on: Bools) -> None:
-        self._problem, self._on = problem, on
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
         lost_load, surplus = problem.lost_load_cost, problem.surplus_cost
-        periods = problem.shape[1]
-        self._highest = np.full(periods, np.inf) if lost_load is None else lost_load * problem.period_hours
+        self._highest = np.full(problem.shape[1], np.inf) if lost_load is None else lost_load * problem.period_hours
         self._lowest = -np.inf if surplus is None else -surplus * problem.period_hours
-        self._prices = np.unique([0, self._lowest, *self._highest, *_bends(problem)])
+        self._prices = np.unique(np.concatenate([[0, self._lowest], self._highest, _bends(problem)]))
         # Per unit: its output just below and just above each price. Between two such points all move in a line.
-        self._offers = np.array([self._offer(unit) for unit in range(len(on))])
+        self._offers = np.array([self._offer(unit) for unit in range(problem.shape[0])])
 
-    def outputs(self, demand: Floats) -> Floats:
-        """From (scenarios, periods) to (scenarios, units, periods). What cannot be met is met as nearly as it can."""
-        power = np.zeros((*self._on.shape, len(demand)))
-        for t in range(demand.shape[1]):
-            running = np.flatnonzero(self._on[:, t])
-            supply = self._offers[running].sum(axis=0)
-            total = self._total(t, supply, demand[:, t])
+    def outputs(self, on: Bools) -> Floats:
+        """What cannot be met is met as nearly as it can. Periods with the same running units share one curve."""
+        power = np.zeros(on.shape)
+        order = np.lexsort(np.packbits(on, axis=0))
+        changes = np.flatnonzero(np.diff(on[:, order]).any(axis=0)) + 1
+        for periods in np.split(order, changes):
+            running = np.flatnonzero(on[:, periods[0]])
+            offers = self._offers[running]
+            supply = offers.sum(axis=0)
+            total = self._total(periods, supply)
             point = np.searchsorted(supply, total).clip(1, len(supply) - 1)
             share = (total - supply[point - 1]) / np.maximum(supply[point] - supply[point - 1], 1e-300)
-            below, above = self._offers[running][:, point - 1], self._offers[running][:, point]
-            power[running, t] = below + share * (above - below)
-        return power.transpose(2, 0, 1)
+            below, above = offers[:, point - 1], offers[:, point]
+            power[running[:, None], periods] = below + share * (above - below)
+        return power
 
-    def _total(self, t: int, supply: Floats, demand: Floats) -> Floats:
+    def _total(self, periods: Ints, supply: Floats) -> Floats:
         """Renewables cost nothing, and no unit produces at a price beyond those of lost load and surplus."""
-        problem = self._problem
-        at_lowest, at_zero, at_highest = 2 * np.searchsorted(self._prices, [self._lowest, 0, self._highest[t]])
-        least, most = demand - problem.renewable_max[:, t].sum(), demand - problem.renewable_min[:, t].sum()
+        least, most, reserve = (mw[periods] for mw in self._problem.load)
+        at_lowest, at_zero = 2 * np.searchsorted(self._prices, [self._lowest, 0])
+        at_highest = 2 * np.searchsorted(self._prices, self._highest[periods])
         total = np.clip(supply[at_zero], least, most).clip(supply[at_lowest], supply[at_highest + 1])
-        return np.asarray(np.minimum(total, supply[-1] - problem.reserve[t]).clip(supply[0]))
+        return np.asarray(np.minimum(total, supply[-1] - reserve).clip(supply[0]))
 
     def _offer(self, unit: int) -> Floats:
         problem, prices = self._problem, self._prices

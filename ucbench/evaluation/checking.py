@@ -1,18 +1,26 @@
-"""The referee lets small breaches pass, for the sake of rounded tables. In a contest they must buy nothing."""
+"""Putting a schedule before the referee.
+
+The referee lets small breaches pass, for the sake of rounded tables. In a contest they must buy nothing.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
+from ucbench.evaluation.evaluator import Evaluator, cheapest_schedule, expected_schedule
 from ucbench.problem.arrays import Bools
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule
-from ucbench.referee.judge import judge
-from ucbench.referee.scenarios import expected_schedule
+from ucbench.referee import judge as referee
 from ucbench.referee.verdict import TOLERANCE, Verdict
 
 _ROUNDING = 1e-11  # of the peak demand: what floating point leaves, and too little to break a tie
 _SOLVED = 1e-6  # in standard units: what an LP's solution may be off by
+
+
+def judge(problem: Problem, schedule: Schedule, tolerance: float | None = None) -> Verdict:
+    """The referee's verdict. Each scenario gets its cheapest outputs."""
+    return referee.judge(problem, schedule, cheapest_schedule, tolerance)
 
 
 def leeway(problem: Problem) -> float:
@@ -26,7 +34,7 @@ def settle(problem: Problem, schedule: Schedule) -> tuple[Schedule, Verdict]:
     If its commitment has no exact outputs, the breaches count as violations.
     """
     solved = _SOLVED * problem.scale.power
-    if problem.scenarios:  # the referee makes the outputs itself
+    if problem.scenarios:  # only the commitment counts
         schedule = expected_schedule(problem, schedule.commitment)
         return schedule, _unless_stuck(problem, schedule, judge(problem, schedule, solved))
     rounding = _ROUNDING * max(problem.demand.max(), problem.scale.power)
@@ -42,8 +50,6 @@ def settle(problem: Problem, schedule: Schedule) -> tuple[Schedule, Verdict]:
     if nearest is not None and (verdict := judge(problem, nearest, solved)).feasible:
         return nearest, verdict
     if problem.emission_cap is not None:  # the nearest outputs know nothing of it
-        from ucbench.evaluation.evaluator import Evaluator
-
         cheapest = Evaluator(problem).optimal_schedule(schedule.commitment)
         if (verdict := judge(problem, cheapest, solved)).feasible:
             return cheapest, verdict

@@ -1,0 +1,215 @@
+"""A commitment's cheapest dispatch with the parts' columns. It relaxes their limits, and the ramps between periods.
+
+Each period has a row that adds up the segments of the units' curves, and the row of the balance. That one may be broken
+at a penalty, so that there is always a solution. The columns are: the segments, each for every period; per period their
+total, the renewables, a shortage and an excess; and those of the parts.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+from ucbench.compiling.compiler import inner
+from ucbench.evaluation.dispatch.interior.banded import Matrix, subtract_product
+from ucbench.evaluation.dispatch.interior.method import Memory, Quadratic, minimise, new_memory
+from ucbench.evaluation.dispatch.ramps.limits import Limits, Ranges
+from ucbench.linear.description import LinearParts
+from ucbench.problem.arrays import Floats, Ints
+from ucbench.problem.problem import Problem
+from ucbench.problem.rules import SLACK
+
+_FIXED = 1e-9  # MW: a column with less room has no interior
+_LARGEST_FACTOR = 500_000_000  # entries, or 4 GB. It grows as stores² × periods, and the LP only as stores × periods
+_SPREAD = 0.1  # of a typical segment's cost
+
+
+class RelaxedProgram(NamedTuple):
+    """What depends on the commitment and the weight is written over."""
+
+    whole: Quadratic  # its `size` is the upper bound here
+    low: Floats
+    x: Floats
+    free: Quadratic  # room for the columns that are not fixed, as those of units that are off are
+    memory: Memory
+    unit: Ints  # per segment
+    segment: Ints
+    balance: Ints  # per period: its row
+    equality_rows: Ints
+    place: Ints  # per column of the parts; those that count alike here share one
+    share: Floats  # of that one's value
+
+
+def relaxed_program(problem: Problem, linear: LinearParts, penalty: float) -> RelaxedProgram | None:
+    """None if it would not fit in memory."""
+    (unit, segment), periods = np.nonzero(problem.segments.width > 0), problem.shape[1]
+    place, first = _merged_columns(linear)
+    one, segments = sparse.eye_array(periods), sparse.kron(np.ones((1, len(unit))), sparse.eye_array(periods))
+    blocks = [
+        [segments, -one, None, None, None, None],
+        [None, one, one, one, -one, linear.supply[:, first]],
+        [None, None, None, None, None, linear.equalities[:, first]],
+    ]
+    matrix = sparse.block_array(blocks, format="csr")
+    order = reverse_cuthill_mckee(sparse.csr_matrix(abs(matrix) @ abs(matrix).T), symmetric_mode=True)
+    banded, band = _banded(sparse.csc_array(matrix[order]))
+    rows, columns = matrix.shape
+    if band * rows > _LARGEST_FACTOR:
+        return None
+
+    renewables, breaches, of_parts = segments.shape[1] + periods * np.array([1, 2, 4])
+    cost, curvature, low, high = np.zeros((4, columns))
+    vast = problem.p_max.sum() + np.abs(linear.most) + np.abs(linear.supply) @ linear.columns.high + 1
+    cost[breaches:of_parts] = penalty
+    high[renewables:of_parts] = np.concatenate([linear.most - linear.least, vast, vast])
+    low[of_parts:], high[of_parts:] = (np.bincount(place, bound, len(first)) for bound in linear.columns[1:3])
+    whole = Quadratic(banded, cost, curvature, high, np.append(np.zeros(2 * periods), linear.totals)[order])
+    free = Quadratic(Matrix._make(map(np.zeros_like, banded)), *map(np.zeros_like, whole[1:]))
+    row_of, share = np.argsort(order), linear.columns.high / high[of_parts + place]
+    return RelaxedProgram(
+        whole, low, np.zeros(columns), free, new_memory(columns, rows, band), unit.copy(), segment.copy(),
+        row_of[periods : 2 * periods], row_of[2 * periods :], of_parts + place, share,
+    )  # fmt: skip
+
+
+def no_program() -> RelaxedProgram:
+    """Of the same type, for compiled code that will not look at it."""
+    numbers, values = np.zeros(0, np.int64), np.zeros(0)
+    empty = Quadratic(Matrix(np.zeros(1, np.uint32), np.zeros(0, np.uint32), values), values, values, values, values)
+    return RelaxedProgram(
+        empty, values, values, empty, new_memory(0, 0, 0), numbers, numbers, numbers, numbers, numbers, values
+    )
+
+
+def _merged_columns(linear: LinearParts) -> tuple[Ints, Ints]:
+    """Without limits, a period's lost load is the same at every bus. Returns each column's class, and one of each."""
+    periods, count = linear.supply.shape
+    sign, period = np.ones(periods) @ linear.supply, np.arange(periods) @ abs(linear.supply)
+    traits = np.column_stack([sign, period, linear.columns.cost, np.where(linear.tied, np.arange(count), -1)])
+    _, first, place = np.unique(traits, axis=0, return_index=True, return_inverse=True)
+    return place.ravel(), first
+
+
+def _banded(matrix: sparse.csc_array) -> tuple[Matrix, int]:
+    matrix.eliminate_zeros()
+    matrix.sort_indices()
+    start, row = matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32)
+    filled = start[1:] > start[:-1]
+    return Matrix(start, row, matrix.data), int((row[start[1:][filled] - 1] - row[start[:-1][filled]]).max()) + 1
+
+
+@inner
+def set_units(program: RelaxedProgram, limits: Limits, ranges: Ranges, reserve: Floats) -> float:
+    """Returns the MW of reserve that are missing even with every unit at its lowest."""
+    (_, cost, curvature, high, _), low, periods = program.whole, program.low, len(reserve)
+    for k in range(len(program.unit)):
+        unit, segment = program.unit[k], program.segment[k]
+        begin, width = limits.begin[segment, unit], limits.width[segment, unit]
+        for t in range(periods):
+            j = k * periods + t
+            high[j] = min(max(ranges.top[t, unit] - begin, 0.0), width)
+            low[j] = min(max(ranges.bottom[t, unit] - begin, 0.0), high[j])
+            cost[j], curvature[j] = limits.price[segment, unit], limits.curvature[segment, unit]
+    missing = 0.0
+    for t in range(periods):
+        least, most = 0.0, -reserve[t]
+        for unit in range(ranges.top.shape[1]):
+            least += min(ranges.bottom[t, unit], ranges.top[t, unit])
+            most += ranges.roof[t, unit]
+        low[len(program.unit) * periods + t], high[len(program.unit) * periods + t] = least, max(least, most)
+        missing += least - most if least - most > SLACK else 0.0
+    return missing
+
+
+@inner
+def solve(program: RelaxedProgram, costs_of_parts: Floats, values: Floats, relative_gap: float) -> bool:
+    """Fills in `x`, and the `values` of the parts' columns. Says whether it converged."""
+    whole, low, x, free, memory = program.whole, program.low, program.x, program.free, program.memory
+    for column in range(len(values)):
+        whole.cost[program.place[column]] = costs_of_parts[column]
+    count = _gather_free_columns(program)
+    worth = mw = 0.0
+    for j in range(len(program.unit) * len(program.balance)):
+        worth += abs(whole.cost[j] + whole.curvature[j] * whole.size[j]) * whole.size[j]
+        mw += whole.size[j]
+    worth = max(worth, 1.0)
+    multipliers = memory.by_row[0]
+    multipliers[:] = 0.0
+    multipliers[: len(whole.totals)] = worth / max(mw, 1.0)
+    for row in program.equality_rows:
+        multipliers[row] = 0.0
+
+    matrix = Matrix(free.matrix.start[: count + 1], free.matrix.row, free.matrix.value)
+    problem = Quadratic(matrix, free.cost[:count], free.curvature[:count], free.size[:count], free.totals)
+    converged = minimise(problem, memory, _SPREAD * worth / max(count, 1), relative_gap * worth)
+    count = 0
+    for j in range(len(x)):
+        x[j] = low[j]
+        if whole.size[j] - low[j] > _FIXED:
+            x[j] += memory.by_column[0, count]
+            count += 1
+    for column in range(len(values)):
+        values[column] = program.share[column] * x[program.place[column]]
+    return converged
+
+
+@inner
+def _gather_free_columns(program: RelaxedProgram) -> int:
+    """Each counts from its lower bound. Returns how many there are."""
+    whole, low, free, count = program.whole, program.low, program.free, 0
+    for j in range(len(low)):
+        if whole.size[j] - low[j] > _FIXED:
+            end = free.matrix.start[count]
+            for k in range(whole.matrix.start[j], whole.matrix.start[j + 1]):
+                free.matrix.row[end], free.matrix.value[end] = whole.matrix.row[k], whole.matrix.value[k]
+                end += np.uint32(1)
+            free.matrix.start[count + 1] = end
+            free.cost[count] = whole.cost[j] + 2 * whole.curvature[j] * low[j]
+            free.curvature[count], free.size[count] = whole.curvature[j], whole.size[j] - low[j]
+            count += 1
+    for row in range(len(free.totals)):
+        free.totals[row] = whole.totals[row]
+    subtract_product(whole.matrix, low, free.totals)
+    return count
+
+
+@inner
+def imbalance(program: RelaxedProgram) -> float:
+    """After `solve`: the MW of shortage and excess."""
+    periods, total = len(program.balance), 0.0
+    first = (len(program.unit) + 2) * periods
+    for j in range(first, first + 2 * periods):
+        total += program.x[j] if program.x[j] > SLACK else 0.0
+    return total
+
+
+@inner
+def read_outputs(program: RelaxedProgram, above: Floats) -> None:
+    above[:] = 0.0
+    for k in range(len(program.unit)):
+        for t in range(len(above)):
+            above[t, program.unit[k]] += program.x[k * len(above) + t]
+
+
+@inner
+def dual_bound(program: RelaxedProgram, weight: float) -> float:
+    """After `solve`: the Lagrangian bound at its multipliers, which holds however far it got. No row may be broken.
+
+    Costs count by `weight`. With 0, a bound above 0 proves that no outputs are feasible (Farkas's lemma).
+    """
+    (matrix, cost, curvature, high, totals), multipliers = program.whole, program.memory.by_row[0]
+    periods, bound, largest = len(program.balance), 0.0, 0.0
+    breaches = (len(program.unit) + 2) * periods
+    for row in range(len(totals)):
+        bound += multipliers[row] * totals[row]
+        largest = max(largest, abs(multipliers[row]))
+    for j in range(len(cost)):
+        if breaches <= j < breaches + 2 * periods:
+            continue
+        slope, bend = weight * cost[j], weight * curvature[j]
+        for k in range(matrix.start[j], matrix.start[j + 1]):
+            slope -= matrix.value[k] * multipliers[matrix.row[k]]
+        best = min(max(-slope / (2 * bend + 1e-100), program.low[j]), high[j])
+        bound += best * (slope + bend * best)
+    return float(bound - SLACK * largest)

@@ -1,1 +1,0 @@
-"""Scoring commitments at weights between cost and emissions: for fronts, and for a cap."""
