@@ -49,9 +49,7 @@ class Evaluator:
 
     def evaluate_front(self, commitments: Bools, weights: Floats, repair: bool, trim: bool = True) -> FrontEvaluation:
         """The same, at a weight between cost and emissions for each commitment."""
-        costs, tonnes, violations, scored, *_ = self._front_scorer.dispatch(
-            commitments, weights, repair, repair and trim
-        )
+        costs, tonnes, violations, scored, *_ = self._front_scorer.dispatch(commitments, weights, repair, trim)
         return FrontEvaluation(costs * self._scale.money, tonnes, violations * self._scale.power, scored)
 
     def schedule(self, commitment: Bools, weight: float | None = None) -> Schedule:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ucbench.compiling.compiler import inlined, inner, jit
+from ucbench.compiling.compiler import inlined, inner, jit, sweeping
 from ucbench.evaluation.fleet import Bits, Fleet
 from ucbench.problem.arrays import Floats, Ints
 from ucbench.problem.rules import SLACK
@@ -107,4 +107,18 @@ def violation_of(fleet: Fleet, work: Workspace) -> float:
         short = shortfall(fleet, t, work.floor[t], work.capacity[t])
         excess = work.floor[t] - fleet.most_output[t]
         total += (short if short > SLACK else 0.0) + (excess if excess > SLACK else 0.0)
+    return total
+
+
+@inlined
+def copy_values(source: Floats, target: Floats) -> None:
+    for cell in range(source.size):
+        target.flat[cell] = source.flat[cell]
+
+
+@sweeping
+def dot(one: Floats, other: Floats) -> float:
+    total = 0.0
+    for cell in range(len(one)):
+        total += one[cell] * other[cell]
     return total

@@ -58,6 +58,7 @@ class LpBuilder:
         self.series: dict[str, Ints] = {}  # the columns behind a schedule's series
         self.renewable = np.full(problem.renewable_max.shape, NO_COLUMN)  # and behind renewables' MW above their least
         self.equalities: list[tuple[Floats, list[Term]]] = []
+        self.levels = np.zeros((0, problem.shape[1]), np.int64)  # the columns from `add_levels`
         self.finders: list[LimitFinder] = []
 
     def add_columns(self, high: Floats, low: ArrayLike = 0.0, cost: ArrayLike = 0.0, deferred: bool = False) -> Ints:
@@ -72,6 +73,16 @@ class LpBuilder:
     def add_equalities(self, total: Floats, *terms: Term) -> None:
         """A row for each element of `total`, in whose shape the terms are."""
         self.equalities.append((total, list(terms)))
+
+    def add_levels(self, low: Floats, high: Floats, inflow: Floats, *gains: Term) -> None:
+        """Columns that accumulate, with a row for each store: level = level before + inflow + gains.
+
+        They are equalities like any other, but the evaluator has a quick way for them.
+        """
+        level = self.add_columns(high, low)
+        before = np.column_stack([np.full(len(level), NO_COLUMN), level[:, :-1]])
+        self.add_equalities(inflow, (level, 1.0), (before, -1.0), *((columns, -gain) for columns, gain in gains))
+        self.levels = np.vstack([self.levels, level])
 
 
 def matrix_of(terms: Sequence[Term], shape: tuple[int, ...], columns: int) -> sparse.csr_array:

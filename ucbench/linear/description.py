@@ -49,7 +49,7 @@ class LinearParts:
         count, (units, periods) = len(builder.columns.cost), problem.shape
 
         self.has_limits = bool(builder.finders)  # whether `broken_limits` could ever find one
-        self.columns = builder.columns
+        self.columns, self.levels = builder.columns, builder.levels
         self.least, self.most = builder.least, builder.most
         self.supply = matrix_of(_supply_terms(problem, builder), (periods,), count)
         self._supply_by_column = self.supply.T.tocsr()

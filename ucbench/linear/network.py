@@ -74,16 +74,19 @@ class _LineLimits:
         size, paid_for = np.abs(flows), _side_by_side(padded[:, self._overload])
         peak, room = size.max(axis=1), self._network.emergency_limit - (size - paid_for).max(axis=1)
         overloaded = np.flatnonzero(peak > self._network.limit)
-        outages = self._outages
+        outages, by_dispatch = self._outages, flows.reshape(len(flows), len(power), -1)
+        least, most = by_dispatch.min(axis=1), by_dispatch.max(axis=1)
+        ranges = np.array([most + least, most - least]) / 2
         found = [
             self._breaches(
-                Pairs(overloaded, overloaded, np.zeros(len(overloaded))), self._network.limit, flows, paid_for
+                Pairs(overloaded, overloaded, np.zeros(len(overloaded))), self._network.limit, flows, ranges, paid_for
             ),
-            self._breaches(outages.near(peak, room), self._network.emergency_limit, flows, paid_for),
+            self._breaches(outages.near(peak, room), self._network.emergency_limit, flows, ranges, paid_for),
         ]
         if not any((breaches.excess > _PLAINLY * self._mw).any() for breaches in found):
             found += [
-                self._breaches(far, self._network.emergency_limit, flows, paid_for) for far in outages.far(peak, room)
+                self._breaches(far, self._network.emergency_limit, flows, ranges, paid_for)
+                for far in outages.far(peak, room)
             ]
         return self._worst(_Breaches._make(map(np.concatenate, zip(*found, strict=True))), held)
 
@@ -104,12 +107,22 @@ class _LineLimits:
             period=period,
         )
 
-    def _breaches(self, pairs: Pairs, limit: Floats, flows: Floats, paid_for: Floats) -> _Breaches:
-        flow = flows[pairs.line] + pairs.factor[:, None] * flows[pairs.outage]
-        excess = np.abs(flow) - limit[pairs.line, None] - paid_for[pairs.line]
-        pair, period = np.nonzero(excess > _BROKEN * self._mw)
-        backwards = (flow[pair, period] < 0).astype(np.int64)
-        return _Breaches(pairs.line[pair], pairs.outage[pair], period, backwards, excess[pair, period])
+    def _breaches(self, pairs: Pairs, limit: Floats, flows: Floats, ranges: Floats, paid_for: Floats) -> _Breaches:
+        """A batch is looked at only where the ranges of its flows could add up to too much."""
+        line, outage, factor = pairs
+        (middle, spread), periods = ranges, self._shape[2]
+        most = (
+            np.abs(middle[line] + factor[:, None] * middle[outage])
+            + spread[line]
+            + np.abs(factor[:, None]) * spread[outage]
+        )
+        pair, t = np.nonzero(most > limit[line, None])
+        line, outage, period = line[pair, None], outage[pair, None], t[:, None] + np.arange(0, flows.shape[1], periods)
+        flow = flows[line, period] + factor[pair, None] * flows[outage, period]
+        excess = np.abs(flow) - limit[line] - paid_for[line, period]
+        row, dispatch = np.nonzero(excess > _BROKEN * self._mw)
+        backwards = (flow[row, dispatch] < 0).astype(np.int64)
+        return _Breaches(line[row, 0], outage[row, 0], period[row, dispatch], backwards, excess[row, dispatch])
 
     def _worst(self, breaches: _Breaches, held: Ints) -> Ints:
         order = np.lexsort((-breaches.excess, breaches.period))

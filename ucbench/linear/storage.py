@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ucbench.linear.builder import NO_COLUMN, LpBuilder
+from ucbench.linear.builder import LpBuilder
 from ucbench.problem.parts.storage import Storage
 
 
@@ -13,14 +13,12 @@ def describe(stores: Storage, builder: LpBuilder) -> None:
 
     lowest = np.outer(stores.level_minimum, every_period)
     lowest[:, -1] = np.maximum(stores.level_minimum, stores.level_end_minimum)
-    level = builder.add_columns(np.outer(stores.capacity, every_period) / hours, low=lowest / hours)
-    level_before = np.column_stack([np.full(len(level), NO_COLUMN), level[:, :-1]])
-    brought_along = np.zeros(level.shape)
-    brought_along[:, 0] = stores.level_t0 / hours
-    builder.add_equalities(
-        brought_along,
-        (level, 1.0),
-        (level_before, -1.0),
-        (charge, -stores.charge_efficiency[:, None]),
-        (discharge, 1 / stores.discharge_efficiency[:, None]),
+    brought_along = np.zeros(lowest.shape)
+    brought_along[:, 0] = stores.level_t0
+    builder.add_levels(
+        lowest / hours,
+        np.outer(stores.capacity, every_period) / hours,
+        brought_along / hours,
+        (charge, stores.charge_efficiency[:, None]),
+        (discharge, -1 / stores.discharge_efficiency[:, None]),
     )

@@ -1,7 +1,7 @@
 """The compiled dispatch of a case with parts. It knows them only as columns and rows.
 
-Columns that equalities tie to other periods, such as a store's, are planned by the interior point. The units follow
-their ramps on the load that this leaves. The sweep then corrects each period for the other columns and the limits.
+Columns that equalities tie to other periods, such as a store's, are planned first. The units follow their ramps on the
+load that this leaves. The sweep then corrects each period for the other columns and the limits.
 """
 
 from typing import NamedTuple
@@ -11,19 +11,20 @@ import numpy as np
 from ucbench.compiling.compiler import inner
 from ucbench.evaluation.dispatch.interior import relaxation
 from ucbench.evaluation.dispatch.interior.relaxation import RelaxedProgram
+from ucbench.evaluation.dispatch.levels import Levels, is_short, lay_out_curves, plan_levels
 from ucbench.evaluation.dispatch.ramps.forward import Plan, cost_above_minimum, dispatch
-from ucbench.evaluation.dispatch.ramps.limits import Limits, open_ranges
-from ucbench.evaluation.dispatch.ramps.proofs import surely_infeasible
-from ucbench.evaluation.dispatch.sweep.horizon import Trouble, set_power, set_range, sweep
-from ucbench.evaluation.dispatch.sweep.period import PartRows, PeriodWorkspace, Rows, product, solve_period, worst_limit
+from ucbench.evaluation.dispatch.ramps.limits import Limits, dearest_price, open_ranges
+from ucbench.evaluation.dispatch.sweep.horizon import Trouble, set_power, sweep
+from ucbench.evaluation.dispatch.sweep.period import PartRows, PeriodWorkspace, product, worst_limit
 from ucbench.evaluation.fleet import Fleet
 from ucbench.evaluation.repair.timing import mistimed_periods
-from ucbench.evaluation.workspace import Workspace, recount
+from ucbench.evaluation.workspace import Workspace, copy_values, dot, recount
 from ucbench.problem.arrays import Floats
-from ucbench.problem.rules import Load
+from ucbench.problem.rules import SLACK, Load
 
 _STEPS_BACK = 6
-_EXACT_GAP, _ROUGH_GAP = 1e-11, 1e-4  # relative
+_NEW_PLANS = 3  # for the levels, where ramps or limits spoil the first
+_LEAST_RELIEF = 0.02  # MW for each MW
 
 
 class Model(NamedTuple):
@@ -32,14 +33,12 @@ class Model(NamedTuple):
     fleet: Fleet  # its load is what the parts leave
     limits: Limits
     rows: PartRows
-    program: RelaxedProgram
     load: Load  # the case's own
-    widest_load: Load  # with all that the parts could supply or absorb
-    equalities: Rows
-    totals: Floats
-    lowest: Floats  # per column of the parts
-    uses_interior: bool
     is_exact: bool  # whether the cost must be exact, where the sweep's is not
+    program: RelaxedProgram  # it is empty if there is nothing for the interior point to do
+    levels: Levels  # it has no stores unless the quick plan will do
+    multipliers: Floats  # of the equalities, by the latest plan
+    best_plan: Floats
     work: Workspace
     plan: Plan
     period: PeriodWorkspace
@@ -50,132 +49,145 @@ class Outcome(NamedTuple):
     violation: float
     cost: float
     needs_the_lp: bool  # it is infeasible without proof, or not as exact as it must be
-    switching: float  # the cost of starts, stops and p_min
 
 
 @inner
 def dispatch_with_parts(model: Model) -> Outcome:
     """Of `work.on`. It leaves the outputs in `plan.above` and `period.values`."""
-    fleet, limits, rows, plan, values = model.fleet, model.limits, model.rows, model.plan, model.period.values
-    switching, is_legal = recount(fleet, model.work)
-    mistimed = 0 if is_legal else max(mistimed_periods(fleet, model.work), 1)
-    open_ranges(limits, model.work.on, plan.ranges)
-    violation, is_solved, is_final = 0.0, True, False
-    if model.uses_interior:
-        is_solved, is_final = _plan_tied_columns(model)
-    if is_final:
-        model.trouble.amounts[:] = 0.0
-    else:
-        for column in range(len(values)):
-            values[column] = values[column] if rows.tied[column] else 0.0
-        set_load(model, values)
-        dispatch(fleet, limits, model.work.floor, plan, _STEPS_BACK)
-        violation = sweep(rows, fleet, limits, model.work.floor, plan, model.period, model.trouble, False)
-    if np.isnan(violation) or (len(model.totals) > 0 and not is_solved):
-        violation = violation if violation > 1 else 1.0
-    cost = switching + cost_above_minimum(limits, plan.above)
+    switching, is_legal = recount(model.fleet, model.work)
+    mistimed = 0 if is_legal else max(mistimed_periods(model.fleet, model.work), 1)
+    is_planned = plan_tied_columns(model, True)
+    if model.is_exact and is_planned and _take_the_interior_point(model):
+        return Outcome(float(mistimed), switching + _cost_of_outputs(model), False)
+    violation, cost = _follow_the_plan(model)
+    if not is_planned and len(model.rows.totals) > 0:
+        violation = max(violation, 1.0)
+    elif len(model.levels.column) > 0 and not is_short(model.levels.curves):
+        violation, cost = _plan_around_trouble(model, violation, cost)
+    return Outcome(violation + mistimed, switching + cost, is_legal and (violation > 0 or model.is_exact))
+
+
+@inner
+def plan_tied_columns(model: Model, thoroughly: bool) -> bool:
+    """After `recount`. It opens the ranges, and sets the values and the multipliers. Says whether it found a plan.
+
+    One store at a time can miss a way round a shortage. To plan `thoroughly` is to ask the interior point then.
+    """
+    rows, program, levels, ranges, values = (
+        model.rows,
+        model.program,
+        model.levels,
+        model.plan.ranges,
+        model.period.values,
+    )
+    open_ranges(model.limits, model.work.on, ranges)
+    values[:] = 0.0
+    model.multipliers[:] = 0.0
+    if len(levels.column) > 0:
+        levels.wanted[0] = 0.0
+        copy_values(levels.usual_most, levels.wanted[1])
+        lay_out_curves(levels.curves, rows, model.limits, ranges, model.load, model.work.floor)
+        is_planned = plan_levels(levels, rows, values, model.multipliers, dearest_price(model.limits))
+        if not (thoroughly and is_short(levels.curves) and len(program.balance) > 0):
+            return is_planned
+    if len(program.balance) == 0:
+        return False
+    for t in range(len(program.balance)):
+        program.whole.totals[program.balance[t]] = rows.most[t] - model.work.floor[t]
+    relaxation.set_units(program, model.limits, ranges, model.load.reserve)
+    if not relaxation.solve(program, rows.cost, values):
+        values[:] = 0.0
+        return False
+    for row in range(len(model.multipliers)):
+        model.multipliers[row] = program.memory.by_row[0, program.equality_rows[row]]
+    return True
+
+
+@inner
+def leave_to_the_units(model: Model) -> None:
+    """Drop all but the tied columns, and set the load that those leave."""
+    values = model.period.values
     for column in range(len(values)):
-        cost += rows.cost[column] * values[column]
-    is_open = violation > 0 or (model.is_exact and not is_final)
-    return Outcome(violation + mistimed, cost, is_open and is_legal, switching)
+        values[column] = values[column] if model.rows.tied[column] else 0.0
+    set_load(model, values)
 
 
 @inner
 def set_load(model: Model, values: Floats) -> None:
-    """What these values of the parts' columns leave to the units. On a network the renewables are columns too."""
+    """What these values of the parts' columns leave to the units. The renewables' must be 0."""
     for t in range(len(model.load.least)):
         supplied = product(model.rows.supply, t, values)
-        model.fleet.least_output[t], model.fleet.most_output[t] = (
-            model.load.least[t] - supplied,
-            model.load.most[t] - supplied,
-        )
+        model.fleet.least_output[t] = model.load.least[t] - supplied
+        model.fleet.most_output[t] = model.load.most[t] - supplied
 
 
 @inner
-def _plan_tied_columns(model: Model) -> tuple[bool, bool]:
-    """Says whether it converged, and whether its dispatch is the exact answer."""
-    program, plan, rows = model.program, model.plan, model.rows
-    if len(program.balance) == 0:  # it is too large
-        return False, False
-    missing = relaxation.set_units(program, model.limits, plan.ranges, model.fleet.reserve)
-    for t in range(len(program.balance)):
-        program.whole.totals[program.balance[t]] = rows.most[t] - model.work.floor[t]
-    if not relaxation.solve(program, rows.cost, model.period.values, _EXACT_GAP if model.is_exact else _ROUGH_GAP):
-        for column in range(len(rows.cost)):
-            model.period.values[column] = model.lowest[column]
-        return False, False
-    if not model.is_exact or missing + relaxation.imbalance(program) > 0:
-        return True, False
-    relaxation.read_outputs(program, plan.above)
-    for t in range(len(program.balance)):
-        set_power(model.fleet, plan, model.period, t)
-        if worst_limit(rows, model.period, t)[0] >= 0:
-            return True, False
-    return True, True
+def _take_the_interior_point(model: Model) -> bool:
+    """Without ramps its dispatch is exact, if it is in balance and breaks no limit."""
+    if relaxation.imbalance(model.program) > 0:
+        return False
+    relaxation.read_outputs(model.program, model.plan.above)
+    for t in range(len(model.load.reserve)):
+        output = set_power(model.fleet, model.plan, model.period, t)
+        if (
+            output + model.load.reserve[t] > model.work.capacity[t] + SLACK
+            or worst_limit(model.rows, model.period, t)[0] >= 0
+        ):
+            return False
+    model.trouble.amounts[:] = 0.0
+    return True
 
 
 @inner
-def least_cost(model: Model, switching: float) -> float:
-    """After `dispatch_with_parts`, whose outputs it overwrites: a cost that no dispatch undercuts."""
-    fleet, limits, rows, plan, values = model.fleet, model.limits, model.rows, model.plan, model.period.values
-    bound, has_program = -np.inf, len(model.program.balance) > 0
-    if has_program:
-        bound = relaxation.dual_bound(model.program, 1.0)
-    if len(rows.bound) > 0 or not model.uses_interior:
-        open_ranges(limits, model.work.on, plan.ranges)
-        values[:] = 0.0
-        relaxed = _price_equalities(model) if has_program else 0.0
-        relaxed += rows.penalty * sweep(rows, fleet, limits, model.work.floor, plan, model.period, model.trouble, True)
-        for column in range(len(values)):
-            relaxed += (model.period.tied_cost[column] if rows.tied[column] else rows.cost[column]) * values[column]
-        relaxed += cost_above_minimum(limits, plan.above) - _chord_error(limits, model.work)
-        bound = relaxed if np.isnan(bound) or relaxed > bound else bound
-    return -np.inf if np.isnan(bound) else switching + bound
+def _follow_the_plan(model: Model) -> tuple[float, float]:
+    """With the ranges open. Returns the violation, and the cost above p_min."""
+    leave_to_the_units(model)
+    floor = model.work.floor
+    dispatch(model.fleet, model.limits, floor, model.plan, _STEPS_BACK, True)
+    violation = sweep(model.rows, model.fleet, model.limits, floor, model.plan, model.period, model.trouble, False)
+    return 1.0 if np.isnan(violation) else violation, _cost_of_outputs(model)
 
 
 @inner
-def _price_equalities(model: Model) -> float:
-    """At the interior point's multipliers. Each tied column goes to its cheaper bound. Returns their totals' worth."""
-    equalities, costs, worth = model.equalities, model.period.tied_cost, 0.0
-    for column in range(len(costs)):
-        costs[column] = model.rows.cost[column]
-    for row in range(len(model.totals)):
-        multiplier = model.program.memory.by_row[0, model.program.equality_rows[row]]
-        worth += multiplier * model.totals[row]
-        for k in range(equalities.start[row], equalities.start[row + 1]):
-            costs[equalities.place[k]] -= multiplier * equalities.value[k]
-    for column in range(len(costs)):
-        is_used = model.rows.tied[column] and costs[column] < 0
-        model.period.values[column] = model.rows.size[column] if is_used else model.lowest[column]
-    return float(worth)
+def _plan_around_trouble(model: Model, violation: float, cost: float) -> tuple[float, float]:
+    """Plan the levels again, for as long as that helps."""
+    values = model.period.values
+    for _ in range(_NEW_PLANS):
+        if not _narrow_wanted_ranges(model):
+            break
+        copy_values(values, model.best_plan)
+        plan_levels(model.levels, model.rows, values, model.multipliers, dearest_price(model.limits))
+        open_ranges(model.limits, model.work.on, model.plan.ranges)
+        new_violation, new_cost = _follow_the_plan(model)
+        if new_violation > violation or (new_violation == violation and new_cost > cost):
+            copy_values(model.best_plan, values)
+            open_ranges(model.limits, model.work.on, model.plan.ranges)
+            return _follow_the_plan(model)
+        violation, cost = new_violation, new_cost
+    return violation, cost
 
 
 @inner
-def _chord_error(limits: Limits, work: Workspace) -> float:
-    """The most that is lost by taking quadratic costs in straight pieces."""
-    error = 0.0
-    for piece in range(len(limits.piece_unit)):
-        unit = limits.piece_unit[piece]
-        if limits.piece_begin[piece] == 0:
-            error += work.on[unit].sum() * limits.curvature[0, unit] * limits.piece_end[piece] ** 2 / 4
-    return error
+def _narrow_wanted_ranges(model: Model) -> bool:
+    """To what would relieve the trouble. Says whether any range has changed."""
+    rows, values, wanted, changed = model.rows, model.period.values, model.levels.wanted, False
+    for t in range(len(rows.least)):
+        mw = model.trouble.amounts[t]
+        if mw == 0:
+            continue
+        for k in range(rows.supply.start[t], rows.supply.start[t + 1]):
+            column = rows.supply.place[k]
+            relief = model.trouble.relief_by_column[column]
+            if rows.tied[column] and abs(relief) > _LEAST_RELIEF:
+                enough = min(max(values[column] + mw / relief, 0.0), rows.size[column])
+                changed |= abs(enough - values[column]) > SLACK
+                if relief > 0:
+                    wanted[0, column], wanted[1, column] = enough, max(wanted[1, column], enough)
+                else:
+                    wanted[0, column], wanted[1, column] = min(wanted[0, column], enough), enough
+    return changed
 
 
 @inner
-def is_proved_infeasible(model: Model) -> bool:
-    """After a `dispatch_with_parts` that failed, and whose outputs it overwrites."""
-    fleet, limits, plan, violations = model.fleet, model.limits, model.plan, model.trouble.violations
-    if len(model.program.balance) > 0 and relaxation.dual_bound(model.program, 0.0) > 0:
-        return True
-    for t in range(len(violations)):
-        fleet.least_output[t], fleet.most_output[t] = model.widest_load.least[t], model.widest_load.most[t]
-        plan.short[t], plan.excess[t] = 1.0 if violations[t] > 0 else 0.0, 0.0
-    if surely_infeasible(fleet, limits, model.work, plan):
-        return True
-    model.period.values[:] = 0.0
-    for t in range(len(violations)):
-        if violations[t] > 0 and len(model.rows.bound) > 0:
-            most = set_range(fleet, limits, plan, model.period, t, False)
-            if solve_period(model.rows, limits, fleet.p_min, model.period, t, most, 0.0, 0.0, True) > 0:
-                return True
-    return False
+def _cost_of_outputs(model: Model) -> float:
+    return cost_above_minimum(model.limits, model.plan.above) + dot(model.rows.cost, model.period.values)

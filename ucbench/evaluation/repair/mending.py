@@ -21,7 +21,7 @@ def score(fleet: Fleet, limits: Limits, work: Workspace, plan: Plan, rounds: int
         cost, legal = recount(fleet, work)
         open_ranges(limits, work.on, plan.ranges)
         steps_back = _HASTY if rounds and surely_short(fleet, work, plan.ranges) else _USUAL
-        violation = dispatch(fleet, limits, work.floor, plan, steps_back)
+        violation = dispatch(fleet, limits, work.floor, plan, steps_back, False)
         if not rounds or not violation or not add_capacity(fleet, limits, work, plan):
             break
         rounds -= 1
@@ -38,7 +38,7 @@ def score_as_given(fleet: Fleet, limits: Limits, work: Workspace, plan: Plan) ->
     at_minimum, legal = recount(fleet, work)
     if not legal or violation_of(fleet, work) > 0 or surely_infeasible(fleet, limits, work, plan):
         return cost, violation, False
-    if dispatch(fleet, limits, work.floor, plan, _PATIENT) > 0:  # the proof has opened the ranges afresh
+    if dispatch(fleet, limits, work.floor, plan, _PATIENT, False) > 0:  # the proof has opened the ranges afresh
         return cost, violation, True
     return at_minimum + cost_above_minimum(limits, plan.above), 0.0, False
 

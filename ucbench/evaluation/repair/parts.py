@@ -11,7 +11,7 @@ from ucbench.evaluation.repair.decommitment import drop_surplus
 from ucbench.evaluation.repair.feasibility import restore_feasibility
 from ucbench.evaluation.repair.mending import mend
 from ucbench.evaluation.repair.relief import relieve
-from ucbench.evaluation.workspace import copy_bits
+from ucbench.evaluation.workspace import copy_bits, copy_values
 from ucbench.problem.arrays import Bools, Floats
 
 _ROUNDS = 4  # of committing and dispatching
@@ -30,39 +30,32 @@ class Best(NamedTuple):
 @inner
 def keep(model: Model, outcome: Outcome, best: Best) -> None:
     copy_bits(model.work.on, best.on)
-    for cell in range(best.above.size):
-        best.above.flat[cell] = model.plan.above.flat[cell]
-    for column in range(len(best.values)):
-        best.values[column] = model.period.values[column]
+    copy_values(model.plan.above, best.above)
+    copy_values(model.period.values, best.values)
     best.scores[0], best.scores[1], best.scores[2] = outcome.violation, outcome.cost, outcome.needs_the_lp
 
 
 @inner
-def repair(model: Model, given: Bits, best: Best, counted: Bools, cutoff: float, trim: bool) -> None:
-    """`best` begins as the dispatch of `given`. Only what costs less than `cutoff` replaces a feasible one.
-
-    `counted` marks the parts' columns other than renewables, which the load counts on already.
-    """
-    was_in_trouble = best.scores[0] > 0 or model.trouble.amounts.sum() > 0
+def repair(model: Model, given: Bits, best: Best, trim: bool) -> None:
+    """`best` begins with a plan for `given`. It ends as the best of some proposals, unless it is better already."""
+    tied, counted = model.rows.tied, model.rows.beside_renewables
     if trim:
         # What the parts supply at a price, such as lost load, the units may do for less.
-        _try(model, given, best, model.rows.tied, 1.0, True, cutoff, True)
-    if was_in_trouble and (best.scores[0] > 0 or best.scores[1] >= cutoff):
-        _try(model, given, best, model.rows.tied, 1.0, False, cutoff, trim)
+        _try(model, given, best, tied, 1.0, True, True)
+    if best.scores[0] > 0 or model.trouble.amounts.sum() > 0:
+        _try(model, given, best, tied, 1.0, False, trim)
     for _ in range(_ROUNDS):
         violation = best.scores[0]
         if violation > 0:
-            _try(model, best.on, best, counted, 1.0, False, cutoff, False)
+            _try(model, best.on, best, counted, 1.0, False, False)
         if best.scores[0] >= violation:
             break
     if best.scores[0] > 0:  # on a tight case the parts' plan can lead the repair astray
-        _try(model, given, best, counted, 0.0, False, cutoff, False)
+        _try(model, given, best, counted, 0.0, False, False)
 
 
 @inner
-def _try(
-    model: Model, start: Bits, best: Best, columns: Bools, share: float, trim: bool, cutoff: float, saving: bool
-) -> None:
+def _try(model: Model, start: Bits, best: Best, columns: Bools, share: float, trim: bool, saving: bool) -> None:
     """Commit for the load that this `share` of these `columns` of `best` leaves. Then relieve any limits.
 
     One round of relief may undo some of another's gain. If it is `saving`, it goes on while that saves lost load or
@@ -78,23 +71,23 @@ def _try(
         drop_surplus(fleet, work)
     mend(fleet, model.limits, work, model.plan)
     has_limits, cost_before = len(model.rows.bound) > 0, np.inf
-    if not has_limits and _are_equal(work.on, best.on):
+    if not has_limits and best.scores[0] < np.inf and are_equal(work.on, best.on):
         return
     for _ in range(_RELIEF_ROUNDS):
         outcome = dispatch_with_parts(model)
         violation, cost = outcome.violation, outcome.cost
-        if violation < best.scores[0] or (violation == 0 and cost < min(best.scores[1], cutoff)):
+        if violation < best.scores[0] or (violation == 0 and cost < best.scores[1]):
             keep(model, outcome, best)
         if not has_limits or (violation == 0 and (not saving or cost >= cost_before)):
             return
         cost_before = cost if violation == 0 else np.inf
         relieve(fleet, work, model.plan.above, model.trouble.relief, model.trouble.amounts)
-        if _are_equal(work.on, work.saved):
+        if are_equal(work.on, work.saved):
             return
 
 
 @inner
-def _are_equal(one: Bits, other: Bits) -> bool:
+def are_equal(one: Bits, other: Bits) -> bool:
     differences = 0
     for cell in range(one.size):
         differences += one.flat[cell] != other.flat[cell]

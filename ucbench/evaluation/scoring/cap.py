@@ -13,7 +13,7 @@ from ucbench.evaluation.dispatch.ramps.forward import costs_of
 from ucbench.evaluation.dispatch.ramps.limits import limits_of
 from ucbench.evaluation.fleet import fleet_of
 from ucbench.evaluation.repair.timing import in_time
-from ucbench.evaluation.scoring.scorer import Dispatches, GeneralScorer, replaces
+from ucbench.evaluation.scoring.scorer import Dispatches, GeneralScorer
 from ucbench.problem.arrays import Bools, Floats, Ints
 from ucbench.problem.capacity import dearest
 from ucbench.problem.problem import Problem
@@ -40,40 +40,37 @@ class CapScorer(GeneralScorer):
 
     def dispatch(self, commitments: Bools, weights: Floats, repair: bool = False, trim: bool = False) -> Dispatches:
         """It finds its own weights."""
-        if not repair:
-            return self._capped(self._at_the_usual_weight(commitments, False, trim), trim)
-        given = in_time(self._fleet, commitments)
-        repaired = self._at_the_usual_weight(given, True, trim)
-        found = self._capped(repaired._replace(bounds=np.full(len(given), -np.inf)), False)
-        self._clean(found, np.flatnonzero(found.violations > repaired.violations))
-        found.bounds[:] = repaired.bounds - self._price_of(self._usual_weight) * self._cap
-        is_unsure = (found.violations > 0) | (found.costs >= found.bounds)
-        if trim and (rows := np.flatnonzero(is_unsure & (found.commitments != given).any(axis=(1, 2)))).size:
-            as_given = self.dispatch(given[rows], weights[rows], trim=True)
-            kept = ~replaces(found.take(rows), as_given)
-            found.put(rows[kept], as_given.take(kept))
+        first = self._uncapped.dispatch(commitments, np.full(len(commitments), self._usual_weight), repair, trim)
+        found, own_weights = self._capped(first)
+        if repair:
+            self._clean(found, np.flatnonzero(found.violations > first.violations))
+        if repair and trim:
+            self.keep_unless_beaten(in_time(self._fleet, commitments), found, own_weights, trim)
         return found
+
+    def bounds(self, commitments: Bools, weights: Floats) -> Floats:
+        """On the cost alone. Any weight gives a true one, and 0 stands for the usual weight."""
+        weights = np.where(weights > 0, weights, self._usual_weight)
+        return self._uncapped.bounds(commitments, weights) - self._price_of(weights) * self._cap
 
     def schedule_of(self, on: Bools, power: Floats, values: Floats) -> Schedule:
         return self._uncapped.schedule_of(on, power, values)
 
-    def _at_the_usual_weight(self, batch: Bools, repair: bool, trim: bool) -> Dispatches:
-        return self._uncapped.dispatch(batch, np.full(len(batch), self._usual_weight), repair, trim)
+    def _capped(self, first: Dispatches) -> tuple[Dispatches, Floats]:
+        """From dispatches at the usual weight. Each step tries a weight, and replaces the side that it falls on.
 
-    def _capped(self, first: Dispatches, with_bounds: bool) -> Dispatches:
-        """From dispatches at the usual weight. Each step tries a weight, and replaces the side that it falls on."""
+        It also returns about which weight just meets the cap.
+        """
         rows = np.arange(len(first.costs))
         dirty, clean = first.take(rows), first.take(rows)
         weights = np.full((2, len(rows)), self._usual_weight)  # of the two sides
-        bounds = first.bounds - self._price_of(self._usual_weight) * self._cap
         rows = rows[first.violations == 0]
         for _ in range(_MOST_STEPS):
             wanted = self._next_weights(dirty, clean, weights, rows)
             rows, wanted = rows[~np.isnan(wanted)], wanted[~np.isnan(wanted)]
             if not rows.size:
                 break
-            tried = self._uncapped.dispatch(first.commitments[rows], wanted, False, with_bounds)
-            bounds[rows] = np.maximum(bounds[rows], tried.bounds - self._price_of(wanted) * self._cap)
+            tried = self._uncapped.dispatch(first.commitments[rows], wanted)
             is_clean, is_feasible = tried.emissions <= self._cap, tried.violations == 0
             # Until the cap is crossed, both sides move on.
             replaced = ~is_clean | (dirty.emissions[rows] <= self._cap), is_clean | (clean.emissions[rows] > self._cap)
@@ -81,7 +78,8 @@ class CapScorer(GeneralScorer):
                 side.put(rows[chosen], tried.take(chosen))
                 of_side[rows[chosen]] = wanted[chosen]
             rows = rows[is_feasible]
-        return self._held_to_the_cap(self._mixed(dirty, clean)._replace(bounds=bounds))
+        share = np.clip((dirty.emissions - self._cap) / np.maximum(dirty.emissions - clean.emissions, 1e-100), 0, 1)
+        return self._held_to_the_cap(self._mixed(dirty, clean, share)), weights[0] + share * (weights[1] - weights[0])
 
     def _next_weights(self, dirty: Dispatches, clean: Dispatches, weights: Floats, rows: Ints) -> Floats:
         """NaN where the search is done. Between two sides it tries the price at which they cost the same."""
@@ -98,8 +96,7 @@ class CapScorer(GeneralScorer):
         wanted[(spare < 0) & (high > TOP_WEIGHT)] = np.nan
         return np.where(excess > 0, wanted, np.where(low > 0, 0.0, np.nan))
 
-    def _mixed(self, dirty: Dispatches, clean: Dispatches) -> Dispatches:
-        share = np.clip((dirty.emissions - self._cap) / np.maximum(dirty.emissions - clean.emissions, 1e-100), 0, 1)
+    def _mixed(self, dirty: Dispatches, clean: Dispatches, share: Floats) -> Dispatches:
         above = dirty.above + share[:, None, None] * (clean.above - dirty.above)
         values = dirty.values + share[:, None] * (clean.values - dirty.values)
         tonnes = dirty.emissions + share * (clean.emissions - dirty.emissions)
@@ -114,8 +111,7 @@ class CapScorer(GeneralScorer):
         found.violations[rows] = excess[rows]
         if not (self._is_rough and rows.size):
             return found
-        at_the_top = self._uncapped.dispatch(found.commitments[rows], np.ones(len(rows)), False, True)
-        for k in rows[at_the_top.bounds - self._price_of(1.0) * self._cap < dearest(self.problem)]:
+        for k in rows[self.bounds(found.commitments[rows], np.ones(len(rows))) < dearest(self.problem)]:
             on = found.commitments[k]
             if (outputs := self._exact.cheapest(on)) and not outputs.violation:
                 found.above[k], found.values[k] = (outputs.power - self.problem.p_min[:, None] * on).T, outputs.values

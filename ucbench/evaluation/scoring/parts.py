@@ -7,26 +7,29 @@ import numpy as np
 
 from ucbench.compiling.compiler import inner, jit
 from ucbench.deadline import require_time
+from ucbench.evaluation.dispatch.bounds import closer_least_cost, is_proved_infeasible, least_cost
 from ucbench.evaluation.dispatch.exact.dispatch import ExactDispatch
 from ucbench.evaluation.dispatch.interior.relaxation import no_program, relaxed_program
-from ucbench.evaluation.dispatch.parts import Model, dispatch_with_parts, is_proved_infeasible, least_cost
+from ucbench.evaluation.dispatch.levels import is_short, levels_of
+from ucbench.evaluation.dispatch.parts import Model, dispatch_with_parts
 from ucbench.evaluation.dispatch.ramps.forward import costs_of, new_plan
 from ucbench.evaluation.dispatch.ramps.limits import Limits, limits_of
 from ucbench.evaluation.dispatch.sweep.horizon import Trouble
-from ucbench.evaluation.dispatch.sweep.period import new_period_workspace, part_rows, rows_of
+from ucbench.evaluation.dispatch.sweep.period import new_period_workspace, part_rows
 from ucbench.evaluation.fleet import Bits, Fleet, fleet_of
-from ucbench.evaluation.repair.parts import Best, keep, repair
+from ucbench.evaluation.repair.parts import Best, are_equal, keep, repair
 from ucbench.evaluation.repair.timing import in_time, obey_timing
 from ucbench.evaluation.scoring.scorer import Dispatches, GeneralScorer
 from ucbench.evaluation.weights import blend, full_load_prices, shares_of, weigh_curves, weigh_fleet, writable
-from ucbench.evaluation.workspace import copy_bits, new_workspace
+from ucbench.evaluation.workspace import copy_bits, copy_values, new_workspace
 from ucbench.linear.description import LinearParts
 from ucbench.problem.arrays import Bools, Floats, Ints, frozen
 from ucbench.problem.problem import Problem
-from ucbench.problem.rules import Load
 from ucbench.problem.schedule import Schedule
 
 _PENALTY = 1e3  # on a MW of violation, in times the highest price
+_AS_GIVEN, _FEASIBLE, _FULL, _BOUND = range(4)  # jobs: the three levels of repair, and a bound alone
+_LESSONS = 10
 _VALUES_AT_A_TIME = 200_000  # outputs and values of the parts' columns
 
 
@@ -51,15 +54,20 @@ class PartsScorer(GeneralScorer):
         self.linear, self._weighted = LinearParts(problem), weighted
         self._objectives = _objectives_of(cost, tonnes, self.linear)
         self._model = _model_of(cost, self._objectives, self._rate, self.linear)
-        self._counted = self.linear.beside_renewables
+        self._has_learnt = not (self.linear.has_limits and self._model.levels.column.size)
 
         cells = problem.shape[0] * problem.shape[1]
         mostly_needs_the_lp = self._model.is_exact and self.linear.has_limits
-        self.cells_at_a_time = 1 if mostly_needs_the_lp else _VALUES_AT_A_TIME * cells // (cells + len(self._counted))
+        self.cells_at_a_time = (
+            1 if mostly_needs_the_lp else _VALUES_AT_A_TIME * cells // (cells + len(self.linear.tied))
+        )
 
     def dispatch(self, commitments: Bools, weights: Floats, repair: bool = False, trim: bool = False) -> Dispatches:
         given = np.not_equal(commitments, False, order="C")
-        found, needs_the_lp, in_doubt = self._within_all_limits(given, weights, repair, trim)
+        self._learn_what_the_limits_allow()
+        found, needs_the_lp, in_doubt = self._within_all_limits(
+            given, weights, (_FULL if trim else _FEASIBLE) if repair else _AS_GIVEN
+        )
         for k in np.flatnonzero(needs_the_lp).tolist():
             self._solve_exactly(found, k, found.commitments[k], weights[k], only_if_cheaper=False)
         for k in np.flatnonzero(in_doubt).tolist():  # if it is feasible after all, the repair must not have spoilt it
@@ -67,34 +75,47 @@ class PartsScorer(GeneralScorer):
             self._solve_exactly(found, k, on, weights[k], only_if_cheaper=trim and not found.violations[k])
         return found
 
+    def bounds(self, commitments: Bools, weights: Floats) -> Floats:
+        return self._run(commitments.copy(), weights, _BOUND)[0][:, 1]
+
     def schedule_of(self, on: Bools, power: Floats, values: Floats) -> Schedule:
         return self.linear.schedule(on, power, values)
 
     def cost_of_parts(self, values: Floats) -> Floats:
         return np.asarray(values @ self.linear.columns.cost)
 
-    def _within_all_limits(
-        self, given: Bools, weights: Floats, repair: bool, trim: bool
-    ) -> tuple[Dispatches, Bools, Bools]:
+    def _learn_what_the_limits_allow(self) -> None:
+        """Once. Limits spoil most plans for the stores alike, so all begin within the range that suits one commitment."""
+        if self._has_learnt:
+            return
+        levels, weights, self._has_learnt = self._model.levels, np.zeros(1), True
+        on = self._within_all_limits(np.zeros((1, *self.problem.shape), bool), weights, _FULL)[0].commitments
+        for _ in range(_LESSONS):
+            self._within_all_limits(on, weights, _AS_GIVEN)
+            if (levels.usual_most == levels.wanted[1]).all():
+                break
+            levels.usual_most[:] = levels.wanted[1]
+
+    def _within_all_limits(self, given: Bools, weights: Floats, job: int) -> tuple[Dispatches, Bools, Bools]:
         """Compiled code knows only the limits that have been found so far. What breaks another is scored again."""
-        found, needs_the_lp, in_doubt = self._compiled(given, weights, repair, trim)
+        found, needs_the_lp, in_doubt = self._within_known_limits(given.copy(), weights, job)
         while self.linear.has_limits and (rows := self._breaking_new_limits(found)).size:
-            again, needs_the_lp[rows], in_doubt[rows] = self._compiled(given[rows], weights[rows], repair, trim)
+            again, needs_the_lp[rows], in_doubt[rows] = self._within_known_limits(given[rows], weights[rows], job)
             found.put(rows, again)
         return found, needs_the_lp, in_doubt
 
-    def _compiled(self, given: Bools, weights: Floats, repair: bool, trim: bool) -> tuple[Dispatches, Bools, Bools]:
+    def _within_known_limits(self, batch: Bools, weights: Floats, job: int) -> tuple[Dispatches, Bools, Bools]:
+        scores, above, values = self._run(batch, weights, job)
+        violations, costs, needs_the_lp, in_doubt = scores.T
+        costs, tonnes = self._costs_of(batch, above, values) if self._weighted else (costs, np.zeros(len(batch)))
+        return Dispatches(costs, tonnes, violations, batch, above, values), needs_the_lp > 0, in_doubt > 0
+
+    def _run(self, batch: Bools, weights: Floats, job: int) -> tuple[Floats, Floats, Floats]:
         require_time()
         if len(self._model.rows.bound) != len(self.linear.limits.bound):
             self._model = self._model._replace(rows=part_rows(self.linear, self._model.rows.penalty))
             self._objectives.latest[0] = np.nan
-        batch, shares = given.copy(), shares_of(weights, self._rate)
-        scores, above, values = score_batch(
-            self._model, self._objectives, self._counted, batch.view(np.uint8), shares, repair, trim
-        )
-        violations, costs, needs_the_lp, bounds, in_doubt = scores.T
-        costs, tonnes = self._costs_of(batch, above, values) if self._weighted else (costs, np.zeros(len(batch)))
-        return Dispatches(costs, tonnes, violations, batch, bounds, above, values), needs_the_lp > 0, in_doubt > 0
+        return score_batch(self._model, self._objectives, batch.view(np.uint8), shares_of(weights, self._rate), job)
 
     def _breaking_new_limits(self, found: Dispatches) -> Ints:
         rows = np.flatnonzero(found.violations == 0)
@@ -112,9 +133,7 @@ class PartsScorer(GeneralScorer):
         costs, tonnes = self._costs_of(on[None], above[None], outputs.values[None])
         dollar, tonne = shares_of(np.array([weight]), self._rate)[0]
         if not only_if_cheaper or dollar * (costs[0] - found.costs[k]) + tonne * (tonnes[0] - found.emissions[k]) <= 0:
-            found.put(
-                np.array([k]), Dispatches(costs, tonnes, np.zeros(1), on.copy(), found.bounds[k], above, outputs.values)
-            )
+            found.put(np.array([k]), Dispatches(costs, tonnes, np.zeros(1), on.copy(), above, outputs.values))
 
     def _costs_of(self, batch: Bools, above: Floats, values: Floats) -> tuple[Floats, Floats]:
         cost, tonnes, cost_curves, tonne_curves, *_ = self._objectives
@@ -146,44 +165,42 @@ def _objectives_of(cost: Problem, tonnes: Problem, linear: LinearParts) -> Objec
 
 
 def _model_of(problem: Problem, objectives: Objectives, rate: float, linear: LinearParts) -> Model:
-    curves, (units, periods), (cost, low, high, _) = objectives.cost_curves, problem.shape, linear.columns
+    curves, (units, periods), cost = objectives.cost_curves, problem.shape, linear.columns.cost
     changing = [name for name in curves._fields if name.startswith("piece_")] + ["price", "curvature"]
     prices = np.concatenate([curves.piece_price, rate * objectives.tonne_curves.piece_price, cost])
     penalty = _PENALTY * (float(np.abs(prices).max(initial=0)) or 1.0)
     is_curved = curves.curvature.any() or objectives.tonne_curves.curvature.any()
     is_exact = "ramps" not in problem.features and bool(linear.totals.size or is_curved)
-    uses_interior = is_exact or linear.totals.size > 0
-    program = relaxed_program(problem, linear, 10 * penalty) if uses_interior else None
-    supplied, absorbed = linear.supply.maximum(0) @ high, linear.supply.minimum(0) @ high
+    levels = levels_of(linear, len(curves.piece_unit))
+    program = relaxed_program(problem, linear, 10 * penalty) if is_exact or linear.totals.size else None
     return Model(
         fleet=writable(objectives.cost),
         limits=curves._replace(**{name: getattr(curves, name).copy() for name in changing}),
         rows=part_rows(linear, penalty),
-        program=program or no_program(),
         load=problem.load,
-        widest_load=Load(linear.least - supplied, linear.most - absorbed, problem.reserve),
-        equalities=rows_of(linear.equalities),
-        totals=linear.totals,
-        lowest=low,
-        uses_interior=uses_interior,
         is_exact=is_exact,
+        program=program or no_program(),
+        levels=levels._replace(column=levels.column[:0]) if program and is_exact else levels,
+        multipliers=np.zeros(len(linear.totals)),
+        best_plan=np.zeros(len(cost)),
         work=new_workspace(units, periods),
         plan=new_plan(units, periods),
         period=new_period_workspace(linear, curves),
-        trouble=Trouble(np.zeros(periods), np.zeros(periods), np.zeros((periods, units))),
+        trouble=Trouble(np.zeros(periods), np.zeros(periods), np.zeros((periods, units)), np.zeros(len(cost))),
     )
 
 
 @jit
 def score_batch(
-    model: Model, objectives: Objectives, counted: Bools, batch: Bits, shares: Floats, repairing: bool, trim: bool
+    model: Model, objectives: Objectives, batch: Bits, shares: Floats, job: int
 ) -> tuple[Floats, Floats, Floats]:
     """The scores, the MW above p_min, and the values of the parts' columns. A repair changes `batch` in place.
 
-    A row of scores is as in `Best`. Then come the bound, and 1 if it replaced a commitment that may be feasible.
+    A row of scores is as in `Best`, and ends with 1 if it replaced a commitment that may be feasible.
     """
     count, units, periods = batch.shape
-    scores, above, values = np.zeros((count, 5)), np.empty((count, periods, units)), np.empty((count, len(counted)))
+    scores, above = np.zeros((count, 4)), np.empty((count, periods, units))
+    values = np.empty((count, len(model.rows.cost)))
     for k in range(count):
         dollar, tonne = shares[k, 0], shares[k, 1]
         if dollar != objectives.latest[0]:
@@ -193,38 +210,54 @@ def score_batch(
             )
             blend(model.rows.cost, objectives.cost_of_parts, dollar, objectives.cost_of_parts, 0.0)
             objectives.latest[0] = dollar
-        _score(model, counted, Best(batch[k], above[k], values[k], scores[k]), repairing, trim)
-        scores[k, 3] /= dollar
+        _score(model, Best(batch[k], above[k], values[k], scores[k]), job)
+        scores[k, 1] /= dollar
     return scores, above, values
 
 
 @inner
-def _score(model: Model, counted: Bools, best: Best, repairing: bool, trim: bool) -> None:
-    given, scores = model.work.trimmed, best.scores
+def _score(model: Model, best: Best, job: int) -> None:
+    given, scores, bound, may_be_closer = model.work.trimmed, best.scores, -np.inf, len(model.rows.bound) > 0
     copy_bits(best.on, given)
-    if repairing:
+    if job in (_FEASIBLE, _FULL):
         for unit in range(len(given)):
             obey_timing(model.fleet, unit, given[unit])
-    switching = _dispatch_and_keep(model, given, best)
-    was_infeasible, was_in_doubt = scores[0] > 0, scores[0] > 0 and scores[2] > 0
-    scores[3] = np.inf if was_infeasible and not was_in_doubt else -np.inf
-    if trim and scores[3] < 0:
-        scores[3] = least_cost(model, switching)
-    if not repairing or not (trim or was_infeasible):
-        return
-    repair(model, given, best, counted, np.inf if was_infeasible else scores[3], trim)
-    if was_infeasible and scores[0] > 0:
-        _dispatch_and_keep(model, best.on, best)
-    is_beaten = trim and scores[0] == 0 and scores[1] < scores[3]
-    scores[4] = was_in_doubt and not is_beaten
+    scores[0] = scores[1] = np.inf
+    if job in (_FULL, _BOUND):
+        copy_bits(given, model.work.on)
+        bound = least_cost(model)
+        copy_values(model.period.values, best.values)
+        may_be_closer |= is_short(model.levels.curves)
+    if job == _FULL:
+        repair(model, given, best, True)
+    # A repair stands if it costs less than any dispatch of what was given could.
+    is_changed = job != _FULL or scores[0] > 0 or not are_equal(given, best.on)
+    if is_changed and job in (_FULL, _BOUND) and scores[1] >= bound and may_be_closer:
+        copy_bits(given, model.work.on)
+        bound = max(bound, closer_least_cost(model))
+    if job == _BOUND:
+        scores[1] = bound
+    elif is_changed and (scores[0] > 0 or scores[1] >= bound):
+        _score_as_given(model, given, best, job == _FEASIBLE)
 
 
 @inner
-def _dispatch_and_keep(model: Model, on: Bits, best: Best) -> float:
-    """Returns the cost of starts, stops and p_min."""
-    copy_bits(on, model.work.on)
+def _score_as_given(model: Model, given: Bits, best: Best, then_repair: bool) -> None:
+    """It takes the place of `best` unless it is more infeasible. What is infeasible needs a proof, or else the LP."""
+    copy_bits(given, model.work.on)
     outcome = dispatch_with_parts(model)
-    keep(model, outcome, best)
-    if outcome.violation > 0 and outcome.needs_the_lp and is_proved_infeasible(model):
-        best.scores[2] = 0.0
-    return outcome.switching
+    if outcome.violation <= best.scores[0]:
+        keep(model, outcome, best)
+    if outcome.violation == 0:
+        return
+    in_doubt = outcome.needs_the_lp and not is_proved_infeasible(model)
+    if then_repair:
+        repair(model, given, best, False)
+    if are_equal(given, best.on):
+        best.scores[2] = in_doubt
+        return
+    best.scores[3] = in_doubt
+    if best.scores[0] > 0:
+        copy_bits(best.on, model.work.on)
+        dispatch_with_parts(model)
+        best.scores[2] = not is_proved_infeasible(model)

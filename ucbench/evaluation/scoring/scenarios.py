@@ -9,7 +9,7 @@ import numpy as np
 from ucbench.deadline import require_time
 from ucbench.evaluation.fleet import fleet_of
 from ucbench.evaluation.repair.timing import in_time
-from ucbench.evaluation.scoring.scorer import Dispatches, GeneralScorer, replaces
+from ucbench.evaluation.scoring.scorer import Dispatches, GeneralScorer
 from ucbench.problem.arrays import Bools, Floats, Ints
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule, make_schedule
@@ -31,38 +31,37 @@ class ScenarioScorer(GeneralScorer):
 
     def dispatch(self, commitments: Bools, weights: Floats, repair: bool = False, trim: bool = False) -> Dispatches:
         if not repair:
-            return self._expected(np.not_equal(commitments, False, order="C"), trim)[0]
-        given = in_time(self._fleet, commitments)
-        proposed = self._design.dispatch(given, weights, True, trim).commitments
-        rows = np.flatnonzero((proposed != given).any(axis=(1, 2)))
-        both, worst = self._expected(np.concatenate([given, proposed[rows]]), trim)
-        as_given, found = both.take(np.arange(len(given))), both.take(np.arange(len(given)))
-        found.put(rows, both.take(len(given) + np.arange(len(rows))))
-        worst[rows] = worst[len(given) :]
+            return self._expected(np.not_equal(commitments, False, order="C"))[0]
+        found, worst = self._expected(self._design.dispatch(commitments, weights, True, trim).commitments)
         self._mend(found, worst, weights)
-        if weights.any():  # only the cost has a bound, so here the emissions are taken as they are
-            as_given.bounds[:] += self.problem.tradeoff.price_of(weights) * (as_given.emissions - found.emissions)
-        kept = ~replaces(found, as_given)
-        found.put(kept, as_given.take(kept))
+        # Only the cost has a bound. At another weight, the repair for the design case has done the weighing.
+        rows = np.flatnonzero((weights == 0) | (found.violations > 0) | (not trim))
+        checked = found.take(rows)
+        self.keep_unless_beaten(in_time(self._fleet, commitments[rows]), checked, np.zeros(len(rows)), trim)
+        found.put(rows, checked)
         return found
+
+    def bounds(self, commitments: Bools, weights: Floats) -> Floats:
+        """On the cost alone."""
+        scenarios = enumerate(self._scenarios.probabilities)
+        return np.asarray(sum(chance * self._scorer_in(k).bounds(commitments, weights) for k, chance in scenarios))
 
     def schedule(self, on: Bools, weight: float = 0.0) -> Schedule:
         """Only its commitment counts."""
         return make_schedule(self.problem, on, on * self.problem.p_min[:, None])
 
-    def _expected(self, batch: Bools, with_bounds: bool) -> tuple[Dispatches, Ints]:
+    def _expected(self, batch: Bools) -> tuple[Dispatches, Ints]:
         """A violation is that of the worst scenario, whose number is returned too."""
-        (costs, tonnes, violations, bounds), worst = np.zeros((4, len(batch))), np.zeros(len(batch), np.int64)
+        (costs, tonnes, violations), worst = np.zeros((3, len(batch))), np.zeros(len(batch), np.int64)
         for k, chance in enumerate(self._scenarios.probabilities):
             require_time()
-            one = self._scorer_in(k).dispatch(batch, np.zeros(len(batch)), False, with_bounds)
+            one = self._scorer_in(k).dispatch(batch, np.zeros(len(batch)))
             costs += chance * one.costs
             tonnes += chance * one.emissions
-            bounds += chance * np.minimum(one.bounds, one.costs)
             worst[one.violations > violations] = k
             violations = np.maximum(violations, one.violations)
         no_outputs = np.zeros((len(batch), 0))
-        return Dispatches(costs, tonnes, violations, batch, bounds, no_outputs, no_outputs), worst
+        return Dispatches(costs, tonnes, violations, batch, no_outputs, no_outputs), worst
 
     def _mend(self, found: Dispatches, worst: Ints, weights: Floats) -> None:
         """One round may undo some of another's gain."""
@@ -76,7 +75,7 @@ class ScenarioScorer(GeneralScorer):
                 )
             if not (changed := (batch != before).any(axis=(1, 2))).any():
                 return
-            rows, (tried, worst) = rows[changed], self._expected(batch[changed], False)
+            rows, (tried, worst) = rows[changed], self._expected(batch[changed])
             is_better, is_open = tried.violations < found.violations[rows], tried.violations > 0
             found.put(rows[is_better], tried.take(is_better))
             rows, batch, worst = rows[is_open], tried.commitments[is_open], worst[is_open]

@@ -34,7 +34,6 @@ class Dispatches(NamedTuple):
     emissions: Floats  # 0 where they were not asked for
     violations: Floats
     commitments: Bools
-    bounds: Floats  # no outputs of the commitment as it was given have a lower cost + price × tonnes
     above: Floats  # (commitments, periods, units): MW above p_min
     values: Floats  # of the parts' columns
 
@@ -70,13 +69,14 @@ class GeneralScorer(ABC):
 
     @abstractmethod
     def dispatch(self, commitments: Bools, weights: Floats, repair: bool = False, trim: bool = False) -> Dispatches:
-        """A weight steers the repair and the dispatch. Both seek the least cost + price × tonnes, at its price.
+        """A weight steers the repair and the dispatch. Both seek the least cost + price × tonnes, at its price."""
 
-        Bounds are worked out only with `trim`, which asks for nothing more where there is no `repair`.
-        """
+    @abstractmethod
+    def bounds(self, commitments: Bools, weights: Floats) -> Floats:
+        """No outputs of a commitment have a lower cost + price × tonnes."""
 
     def score(self, commitments: Bools, repair: bool, trim: bool) -> Evaluation:
-        self._latest = found = self.dispatch(commitments, np.zeros(len(commitments)), repair, repair and trim)
+        self._latest = found = self.dispatch(commitments, np.zeros(len(commitments)), repair, trim)
         return Evaluation(found.costs, found.violations, found.commitments.copy())
 
     def schedule(self, on: Bools, weight: float = 0.0) -> Schedule:
@@ -96,8 +96,16 @@ class GeneralScorer(ABC):
     def least_cost(self, on: Bools) -> float:
         return -np.inf  # the LP is always worth solving: an interior point leaves stores busy to no purpose
 
-
-def replaces(proposed: Dispatches, given: Dispatches) -> Bools:
-    """A feasible commitment is given up only for one that costs less than any of its own dispatches could."""
-    is_cheaper = (proposed.violations == 0) & (proposed.costs < given.bounds)
-    return np.where(given.violations > 0, proposed.violations <= given.violations, is_cheaper)
+    def keep_unless_beaten(self, given: Bools, proposed: Dispatches, weights: Floats, trim: bool) -> None:
+        """Put back each feasible commitment, unless its repair costs less than any of its own dispatches could."""
+        rows = np.flatnonzero((proposed.commitments != given).any(axis=(1, 2)))
+        costs = np.where(proposed.violations == 0, proposed.costs, np.inf) if trim else np.full(len(given), np.inf)
+        if trim and rows.size:
+            rows = rows[costs[rows] >= self.bounds(given[rows], weights[rows])]
+        if not rows.size:
+            return
+        as_given = self.dispatch(given[rows], weights[rows])
+        is_exact = "ramps" not in self.problem.features
+        if_feasible = costs[rows] >= as_given.costs if is_exact else True
+        kept = np.where(as_given.violations > 0, as_given.violations < proposed.violations[rows], if_feasible)
+        proposed.put(rows[kept], as_given.take(kept))

@@ -29,8 +29,11 @@ class WeightedSumScorer(GeneralScorer):
     def dispatch(self, commitments: Bools, weights: Floats, repair: bool = False, trim: bool = False) -> Dispatches:
         batch, shares = np.not_equal(commitments, False, order="C"), shares_of(weights, self._rate, _LEAST_WEIGHT)
         (costs, tonnes, violations), above = score_batch(*self._tables, batch.view(np.uint8), shares, repair, trim)
-        bounds = np.full(len(batch), -np.inf) if repair else costs + shares[:, 1] / shares[:, 0] * tonnes
-        return Dispatches(costs, tonnes, violations, batch, bounds, above, np.zeros((len(batch), 0)))
+        return Dispatches(costs, tonnes, violations, batch, above, np.zeros((len(batch), 0)))
+
+    def bounds(self, commitments: Bools, weights: Floats) -> Floats:
+        found = self.dispatch(commitments, weights)
+        return found.costs + self.problem.tradeoff.price_of(weights) * found.emissions
 
 
 @jit

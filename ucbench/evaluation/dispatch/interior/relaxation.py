@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from ucbench.compiling.compiler import inner
-from ucbench.evaluation.dispatch.interior.banded import Matrix, subtract_product
+from ucbench.evaluation.dispatch.interior.banded import Matrix, subtract_product, transposed_product
 from ucbench.evaluation.dispatch.interior.method import Memory, Quadratic, minimise, new_memory
 from ucbench.evaluation.dispatch.ramps.limits import Limits, Ranges
 from ucbench.linear.description import LinearParts
@@ -20,9 +20,10 @@ from ucbench.problem.arrays import Floats, Ints
 from ucbench.problem.problem import Problem
 from ucbench.problem.rules import SLACK
 
+_GAP = 1e-11  # relative
 _FIXED = 1e-9  # MW: a column with less room has no interior
 _LARGEST_FACTOR = 500_000_000  # entries, or 4 GB. It grows as stores² × periods, and the LP only as stores × periods
-_SPREAD = 0.1  # of a typical segment's cost
+_SPREAD = 8  # times a typical column's cost. A start that is nearer to the bounds takes more steps
 
 
 class RelaxedProgram(NamedTuple):
@@ -100,8 +101,8 @@ def _banded(matrix: sparse.csc_array) -> tuple[Matrix, int]:
 
 
 @inner
-def set_units(program: RelaxedProgram, limits: Limits, ranges: Ranges, reserve: Floats) -> float:
-    """Returns the MW of reserve that are missing even with every unit at its lowest."""
+def set_units(program: RelaxedProgram, limits: Limits, ranges: Ranges, reserve: Floats) -> None:
+    """A reserve that is missing even with every unit at its lowest is let go."""
     (_, cost, curvature, high, _), low, periods = program.whole, program.low, len(reserve)
     for k in range(len(program.unit)):
         unit, segment = program.unit[k], program.segment[k]
@@ -111,19 +112,16 @@ def set_units(program: RelaxedProgram, limits: Limits, ranges: Ranges, reserve: 
             high[j] = min(max(ranges.top[t, unit] - begin, 0.0), width)
             low[j] = min(max(ranges.bottom[t, unit] - begin, 0.0), high[j])
             cost[j], curvature[j] = limits.price[segment, unit], limits.curvature[segment, unit]
-    missing = 0.0
     for t in range(periods):
         least, most = 0.0, -reserve[t]
         for unit in range(ranges.top.shape[1]):
             least += min(ranges.bottom[t, unit], ranges.top[t, unit])
             most += ranges.roof[t, unit]
         low[len(program.unit) * periods + t], high[len(program.unit) * periods + t] = least, max(least, most)
-        missing += least - most if least - most > SLACK else 0.0
-    return missing
 
 
 @inner
-def solve(program: RelaxedProgram, costs_of_parts: Floats, values: Floats, relative_gap: float) -> bool:
+def solve(program: RelaxedProgram, costs_of_parts: Floats, values: Floats) -> bool:
     """Fills in `x`, and the `values` of the parts' columns. Says whether it converged."""
     whole, low, x, free, memory = program.whole, program.low, program.x, program.free, program.memory
     for column in range(len(values)):
@@ -142,7 +140,7 @@ def solve(program: RelaxedProgram, costs_of_parts: Floats, values: Floats, relat
 
     matrix = Matrix(free.matrix.start[: count + 1], free.matrix.row, free.matrix.value)
     problem = Quadratic(matrix, free.cost[:count], free.curvature[:count], free.size[:count], free.totals)
-    converged = minimise(problem, memory, _SPREAD * worth / max(count, 1), relative_gap * worth)
+    converged = minimise(problem, memory, _SPREAD * worth / max(count, 1), _GAP * worth)
     count = 0
     for j in range(len(x)):
         x[j] = low[j]
@@ -193,23 +191,16 @@ def read_outputs(program: RelaxedProgram, above: Floats) -> None:
 
 
 @inner
-def dual_bound(program: RelaxedProgram, weight: float) -> float:
-    """After `solve`: the Lagrangian bound at its multipliers, which holds however far it got. No row may be broken.
-
-    Costs count by `weight`. With 0, a bound above 0 proves that no outputs are feasible (Farkas's lemma).
-    """
-    (matrix, cost, curvature, high, totals), multipliers = program.whole, program.memory.by_row[0]
-    periods, bound, largest = len(program.balance), 0.0, 0.0
+def proves_infeasible(program: RelaxedProgram) -> bool:
+    """After `solve`. The penalty may be too low to force a way out, but Farkas's lemma can show that there is none."""
+    (matrix, _, _, high, totals), multipliers = program.whole, program.memory.by_row[0]
+    periods, excess, largest = len(program.balance), 0.0, 0.0
     breaches = (len(program.unit) + 2) * periods
     for row in range(len(totals)):
-        bound += multipliers[row] * totals[row]
+        excess += multipliers[row] * totals[row]
         largest = max(largest, abs(multipliers[row]))
-    for j in range(len(cost)):
-        if breaches <= j < breaches + 2 * periods:
-            continue
-        slope, bend = weight * cost[j], weight * curvature[j]
-        for k in range(matrix.start[j], matrix.start[j + 1]):
-            slope -= matrix.value[k] * multipliers[matrix.row[k]]
-        best = min(max(-slope / (2 * bend + 1e-100), program.low[j]), high[j])
-        bound += best * (slope + bend * best)
-    return float(bound - SLACK * largest)
+    transposed_product(matrix, multipliers, program.x)
+    for j in range(len(high)):
+        if not breaches <= j < breaches + 2 * periods:
+            excess -= max(program.x[j] * program.low[j], program.x[j] * high[j])
+    return bool(excess > SLACK * largest)

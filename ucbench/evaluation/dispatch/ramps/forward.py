@@ -47,10 +47,11 @@ def new_plan(units: int, periods: int) -> Plan:
 
 
 @inner
-def dispatch(fleet: Fleet, limits: Limits, floor: Floats, plan: Plan, steps_back: int) -> float:
+def dispatch(fleet: Fleet, limits: Limits, floor: Floats, plan: Plan, steps_back: int, may_shed: bool) -> float:
     """Fill `plan.above`, given its ranges and the running units' summed p_min. Returns the MW of violation.
 
-    It steps back at most `steps_back` times from each period.
+    It steps back at most `steps_back` times from each period. If it `may_shed` load, a failed dispatch still counts, so
+    it lowers earlier outputs only where the units are too high.
     """
     plan.steps_back[:] = 0
     plan.level[:] = 0.0
@@ -61,7 +62,8 @@ def dispatch(fleet: Fleet, limits: Limits, floor: Floats, plan: Plan, steps_back
         if t and plan.steps_back[t] < steps_back and plan.short[t] + plan.excess[t] > 0:
             plan.steps_back[t] += 1
             back_to = _raise_earlier(fleet, limits, plan, t) if plan.short[t] else t
-            back_to = _lower_earlier(fleet, limits, plan, t) if back_to == t else back_to
+            if back_to == t and (not may_shed or floor[t] + plan.low.sum() > fleet.least_output[t]):
+                back_to = _lower_earlier(fleet, limits, plan, t)
         t = back_to if back_to < t else t + 1
     return float(plan.short.sum() + plan.excess.sum())
 

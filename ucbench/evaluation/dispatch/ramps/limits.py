@@ -67,6 +67,11 @@ def limits_of(problem: Problem, also_curved: Bools | bool = False) -> Limits:
 
 
 @inlined
+def dearest_price(limits: Limits) -> float:
+    return float(abs(limits.piece_price[-1])) if len(limits.piece_price) else 0.0
+
+
+@inlined
 def _roof_after(limits: Limits, unit: int, was_on: int, roof: float) -> float:
     climbed, first = min(roof + limits.up[unit], limits.span[unit]), limits.first[unit]
     return float(climbed if was_on else first)

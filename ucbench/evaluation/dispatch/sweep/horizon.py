@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 from ucbench.compiling.compiler import inner
 from ucbench.evaluation.dispatch.ramps.forward import Plan, load_in_merit_order, output_wanted
-from ucbench.evaluation.dispatch.ramps.limits import Limits
+from ucbench.evaluation.dispatch.ramps.limits import Limits, dearest_price
 from ucbench.evaluation.dispatch.sweep.period import (
     PartRows,
     PeriodWorkspace,
-    add_prices,
+    find_prices,
     paid_for,
     solve_period,
     worst_limit,
@@ -25,6 +25,7 @@ class Trouble(NamedTuple):
     violations: Floats
     amounts: Floats  # the violation or, in a period without one, the MW that are paid for, as lost load is
     relief: Floats  # (periods, units): the MW of trouble that one more MW would take away
+    relief_by_column: Floats
 
 
 @inner
@@ -56,7 +57,7 @@ def sweep(
             violation = solve_period(rows, limits, fleet.p_min, work, t, most, plan.price[t], 1.0, relaxed)
             for unit in range(len(work.power)):
                 plan.above[t, unit] = work.power[unit] - plan.ranges.on[t, unit] * fleet.p_min[unit]
-            amount = 0.0 if relaxed else _note_relief(rows, limits, work, violation, plan.price[t], trouble.relief[t])
+            amount = 0.0 if relaxed else _note_relief(rows, limits, work, t, violation, plan.price[t], trouble)
         if not relaxed:
             trouble.violations[t], trouble.amounts[t] = violation, amount
         total += violation
@@ -72,7 +73,7 @@ def _merit_order_will_do(rows: PartRows, fleet: Fleet, plan: Plan, work: PeriodW
     for k in range(rows.supply.start[t], rows.supply.start[t + 1]):
         column, sign = rows.supply.place[k], rows.supply.value[k]
         if untie or not rows.tied[column]:
-            cost = work.tied_cost[column] if rows.tied[column] else rows.cost[column]
+            cost = work.priced_cost[column] if rows.tied[column] else rows.cost[column]
             work.values[column] = rows.size[column] if cost < sign * price else 0.0
         supplied += sign * work.values[column]
     supplied += set_power(fleet, plan, work, t)
@@ -109,14 +110,21 @@ def set_range(fleet: Fleet, limits: Limits, plan: Plan, work: PeriodWorkspace, t
 
 @inner
 def _note_relief(
-    rows: PartRows, limits: Limits, work: PeriodWorkspace, violation: float, price: float, relief: Floats
+    rows: PartRows, limits: Limits, work: PeriodWorkspace, t: int, violation: float, price: float, trouble: Trouble
 ) -> float:
-    """Returns the MW of trouble. A unit gives relief only if its output is worth more than any unit's costs."""
+    """Returns the MW of trouble. A MW gives relief only if it is worth more than any unit's costs."""
     mw, dollars = (violation, violation * rows.penalty) if violation > 0 else paid_for(rows, work)
     if mw > 0:
-        relief[:] = price
-        add_prices(rows, work, relief)
-        usual = limits.piece_price[-1] if len(limits.piece_price) else 0.0
-        for unit in range(len(relief)):
-            relief[unit] = min(max(relief[unit] * mw / dollars, -1.0), 1.0) if abs(relief[unit]) > usual else 0.0
+        of_units, of_columns = trouble.relief[t], trouble.relief_by_column
+        find_prices(rows, work, t, price, of_units, of_columns)
+        usual = dearest_price(limits)
+        for unit in range(len(of_units)):
+            of_units[unit] = _relief(of_units[unit], usual, mw / dollars)
+        for k in range(rows.supply.start[t], rows.supply.start[t + 1]):
+            of_columns[rows.supply.place[k]] = _relief(of_columns[rows.supply.place[k]], usual, mw / dollars)
     return mw
+
+
+@inner
+def _relief(worth: float, usual: float, mw_per_dollar: float) -> float:
+    return min(max(worth * mw_per_dollar, -1.0), 1.0) if abs(worth) > usual else 0.0

@@ -31,8 +31,12 @@ class PartRows(NamedTuple):
     most: Floats
     supply: Rows
     cost: Floats  # at the latest weight
+    low: Floats  # it is 0 for any that supply or absorb
     size: Floats
     tied: Bools  # to other periods, by an equality
+    beside_renewables: Bools
+    equalities: Rows
+    totals: Floats
     first_limit: Ints  # per period, and one more
     on_units: Rows  # indexed by unit
     on_columns: Rows
@@ -46,7 +50,7 @@ class PeriodWorkspace(NamedTuple):
     high: Floats
     power: Floats
     values: Floats  # of the parts' columns, for all periods
-    tied_cost: Floats  # what the tied ones cost where they may move, with their equalities priced in
+    priced_cost: Floats  # what they cost with the equalities priced in, for when the tied ones may move
     owner: Ints  # per column of the LP: a unit, or after the units a column of the parts, or _NONE
     factor: Floats  # scratch, by owner
     present: Ints  # per column of the parts: the LP that last had it
@@ -57,18 +61,29 @@ class PeriodWorkspace(NamedTuple):
 
 def part_rows(linear: LinearParts, penalty: float) -> PartRows:
     """With the limits that have been found so far."""
-    (cost, _, high, _), periods = linear.columns, len(linear.least)
+    (cost, low, high, _), periods = linear.columns, len(linear.least)
     output, columns, bound, period = linear.limits.take(np.argsort(linear.limits.period, kind="stable"))
-    on_units = rows_of(output)._replace(place=(output.indices // periods).astype(np.uint32))
-    least, most = np.array([linear.least, linear.most])
-    first_limit = np.searchsorted(period, np.arange(periods + 1))
-    supply = rows_of(linear.supply)
+    on_units = _rows_of(output)._replace(place=(output.indices // periods).astype(np.uint32))
     return PartRows(
-        least, most, supply, cost.copy(), high, linear.tied, first_limit, on_units, rows_of(columns), bound, penalty
+        least=linear.least.copy(),
+        most=linear.most.copy(),
+        supply=_rows_of(linear.supply),
+        cost=cost.copy(),
+        low=low,
+        size=high,
+        tied=linear.tied,
+        beside_renewables=linear.beside_renewables,
+        equalities=_rows_of(linear.equalities),
+        totals=linear.totals,
+        first_limit=np.searchsorted(period, np.arange(periods + 1)),
+        on_units=on_units,
+        on_columns=_rows_of(columns),
+        bound=bound,
+        penalty=penalty,
     )
 
 
-def rows_of(matrix: sparse.csr_array) -> Rows:
+def _rows_of(matrix: sparse.csr_array) -> Rows:
     return Rows(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data.astype(float))
 
 
@@ -81,7 +96,7 @@ def new_period_workspace(linear: LinearParts, limits: Limits) -> PeriodWorkspace
         high=np.zeros(units),
         power=np.zeros(units),
         values=np.zeros(count),
-        tied_cost=np.zeros(count),
+        priced_cost=np.zeros(count),
         owner=np.zeros(columns, np.int64),
         factor=np.zeros(units + count),
         present=np.zeros(count, np.int64),
@@ -121,7 +136,7 @@ def solve_period(
     for k in range(rows.supply.start[t], rows.supply.start[t + 1]):
         column = rows.supply.place[k]
         if untie or not rows.tied[column]:
-            cost = work.tied_cost[column] if rows.tied[column] else rows.cost[column]
+            cost = work.priced_cost[column] if rows.tied[column] else rows.cost[column]
             _take_column(rows, work, column, weight * (cost - price * rows.supply.value[k]))
     _read_out(work)
 
@@ -146,16 +161,33 @@ def solve_period(
 
 
 @inner
-def add_prices(rows: PartRows, work: PeriodWorkspace, prices: Floats) -> None:
-    """After `solve_period`, per unit: what one more MW from it would save beyond the guessed price."""
-    for row in range(1, work.lp.counts[0]):
-        worth = -work.lp.reduced_cost[work.slack[row]]
-        if work.held[row] == _NONE:
-            for unit in range(len(prices)):
-                prices[unit] += worth
-        else:
-            for k in range(rows.on_units.start[work.held[row]], rows.on_units.start[work.held[row] + 1]):
-                prices[rows.on_units.place[k]] += worth * rows.on_units.value[k]
+def price_range(rows: PartRows, t: int) -> tuple[float, float]:
+    """The prices at which the parts' untied columns begin to absorb and to supply, as surplus and lost load do."""
+    lowest, highest = -rows.penalty, rows.penalty
+    for k in range(rows.supply.start[t], rows.supply.start[t + 1]):
+        column = rows.supply.place[k]
+        if rows.beside_renewables[column] and not rows.tied[column]:
+            if rows.supply.value[k] > 0:
+                highest = min(highest, rows.cost[column])
+            else:
+                lowest = max(lowest, -rows.cost[column])
+    return lowest, highest
+
+
+@inner
+def find_prices(
+    rows: PartRows, work: PeriodWorkspace, t: int, price: float, of_units: Floats, of_columns: Floats
+) -> None:
+    """After `solve_period` from this `price`: what one more MW would save, for units and for this period's columns."""
+    price -= work.lp.reduced_cost[work.slack[1]]
+    of_units[:] = price
+    _scatter(rows.supply, t, of_columns, price)
+    for row in range(2, work.lp.counts[0]):
+        worth, limit = -work.lp.reduced_cost[work.slack[row]], work.held[row]
+        for k in range(rows.on_units.start[limit], rows.on_units.start[limit + 1]):
+            of_units[rows.on_units.place[k]] += worth * rows.on_units.value[k]
+        for k in range(rows.on_columns.start[limit], rows.on_columns.start[limit + 1]):
+            of_columns[rows.on_columns.place[k]] += worth * rows.on_columns.value[k]
 
 
 @inner
