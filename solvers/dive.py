@@ -9,11 +9,12 @@ import ucbench
 
 from .exact.branch_and_price.cap import dive_under_a_cap
 from .exact.branch_and_price.rolling_horizon import RollingHorizon
+from .exact.branch_and_price.scenarios import dive_under_scenarios
 from .exact.branch_and_price.search import Search
 from .shared.dual.long import ascended, is_long
 from .shared.effort import Effort
 from .shared.inner_runs import solve_within
-from .shared.parts import LINEAR_PARTS
+from .shared.parts import BOUNDED_PARTS
 from .shared.rescue import rescue, rescue_within
 from .shared.standard_units import in_standard_units
 
@@ -24,7 +25,7 @@ _RESCUE_SHARE = 0.1
 _TUNED = "Tuned on a third of PGLib-UC and of OR-Library, and on core-1/20x168 and core-1/28x168."
 
 
-@ucbench.solver(stops_itself=True, own_repair=True, supports=LINEAR_PARTS, objectives=1, tuned=_TUNED)
+@ucbench.solver(stops_itself=True, own_repair=True, supports=BOUNDED_PARTS, objectives=1, tuned=_TUNED)
 @in_standard_units
 def dive(
     run: ucbench.Run,
@@ -32,13 +33,12 @@ def dive(
     gap: Annotated[NonNegativeFloat, "stop at this relative gap between cost and bound"] = 2e-6,
 ) -> None:
     """Column generation, diving and improvement; reports its bound."""
-    if run.problem.scenarios:
-        raise ucbench.Unsupported("its prices are for one demand; milp takes scenarios")
     unlimited = run.time_left == run.evaluations_left == math.inf
     effort = Effort(run, rounds=rounds or (_ROUNDS_WITHOUT_A_BUDGET if unlimited else math.inf))
-    if run.problem.emission_cap is not None:
-        dive_under_a_cap(run, effort, run.rng, gap)
-        rescue(run)  # under a cap it has no tree
+    if run.problem.scenarios or run.problem.emission_cap is not None:
+        dive_on_others = dive_under_scenarios if run.problem.scenarios else dive_under_a_cap
+        dive_on_others(run, effort, run.rng, gap)
+        rescue(run)  # here it has no tree
         return
     prices = None
     if is_long(run.problem):

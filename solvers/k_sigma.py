@@ -25,7 +25,9 @@ def k_sigma(
     may_run = np.arange(problem.shape[1]) >= problem.held_off[:, None]
     spare = problem.p_max @ may_run - np.maximum(problem.load.least, problem.p_min @ may_run)
     reserve = np.maximum(problem.reserve, np.minimum(problem.reserve + k * _deviation(problem, by_period), spare))
-    plan = replace(problem.on_average, demand=problem.demand, reserve=reserve)
+    plan = replace(
+        problem, reserve=reserve, parts=tuple(part for part in problem.parts if part is not problem.scenarios)
+    )
     if problem.scenarios and (spare >= problem.reserve).all():  # or it would shed load to hold the reserve
         plan = replace(plan, parts=tuple(part for part in plan.parts if part.name != "lost_load"))
 
@@ -43,7 +45,7 @@ def k_sigma(
 def _deviation(problem: ucbench.Problem, by_period: bool) -> Floats | float:
     if not problem.scenarios:
         return 0.0
-    errors, chance = problem.scenarios.demand - problem.demand, problem.scenarios.probabilities
+    errors, chance = problem.scenarios.load(problem).least - problem.load.least, problem.scenarios.probabilities
     means = chance @ errors
     variance = chance @ (errors - means) ** 2 if by_period else np.mean(chance @ (errors - means.mean()) ** 2)
     return np.asarray(np.sqrt(variance))

@@ -11,12 +11,12 @@ from .shared.dual.ascent import Ascent
 from .shared.dual.rounding import rounded
 from .shared.dual.start import lagrangian_start
 from .shared.effort import Effort
-from .shared.parts import RELAXED_PARTS
+from .shared.parts import BOUNDED_PARTS
 from .shared.rescue import rescue, with_rescue
 from .shared.standard_units import in_standard_units
 
 
-@ucbench.solver(deterministic=True, stops_itself=True, supports=RELAXED_PARTS, objectives=1)
+@ucbench.solver(deterministic=True, stops_itself=True, supports=BOUNDED_PARTS, objectives=1)
 @in_standard_units
 def lr(
     run: ucbench.Run,

@@ -13,12 +13,12 @@ import ucbench
 from .shared.arrays import Floats
 from .shared.dual.guess import first_prices
 from .shared.dual.multipliers import reply
-from .shared.parts import RELAXED_PARTS
+from .shared.parts import BOUNDED_PARTS
 from .shared.rescue import with_rescue
 from .shared.standard_units import in_standard_units
 
 
-@ucbench.solver(stops_itself=True, supports=RELAXED_PARTS, objectives=1)
+@ucbench.solver(stops_itself=True, supports=BOUNDED_PARTS, objectives=1)
 @in_standard_units
 def lrga(
     run: ucbench.Run,

@@ -11,15 +11,18 @@ from pydantic import NonNegativeFloat
 
 import ucbench
 
-from .exact.benders.search import ScenarioSearch
+from .exact.benders.search import Benders
 from .exact.branch_and_price.cap import dive_under_a_cap
+from .exact.branch_and_price.scenarios import dive_under_scenarios
 from .exact.branch_and_price.search import Search as Diving
 from .exact.mip.fixing import Fixing
 from .exact.mip.model import build_model, commitment_of
-from .exact.mip.search import Search, Start
+from .exact.mip.program import Program
+from .exact.mip.progress import Progress
+from .exact.mip.search import search, search_over_scenarios
 from .shared.effort import Effort
 from .shared.inner_runs import solve_within
-from .shared.parts import LINEAR_PARTS
+from .shared.parts import BOUNDED_PARTS
 from .shared.standard_units import in_standard_units
 
 __all__ = ["build_model", "commitment_of", "milp"]
@@ -32,9 +35,7 @@ _GENERATIONS, _POPULATION, _GA_SHARE = 240, 50, 0.15
 _OVERTIME = 0.05  # seconds in which HiGHS may notice its own limit
 
 
-@ucbench.solver(
-    deterministic=True, stops_itself=True, own_repair=True, supports=(*LINEAR_PARTS, "scenarios"), objectives=1
-)
+@ucbench.solver(deterministic=True, stops_itself=True, own_repair=True, supports=BOUNDED_PARTS, objectives=1)
 @in_standard_units
 def milp(
     run: ucbench.Run,
@@ -52,38 +53,44 @@ def milp(
 
 def _solve(run: ucbench.Run, gap: float, merge: bool) -> None:
     seconds = _SECONDS_WITHOUT_A_LIMIT if run.time_left == math.inf else math.inf
-    if run.problem.scenarios:
+    problem, effort = run.problem, Effort(run, _DIVING_SHARE, _DIVING_ROUNDS * run.shape[0])
+    rng = np.random.default_rng(0)  # `milp` is the same for every seed
+    if problem.scenarios and "ramps" not in problem.features and all(part.is_separable for part in problem.parts):
         _search_by_ga(run)
-        _until_the_limit(run, lambda: run.note(ScenarioSearch(run, gap, merge, seconds).solve()))
-        return
-    start = _start(run, gap)
-    _until_the_limit(run, lambda: run.note(Search(run, gap, merge, seconds, start).solve()))
+        _until_the_limit(run, lambda: Benders(Progress(run, gap, seconds), merge).solve())
+    elif problem.scenarios:
+        progress = Progress(run, gap, seconds, dive_under_scenarios(run, effort, rng, gap))
+        _until_the_limit(run, lambda: search_over_scenarios(progress, merge))
+    elif problem.emission_cap is not None:
+        progress = Progress(run, gap, seconds, dive_under_a_cap(run, effort, rng, gap))
+        _until_the_limit(run, lambda: _search(progress, ucbench.LinearParts(problem), merge, None))
+    else:
+        dived = Diving(run, effort, rng)
+        dived.improve(max(gap, _DIVING_GAP))
+        fixing, progress = Fixing(run, dived.relaxation, dived.root.prices), Progress(run, gap, seconds, dived.bound)
+        _until_the_limit(run, lambda: _search(progress, dived.relaxation.parts, merge, fixing))
+
+
+def _search(progress: Progress, parts: ucbench.LinearParts, merge: bool, fixing: Fixing | None) -> str:
+    program = Program(progress.run, [(1.0, progress.run.problem, parts)], merge, progress.wanted_gap)
+    program.hold_known_limits()
+    return search(progress, program, fixing)
 
 
 def _search_by_ga(run: ucbench.Run) -> None:
-    """With a good schedule, the first cuts are in the right place. Under ramps an evaluation is too dear for this."""
+    """With a good schedule, the first cuts are in the right place."""
     run.evaluate(np.zeros(run.shape, bool))  # something to show, should the budget end first
-    if "ramps" not in run.problem.features and not run.exhausted:
-        generations = min(math.prod(run.shape) // 2 + 1, _GENERATIONS)
-        # Its evaluations are limited too, or it would go on to flip coins where it finds nothing.
-        effort = Effort(run, rounds=(generations + 1) * _POPULATION / _GA_SHARE)
-        settings = {"generations": generations, "population": _POPULATION}
-        found = solve_within(effort, run.problem, "ga", settings, _GA_SHARE)
-        if found.schedule is not None and not run.exhausted:
-            run.evaluate(found.schedule.commitment)
+    if run.exhausted:
+        return
+    generations = min(math.prod(run.shape) // 2 + 1, _GENERATIONS)
+    # Its evaluations are limited too, or it would go on to flip coins where it finds nothing.
+    effort = Effort(run, rounds=(generations + 1) * _POPULATION / _GA_SHARE)
+    found = solve_within(effort, run.problem, "ga", {"generations": generations, "population": _POPULATION}, _GA_SHARE)
+    if found.schedule is not None and not run.exhausted:
+        run.evaluate(found.schedule.commitment)
 
 
-def _start(run: ucbench.Run, gap: float) -> Start:
-    """The generator is fixed, since `milp` is the same for every seed."""
-    effort, rng = Effort(run, _DIVING_SHARE, _DIVING_ROUNDS * run.problem.shape[0]), np.random.default_rng(0)
-    if run.problem.emission_cap is not None:
-        return Start(ucbench.LinearParts(run.problem), dive_under_a_cap(run, effort, rng, gap), None)
-    dived = Diving(run, effort, rng)
-    dived.improve(max(gap, _DIVING_GAP))
-    return Start(dived.relaxation.parts, dived.bound, Fixing(run, dived.relaxation, dived.root.prices))
-
-
-def _until_the_limit(run: ucbench.Run, search: Callable[[], None]) -> None:
+def _until_the_limit(run: ucbench.Run, prove: Callable[[], str]) -> None:
     """Neither Pyomo nor HiGHS can be stopped on time, so they work in a thread that can be left behind.
 
     It is no daemon, since Python aborts if it exits with a thread in HiGHS.
@@ -92,7 +99,7 @@ def _until_the_limit(run: ucbench.Run, search: Callable[[], None]) -> None:
 
     def work() -> None:
         try:
-            search()
+            run.note(prove())
             outcome.set_result(None)
         except BaseException as error:
             outcome.set_exception(error)

@@ -14,7 +14,7 @@ from ..shared.dual.columns import Prices
 from ..shared.dual.long import ascended, is_long
 from ..shared.dual.start import lagrangian_start
 from ..shared.effort import Effort
-from ..shared.parts import RELAXED_PARTS, note_blindness
+from ..shared.parts import BOUNDED_PARTS, note_blindness
 from ..shared.rescue import rescue
 from ..shared.standard_units import in_standard_units
 from .annealer import Annealer
@@ -27,7 +27,7 @@ _DUAL_SHARE = 0.15  # of the budget, at most
 _TUNED = "Tuned on generated cases, kazarlis40 and kazarlis100."
 
 
-@ucbench.solver(stops_itself=True, supports=RELAXED_PARTS, objectives=1, tuned=_TUNED)
+@ucbench.solver(stops_itself=True, supports=BOUNDED_PARTS, objectives=1, tuned=_TUNED)
 @in_standard_units
 def anneal(
     run: ucbench.Run,

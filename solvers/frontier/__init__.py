@@ -12,7 +12,7 @@ import ucbench
 from ..shared.arrays import Bools
 from ..shared.effort import Effort
 from ..shared.inner_runs import solve_within
-from ..shared.parts import LINEAR_PARTS
+from ..shared.parts import BOUNDED_PARTS
 from .chart import Chart, Question
 
 _SOLVES_WITHOUT_A_BUDGET, _SECONDS_WITHOUT_A_LIMIT = 60, 20.0
@@ -24,7 +24,7 @@ _BLENDS_PER_CELL = 10  # a small case has few different ones
 _CLEANEST = 1 - 1e-6  # a weight
 
 
-@ucbench.solver(deterministic=True, stops_itself=True, own_repair=True, supports=LINEAR_PARTS, objectives=2)
+@ucbench.solver(deterministic=True, stops_itself=True, own_repair=True, supports=BOUNDED_PARTS, objectives=2)
 def frontier(
     run: ucbench.Run,
     solves: Annotated[PositiveInt | None, "of milp; by default the whole budget, or 60 without one"] = None,

@@ -2,10 +2,8 @@
 
 import ucbench
 
-# Those for which a bound from `ucbench.Relaxation` or `ucbench.LinearParts` on `problem.priced` is known to hold.
-LINEAR_PARTS = ("storage", "lost_load", "surplus", "network", "emissions")
-# `Relaxation` takes scenarios too, by their mean.
-RELAXED_PARTS = (*LINEAR_PARTS, "scenarios")
+# Those for which a bound from `ucbench.Relaxation`, or from `ucbench.LinearParts` in each scenario, is known to hold.
+BOUNDED_PARTS = ("storage", "lost_load", "surplus", "network", "emissions", "scenarios")
 
 
 def parts_in_words(problem: ucbench.Problem) -> str:

@@ -1,4 +1,4 @@
-"""Cuts on one period's expected cost, without ramps. They are exact unless ramps bind, and true in any case."""
+"""Cuts on one period's expected cost. Each is exact where it is made."""
 
 from typing import NamedTuple
 
@@ -23,7 +23,8 @@ class PeriodCuts:
     def __init__(self, problem: ucbench.Problem, groups: list[Group]) -> None:
         assert problem.scenarios
         first = [group.units[0] for group in groups]
-        self._problem, self._demand, self._chance = problem, problem.scenarios.demand, problem.scenarios.probabilities
+        self._problem, self._chance = problem, problem.scenarios.probabilities
+        self._load = problem.scenarios.load(problem)
         self._p_min, self._p_max = problem.p_min[first], problem.p_max[first]
         _, self._width, self._price, self._curvature = (values[first] for values in problem.segments)
         lost_load, surplus, hours = problem.lost_load_cost, problem.surplus_cost, problem.period_hours
@@ -40,16 +41,15 @@ class PeriodCuts:
 
     def at(self, t: int, running: Floats) -> Cut:
         """The cut that is highest where so many units of each group run. They may be fractions."""
-        problem, demand = self._problem, self._demand[:, t]
-        least, most = demand - problem.renewable_max[:, t].sum(), demand - problem.renewable_min[:, t].sum()
+        problem, least, most = self._problem, self._load.least[:, t], self._load.most[:, t]
         energy, reserve = self._marginal_prices(t, running, least, most)
         worth = energy * np.where(energy > 0, least, most) + reserve * problem.reserve[t]
 
         earned, which = np.unique(energy - reserve, return_inverse=True)
         above = self._above_minimum(earned, 0.0)
-        losses = (above * (self._price - earned[:, None, None] + self._curvature * above)).sum(axis=2)
-        losses -= np.outer(earned, self._p_min)
-        slopes = np.bincount(which, self._chance) @ losses - (self._chance @ reserve) * self._p_max
+        net_costs = (above * (self._price - earned[:, None, None] + self._curvature * above)).sum(axis=2)
+        net_costs -= np.outer(earned, self._p_min)
+        slopes = np.bincount(which, self._chance) @ net_costs - (self._chance @ reserve) * self._p_max
         return Cut(float(self._chance @ worth), slopes)
 
     def _marginal_prices(self, t: int, running: Floats, least: Floats, most: Floats) -> tuple[Floats, Floats]:

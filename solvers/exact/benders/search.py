@@ -1,16 +1,14 @@
 """Solving the master again and again, with the cuts that its commitments call for, until the gap closes."""
 
 import math
-import time
 
 import numpy as np
-
-import ucbench
 
 from ...shared.arrays import Bools, Floats
 from ...shared.dual.rounding import rounded
 from ...shared.highs import Status, run_highs
 from ..mip.matrix import run_mip
+from ..mip.progress import INFEASIBLE, Progress
 from .cut_pool import CutPool
 from .master import Master
 
@@ -19,7 +17,6 @@ _RELAXED_GAP = 1e-4
 _ROUNDINGS = 8
 _NEAR = 2e-3  # of the whole cost: a neighbour that adds more to its period gets no cut in advance
 _FIRST_NODES = 1  # after which a search is begun again if it has shown that cuts are missing
-_FEASIBLE = 2  # HiGHS's kSolutionStatusFeasible
 # The repaired roundings are good already, so HiGHS's searches for better ones would only delay the proof.
 _OPTIONS: dict[str, float] = {
     f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
@@ -27,53 +24,37 @@ _OPTIONS: dict[str, float] = {
 _OPTIONS["mip_pscost_minreliable"] = 0  # strong branching would take most of the time
 
 
-class ScenarioSearch:
-    def __init__(self, run: ucbench.Run, gap: float, merge: bool, seconds: float) -> None:
-        self._run, self._gap, self._deadline = run, gap, time.perf_counter() + seconds
-        self._master = Master(run.problem, merge)
+class Benders:
+    def __init__(self, progress: Progress, merge: bool) -> None:
+        self._progress, self._run = progress, progress.run
+        self._master = Master(self._run.problem, merge)
         self._groups = self._master.counts.groups
-        self._pool = CutPool(run.problem, self._master)
-        self._bound, self._new_rows, self._nodes = -math.inf, 0, _FIRST_NODES
-
-    @property
-    def gap(self) -> float:
-        cost = self._run.best_cost
-        return max(cost - self._bound, 0) / max(abs(cost), 1) if cost < math.inf else math.inf
+        self._pool = CutPool(self._run.problem, self._master)
+        self._new_rows, self._nodes = 0, _FIRST_NODES
 
     def solve(self) -> str:
         """Returns why it stopped."""
         if not self._solve_relaxed():
-            return "HiGHS finds the case infeasible"
-        while self._goes_on:
+            return INFEASIBLE
+        while self._progress.goes_on:
             if (best := self._run.best_commitment) is not None:
                 self._cut_around(self._master.counts.of(best)[:, 0])
             status = self._solve_once(best)
             if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
-                return "HiGHS finds the case infeasible"
-            if status == Status.kOptimal and not self._new_rows and self._goes_on:
-                return f"stopped at the limit of numerical precision, with a gap of {self.gap:.2g}"
+                return INFEASIBLE
+            if status == Status.kOptimal and not self._new_rows and self._progress.goes_on:
+                return self._progress.why_it_stopped("limit of numerical precision")
             if status == Status.kInterrupt:
                 self._nodes *= 8  # so that some search gets to its end
             elif status not in (Status.kOptimal, Status.kTimeLimit):
                 raise RuntimeError(f"HiGHS failed with the status {status.name}")
-        if self.gap <= self._gap:
-            return f"reached the gap of {self._gap:g}"
-        limit = "time" if self._run.evaluations_left > 0 else "evaluation"
-        return f"stopped at the {limit} limit" + (f", with a gap of {self.gap:.2g}" if self.gap < math.inf else "")
-
-    @property
-    def _time_left(self) -> float:
-        return min(self._run.time_left, self._deadline - time.perf_counter())
-
-    @property
-    def _goes_on(self) -> bool:
-        return self._time_left > 0 and not self._run.exhausted and self.gap > self._gap
+        return self._progress.why_it_stopped()
 
     @property
     def _allowed_error(self) -> float:
         """In $ per period, so that all together take up less than half of the gap."""
         cost = self._run.best_cost if self._run.best_cost < math.inf else 0.0
-        return max(0.4 * self._gap * abs(cost) / self._run.shape[1], 1e-6)
+        return max(0.4 * self._progress.wanted_gap * abs(cost) / self._run.shape[1], 1e-6)
 
     def _solve_relaxed(self) -> bool:
         """With fractions of units. Its cuts are cheap, and its roundings give good schedules. False if infeasible."""
@@ -83,12 +64,15 @@ class ScenarioSearch:
         if (best := self._run.best_commitment) is not None:
             self._cut_around(master.counts.of(best)[:, 0])
         for _ in range(_RELAXED_ROUNDS):
-            highs = master.matrix.highs(solve_relaxation=True, time_limit=max(self._time_left, 0.0))
+            highs = master.matrix.highs(solve_relaxation=True, time_limit=self._progress.time_left)
             if (status := run_highs(highs)) != Status.kOptimal:
                 return status == Status.kTimeLimit
             bound, running = highs.getObjectiveValue(), np.array(highs.getSolution().col_value)[master.counts.running]
             self._take_bound(bound, 0)
-            if not self._cut_at(running.clip(0), _RELAXED_GAP * abs(bound) / running.shape[1]) or not self._goes_on:
+            if (
+                not self._cut_at(running.clip(0), _RELAXED_GAP * abs(bound) / running.shape[1])
+                or not self._progress.goes_on
+            ):
                 break
         usage = np.zeros(self._run.shape)
         for group, count in zip(self._groups, running, strict=True):
@@ -99,49 +83,21 @@ class ScenarioSearch:
 
     def _solve_once(self, start: Bools | None) -> Status:
         self._new_rows = 0
-        options = {
-            "mip_rel_gap": self._gap / 2,
-            "mip_abs_gap": 0.0,
-            "time_limit": max(self._time_left, 0.0),
-        }
-        highs = self._master.matrix.highs(**options, **_OPTIONS)
+        gap, seconds = self._progress.wanted_gap / 2, self._progress.time_left
+        highs = self._master.matrix.highs(mip_rel_gap=gap, mip_abs_gap=0.0, time_limit=seconds, **_OPTIONS)
         if start is not None:
             self._master.counts.start_from(highs, start)
-        found: list[Floats] = []
-
-        def take(values: Floats) -> None:
-            found.append(values)
-            self._take_solution(values)
-
-        status = run_mip(highs, take, self._take_bound)
-        if highs.getInfo().primal_solution_status == _FEASIBLE:
-            last = np.array(highs.getSolution().col_value)
-            if not found or not np.array_equal(last, found[-1]):  # HiGHS does not announce every incumbent
-                self._take_solution(last)
-        if status in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt):
-            self._take_bound(highs.getInfo().mip_dual_bound, 0)
-        return status
+        return run_mip(highs, self._take_solution, self._take_bound)
 
     def _take_solution(self, values: Floats) -> None:
-        master = self._master
         if not self._run.exhausted:
-            self._run.evaluate(master.counts.commitment(values))
-        integers = np.rint(values[master.counts.columns])
-        self._new_rows += self._cut_at(integers[:, 0])
-        if master.ramp_cuts:
-            cut, tangents = master.ramp_cuts.at(integers.ravel(), self._allowed_error / len(self._groups), self._run)
-            estimate = values[master.expected].sum() + self._allowed_error
-            if cut and (not cut.feasible or cut.value > estimate):
-                master.add_horizon_cut(cut, integers.ravel())
-                self._new_rows += 1
-            self._new_rows += tangents
+            self._run.evaluate(self._master.counts.commitment(values))
+        self._new_rows += self._cut_at(np.rint(values[self._master.counts.running]))
 
     def _take_bound(self, bound: float, nodes: int) -> bool:
         """Says whether to stop."""
-        if math.isfinite(bound):
-            self._bound = max(self._bound, bound)
-            self._run.report_bound(bound)
-        return not self._goes_on or (self._new_rows > 0 and nodes >= self._nodes)
+        self._progress.take_bound(bound)
+        return not self._progress.goes_on or (self._new_rows > 0 and nodes >= self._nodes)
 
     def _cut_at(self, running: Floats, allowed_error: float | None = None) -> int:
         """`running` is (groups, periods). Returns how many cuts were needed."""
@@ -157,6 +113,6 @@ class ScenarioSearch:
             points = pool.around(t, here)
             estimate = pool.cost(t, points) + points @ pool.base_costs
             for point in points[estimate < estimate[:1] + _NEAR * abs(self._run.best_cost)]:
-                if self._time_left > 0:
+                if self._progress.time_left > 0:
                     pool.correct(t, point, self._allowed_error)
         pool.tell_the_master()

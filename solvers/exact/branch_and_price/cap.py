@@ -13,12 +13,12 @@ import ucbench
 from ...shared.arrays import Bools
 from ...shared.effort import Effort
 from ...shared.inner_runs import solve_within
+from .neighbourhoods import blends
 
 _FIRST_ROUNDS, _GROWTH = 100, 1.25  # of a dive; later ones are nearer the right price, and worth more
 _SHARE = 0.3  # of what is left, for any one dive
 _WIDENING = 1.5  # of the bracket once it is this narrow, since a dive's schedule may have misled it
 _NARROW = 1e-3
-_BLENDS = 20
 
 
 def dive_under_a_cap(run: ucbench.Run, effort: Effort, rng: np.random.Generator, gap: float) -> float:
@@ -44,7 +44,7 @@ def dive_under_a_cap(run: ucbench.Run, effort: Effort, rng: np.random.Generator,
             run.submit(result.schedule.commitment)
         latest[result.emissions > cap] = result.schedule.commitment
         if len(latest) == 2 and not run.exhausted:
-            run.evaluate(_between(latest[True], latest[False], rng))
+            run.evaluate(blends(latest[True], latest[False], rng))  # the best under a cap is often best at no price
         low, high = (weight, high) if result.emissions > cap else (low, weight)
         if high == 0:
             continue  # the cap does not bind
@@ -52,11 +52,3 @@ def dive_under_a_cap(run: ucbench.Run, effort: Effort, rng: np.random.Generator,
             low, high = low / _WIDENING, 1 - (1 - high) / _WIDENING
         weight = (low + high) / 2
     return bound
-
-
-def _between(dirty: Bools, clean: Bools, rng: np.random.Generator) -> Bools:
-    """The best under a cap is often best at no price. It tends to run both sides' units, or each side's in turn."""
-    periods = dirty.shape[1]
-    first, length = rng.integers(periods, size=(2, _BLENDS, 1, 1))
-    hours = (np.arange(periods) - first) % periods <= length
-    return np.unique([dirty | clean, *np.where(hours, dirty, clean)], axis=0)

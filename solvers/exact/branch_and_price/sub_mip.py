@@ -28,7 +28,7 @@ class SubMip:
     def __init__(self, run: ucbench.Run, relaxation: ucbench.Relaxation, root: Dual, effort: Effort) -> None:
         self._run, self._relaxation, self._root, self._effort = run, relaxation, root, effort
         self._response = relaxation.respond(root.prices.system, limit_prices=root.prices.limits).commitment
-        self._program = Program(run, relaxation.parts, True, _TANGENT_GAP)
+        self._program = Program(run, [(1.0, run.problem, relaxation.parts)], True, _TANGENT_GAP)
 
     def improve(self) -> None:
         """On ever more cells, for as long as that pays."""

@@ -15,6 +15,8 @@ class GroupCounts:
         blocks = [model.unit[group.name] for group in self.groups]
         self.columns = np.array([[matrix.columns(var) for var in (b.on, b.start, b.stop)] for b in blocks])
         self.running = self.columns[:, 0]
+        matches = [matrix.columns(block.match) for block in blocks if hasattr(block, "match")]
+        self.committed = np.concatenate([self.columns.ravel(), *matches])  # all that is no part of the dispatch
         self._problem = self.groups[0].problem
 
     def of(self, commitment: Bools) -> Floats:

@@ -13,6 +13,8 @@ from scipy import sparse
 from ...shared.arrays import Bools, Floats, Ints
 from ...shared.highs import Status, new_highs, run_highs
 
+FEASIBLE = 2  # HiGHS's kSolutionStatusFeasible
+
 
 class Matrix:
     """A model's variables, in a fixed order, and its constraints so far."""
@@ -25,8 +27,7 @@ class Matrix:
         self.cost = self.rows([model.cost.expr]).toarray()[0]
         self._matrix = sparse.csr_array((0, len(self.variables)))
         self._row_low = self._row_high = np.zeros(0)
-        self._first_rows = [row for rows in model.component_objects(pyo.Constraint) for row in rows.values()]
-        self.extend(self._first_rows)
+        self.extend([row for rows in model.component_objects(pyo.Constraint) for row in rows.values()])
 
     def extend(self, constraints: list[Any]) -> None:
         """Take in constraints that were added to the model later."""
@@ -56,11 +57,6 @@ class Matrix:
     def rows_with(self, columns: Ints) -> Bools:
         return np.asarray(np.diff(self._matrix[:, columns].indptr) > 0)
 
-    def rows_of(self, constraint: pyo.Constraint) -> Ints:
-        """Of one that the model began with."""
-        place = {id(row): index for index, row in enumerate(self._first_rows)}
-        return np.array([place[id(row)] for row in constraint.values()])
-
     def columns(self, var: pyo.Var) -> Ints:
         return np.array([self._column[id(variable)] for variable in var.values()], int)
 
@@ -74,6 +70,17 @@ class Matrix:
             *(rows.indptr, rows.indices, rows.data, self.integer),
         )
         return highs
+
+    def add_to(self, highs: highspy.Highs, share: float, shared: Ints, their_places: Ints) -> Ints:
+        """Add its dispatch to another case's solver, with which it has `shared` columns. Returns where each column is."""
+        own, places = np.setdiff1d(np.arange(len(self.cost)), shared), np.zeros(len(self.cost), np.int64)
+        places[shared], places[own] = their_places, highs.getNumCol() + np.arange(len(own))
+        nothing = np.zeros(0, np.int32)
+        highs.addCols(len(own), share * self.cost[own], self.low[own], self.high[own], 0, nothing, nothing, np.zeros(0))
+        needed = self.rows_with(own)
+        rows, low, high = self._matrix[needed], self._row_low[needed], self._row_high[needed]
+        highs.addRows(len(low), low, high, rows.nnz, rows.indptr, places[rows.indices].astype(np.int32), rows.data)
+        return places
 
     def narrow(self, highs: highspy.Highs, columns: Ints, low: Floats, high: Floats) -> None:
         """Tighten the bounds of some columns, in this solver only."""
@@ -121,4 +128,8 @@ def run_mip(
     status = run_highs(highs)
     if raised:
         raise raised[0]
+    if highs.getInfo().primal_solution_status == FEASIBLE:  # HiGHS does not announce every incumbent
+        on_solution(np.array(highs.getSolution().col_value))
+    if status in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt):
+        on_bound(highs.getInfo().mip_dual_bound, 0)
     return status

@@ -92,15 +92,20 @@ def _add_ramps(block: pyo.Block, group: Group, limits: _Limits, above: list[Term
         block.ramps.add(at_most([*scaled(-1, above[0]), (initial - down, on[0])], 0))
 
     # Two-period ramping (Damcı-Kurt, Küçükyavuz, Rajan and Atamtürk, 2016).
-    for t in range(1, periods if up < span else 0):
-        block.ramps.add(at_most([*ceiling[t], *scaled(-1, above[t - 1]), (-up, on[t]), (up - first, start[t])], 0))
-    for t in range(1, periods if down < span else 0):
-        fall = [*above[t - 1], *scaled(-1, above[t])]
-        block.ramps.add(at_most([*fall, (-down, on[t - 1]), (down - last_output, stop[t])], 0))
+    if up < span:
+        for t in range(1, periods):
+            rise = [*ceiling[t], *scaled(-1, above[t - 1])]
+            block.ramps.add(at_most([*rise, (-up, on[t]), (up - first, start[t])], 0))
+    if down < span:
+        for t in range(1, periods):
+            fall = [*above[t - 1], *scaled(-1, above[t])]
+            block.ramps.add(at_most([*fall, (-down, on[t - 1]), (down - last_output, stop[t])], 0))
 
     # The way down to a stop, and up from a start (Pan and Guan, 2016).
     descent = [mw for k in range(min(min_up, periods)) if (mw := span - last_output - k * down) > 0]
-    for t in range(periods - 2 if len(descent) > 1 else 0):
+    if len(descent) < 2:
+        return
+    for t in range(periods - 2):
         ahead = [(mw, stop[t + 1 + k]) for k, mw in enumerate(descent[: periods - 1 - t])]
         behind = _after_start(block, t, limits, range(min_up - len(ahead)))
         block.ramps.add(at_most([*above[t], (-span, on[t]), *ahead, *behind], 0))
