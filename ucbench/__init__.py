@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.4.0"
+from ucbench.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from ucbench.api.cases import convert as convert

@@ -6,10 +6,10 @@ import sys
 
 import typer
 
-from ucbench import __version__
 from ucbench.cli import cases, check, plugins, running, solve, tuning, verify
 from ucbench.errors import InfeasibleCase, InputError, OpenQuestions
 from ucbench.text import visible
+from ucbench.version import __version__
 
 _YOUNG_OBJECTS = 50_000  # between collections. With Python's 700, they take a sixth of the time of the imports
 

@@ -11,11 +11,11 @@ from collections.abc import Generator, Iterator
 from itertools import count, islice
 from typing import Any
 
-from ucbench import __version__
 from ucbench.errors import InputError
 from ucbench.harness.supervisor import Supervisor
 from ucbench.harness.task import Task
 from ucbench.plugin.outcome import Outcome
+from ucbench.version import __version__
 
 _CONNECT_SECONDS = 10
 _MIN_IN_FLIGHT = 64  # enough waiting work to make an adaptive cluster grow

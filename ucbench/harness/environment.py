@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 import psutil
 
-from ucbench import __version__
 from ucbench.harness.task import hash_of
+from ucbench.version import __version__
 
 _PACKAGES = ("numpy", "numba", "scipy", "highspy", "pyomo", "deap", "pymoo")
 _EXTRAS = ("cma", "mealpy")

@@ -12,7 +12,6 @@ from typing import Any
 
 from pydantic_core import to_jsonable_python
 
-from ucbench import __version__
 from ucbench.errors import InputError, suggestion
 from ucbench.formats.limits import MAX_RUNS, require_room_for_front, require_room_for_population
 from ucbench.harness.manifest import Row
@@ -29,6 +28,7 @@ from ucbench.plugin.settings import changed_settings, default_settings
 from ucbench.plugin.solver import Solver
 from ucbench.problem.capacity import require_capacity
 from ucbench.problem.problem import Problem
+from ucbench.version import __version__
 
 DEFAULT_CASES = ["kazarlis10"]
 _FRONT_CASES = ["kazarlis10-emissions"]

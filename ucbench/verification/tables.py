@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ucbench import __version__
 from ucbench.report.results import Results
 from ucbench.text import spreadsheet
+from ucbench.version import __version__
 
 _ROUNDING = 1e-6
 _RUN_KEYS, _ROW_KEYS = ["schedule"], ["case", "solver", "repair"]

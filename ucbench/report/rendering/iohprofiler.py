@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from ucbench import __version__
 from ucbench.errors import InputError
 from ucbench.formats.files import write_atomically
 from ucbench.harness.folder import StoredRun
@@ -17,6 +16,7 @@ from ucbench.problem.capacity import dearest
 from ucbench.report.data.entries import Entry
 from ucbench.report.results import Results
 from ucbench.report.styles import slug
+from ucbench.version import __version__
 
 _INDEX = ".exported-files"
 _MOST_DIMENSIONS = 2**15 - 1  # its readers keep this in 16 bits

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from ucbench import __version__
 from ucbench.harness.field import NO_SEARCH, why_no_field
 from ucbench.harness.suites import Suite
 from ucbench.report.blocks import Block, Section, Table, notes_section
@@ -14,6 +13,7 @@ from ucbench.report.sections.sentences.caveats import caveats
 from ucbench.report.sections.sentences.tracks import MEANINGS
 from ucbench.report.sections.standing_table import contest_table, in_words
 from ucbench.report.statistics.standing import Standing
+from ucbench.version import __version__
 
 
 def contest_blocks(ranked: RankedContest, stem: str, duels: list[Block]) -> list[Block]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from ucbench import __version__
 from ucbench.harness.field import NO_SEARCH
 from ucbench.plugin.tracks import joint_track
 from ucbench.report.data.case_results import BEST_HERE, CaseResults
@@ -12,6 +11,7 @@ from ucbench.report.data.yardstick import REFERENCE
 from ucbench.report.numbers import counted, listed
 from ucbench.report.sections.sentences.fairness import differences
 from ucbench.report.statistics.head_to_head import HeadToHead, Method
+from ucbench.version import __version__
 
 _REPAIRS = {
     "none": "had no repair of their infeasible commitments",
