@@ -151,9 +151,10 @@ def schedule_of_table(
 def schedule_by_recipe(problem: Problem, path: Path, file: File | None) -> Schedule | Bools:
     """`file` takes the place of the recipe's, so that one recipe serves all the tables of a kind."""
     recipe = read_recipe(path)
-    for table in recipe.schedule if file is not None else ():
-        table.file, sheet = file_and_sheet(str(file))
-        table.sheet = table.sheet if sheet is None else sheet
+    if file is not None:
+        for table in recipe.schedule:
+            table.file, sheet = file_and_sheet(str(file))
+            table.sheet = table.sheet if sheet is None else sheet
     with _blaming(path):
         return read_schedule(problem, recipe)
 
@@ -207,17 +208,19 @@ def _guessed(
 
 
 def _harmless_page(pages: Sequence[str], attempt: Attempt[Read], dialect: Dialect) -> str | None:
-    """One under which the tables read, if all such give the same."""
+    """A code page in which the tables can be read, if all such pages give the same data."""
     found = {}
     with _silence():
         for page in pages:
             with suppress(InputError):
                 if (read := attempt(Guess(), replace(dialect, if_unclear=page))) is not None:
-                    found[page] = _essence(read)
-    return next(iter(found)) if len(set(found.values())) == 1 and None not in found.values() else None
+                    found[page] = _signature(read)
+    if len(set(found.values())) != 1 or None in found.values():
+        return None
+    return min(found, key=pages.index)
 
 
-def _essence(read: TableCase | Samples | Schedule | Bools) -> str | bytes | None:
+def _signature(read: TableCase | Samples | Schedule | Bools) -> str | bytes | None:
     if isinstance(read, TableCase):
         return read.problem.digest if str(read.keys).isascii() else None
     if isinstance(read, dict):
@@ -226,7 +229,7 @@ def _essence(read: TableCase | Samples | Schedule | Bools) -> str | bytes | None
 
 
 def _write(guess: Guess, path: Path) -> None:
-    """An edited recipe may lie there, so what differs is kept beside it."""
+    """Write the guess as a recipe. A different file at that path may hold edits, so it is kept as a backup."""
     text = recipe_text(guess.recipe, guess.questions, path.absolute().parent)
     if path.is_file() and (old := path.read_bytes()) not in (b"", text.encode()):
         kept = next(name for k in range(1, 10**6) if not (name := path.with_name(f"{path.name}.{k}.bak")).exists())

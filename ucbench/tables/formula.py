@@ -50,7 +50,7 @@ def parse_formula(data: Any) -> Formula:
 
 
 def formula_data(formula: Formula) -> Any:
-    """As a recipe holds it."""
+    """The formula as the TOML value that a recipe holds."""
     if isinstance(formula, Combination):
         return {formula.operation: list(map(formula_data, formula.parts))}
     if not isinstance(formula, Column):

@@ -58,16 +58,18 @@ def _comment(text: str) -> list[str]:
 
 
 def _conventions(recipe: Recipe) -> Iterator[str]:
-    yield from [assignment("name", recipe.name)] if recipe.name else []
+    if recipe.name:
+        yield assignment("name", recipe.name)
     for key, (example, others) in _CONVENTIONS.items():
         value = getattr(recipe, key)
-        yield f"{'# ' * (value is None)}{assignment(key, value or example)}  # {others}"
-    yield from ["round_hours = true"] * recipe.round_hours
-    yield from (
-        assignment(key, value) for key in ("time_unit", *PART_NUMBERS) if (value := getattr(recipe, key)) is not None
-    )
+        yield f"{'# ' if value is None else ''}{assignment(key, value or example)}  # {others}"
+    if recipe.round_hours:
+        yield "round_hours = true"
+    for key in ("time_unit", *PART_NUMBERS):
+        if (value := getattr(recipe, key)) is not None:
+            yield assignment(key, value)
     defaults = assignment("defaults", recipe.defaults or {"min_up": 1})
-    yield f"{'# ' * (not recipe.defaults)}{defaults}  # for a missing field, and for empty cells"
+    yield f"{'' if recipe.defaults else '# '}{defaults}  # for a missing field, and for empty cells"
 
 
 def _place(table: Table, folder: Path) -> Iterator[str]:
@@ -80,7 +82,7 @@ def _place(table: Table, folder: Path) -> Iterator[str]:
         elif key in ("rows", "columns") and value:
             value = span_text(value)
         elif key == "header" and len(value) == 1:
-            [value] = value
+            value = value[0]
         elif key == "long" and value:
             value = {role: formula_data(formula) for role, formula in value}
         if key != "fields" and value is not None and value is not False and value not in ([], {}):

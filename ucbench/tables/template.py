@@ -51,7 +51,7 @@ def case_workbook(problem: Problem) -> bytes:
     case = case_to_json(problem)
     records = [_record(name, unit) for name, unit in case["thermal_generators"].items()]
     header = list(dict.fromkeys(column for record in records for column in record))
-    header.sort(key=lambda column: column.startswith("curve") * 2 + column.startswith("start"))
+    header.sort(key=lambda column: (column.startswith("curve"), column.startswith("start")))
     titles = header if problem.period_hours == 1 else [column.partition(" (")[0] for column in header]
     units: Rows = [titles, *([record.get(column) for column in header] for record in records)]
 

@@ -1,6 +1,5 @@
 """A table as it was found on a sheet, and as a recipe names it."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -14,6 +13,7 @@ from ucbench.tables.guessing.measures import scale_of
 from ucbench.tables.guessing.vocabulary import MARK, SERIES, Meaning
 from ucbench.tables.reading.parts import RATIOS
 from ucbench.tables.recipe import UNDECIDED
+from ucbench.tables.sheets.notation import preferred
 from ucbench.tables.sheets.numbers import counts_up, is_number, is_percentage, values_of
 from ucbench.tables.sheets.sheet import Cell, Line, Sheet, filled
 
@@ -60,7 +60,7 @@ class Field:
 
     @cached_property
     def label(self) -> Cell | None:
-        """The cell of the sheet that heads it. Of a header in several rows, it is the first that names no measure."""
+        """The sheet's cell that heads this field. In a header of several rows, the first that is not a measure."""
         above = filled([self.sheet.cell(place, self.line, self.along) for place in self._header_places])
         found = [cell for cell in above if cell.text.partition("(")[0].strip() in self.header.text]
         first = self.cells[0][1:] if self.cells else None
@@ -68,7 +68,7 @@ class Field:
 
     @property
     def column(self) -> Column:
-        """By its header, unless that could be taken for another's."""
+        """How a recipe refers to this field: by its header if that is unique, and else by its number."""
         headers = [self.sheet.labels(place, self.along) for place in self._header_places]
         if self.label and {line for labels in headers for line in labels.get(self.label.text, ())} == {self.line}:
             return Column(self.label.text)
@@ -108,7 +108,7 @@ class Block:
 
     @property
     def is_marked(self) -> bool:
-        """As ucbench's own workbook has it, so that nothing in it is a guess."""
+        """Whether it is a table of ucbench's own workbook, whose headers need no guessing."""
         return any(found.header.text.startswith(MARK) for found in self.fields)
 
     @property
@@ -120,7 +120,8 @@ class Block:
             is_plain = found.label and (found.key in (text, text.partition(" (")[0]) or text.startswith(MARK))
             if found.meaning.field not in ("", "ignore") and (factor or not is_plain):
                 told.append(f"{found.title} = {found.meaning.field}{factor}")
-        told[_MOST_LISTED:] = ["…"] if told[_MOST_LISTED:] else []
+        if len(told) > _MOST_LISTED:
+            told[_MOST_LISTED:] = ["…"]
         ignored = ", ".join(found.title for found in self.of("", "ignore") if filled(found.cells))
         return (", ".join(told) or "read as headed") + (f"; ignored {ignored}" if ignored else "")
 
@@ -133,20 +134,21 @@ class Block:
 
     @property
     def unread(self) -> list[Field]:
-        """Those with numbers that no field has claimed, but for a mere count."""
+        """The columns of numbers that have no meaning yet, except those that only count 1, 2, 3."""
         return [found for found in self.of("") if found.holds_numbers and not found.is_index]
 
 
 def glimpse(cells: Line) -> str:
     texts = [cell.text[:20] for cell in filled(cells[:200])[:4]]
-    return ("; " if any("," in text for text in texts) else ", ").join(texts[:3] + ["…"] * (len(texts) > 3))
+    separator = "; " if any("," in text for text in texts) else ", "
+    return separator.join([*texts[:3], "…"] if len(texts) > 3 else texts)
 
 
 def peek(sheet: Sheet, cells: Line) -> Floats:
     """The values, for judging them: NaN where there is none, and nothing is refused."""
     mark = sheet.decimal or ("," if sheet.decimal_marks == {","} else ".")
     options = [values_of(cell) for cell in cells]
-    values = np.array([found.get(mark, next(iter(found.values()), math.nan)) for found in options], float)
+    values = np.array([found.get(mark, preferred(found)) for found in options], float)  # None becomes NaN
     return np.where(np.abs(values) < 1e15, values, np.nan)
 
 
@@ -160,7 +162,7 @@ def places_of(cells: Sequence[Cell], along: bool) -> list[int]:
 
 
 def column_at(found: Field, kept: list[int], first: Field) -> Column:
-    """Its column, with records of its own if they are not those of the table's `first` column of data."""
+    """The field's column, with its own range of records if that differs from the range of `first`."""
     own, records = (places_of([one.cells[k] for k in kept], one.along) for one in (found, first))
     return found.column if own == records else Column(found.line, "row" if found.along else "column", span_of(own))
 
@@ -173,7 +175,7 @@ def by_key(fields: list[Field]) -> dict[str, list[Field]]:
 
 
 def sum_of(fields: list[Field]) -> Formula:
-    """In MW, hours and plain money."""
+    """The formula that adds these columns up, in MW, hours and plain money."""
     if any(found.in_doubt for found in fields):
         return Column(UNDECIDED)
     return combined("sum", *(combined("product", found.column, found.scale or 1.0) for found in fields))

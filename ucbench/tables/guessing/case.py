@@ -58,7 +58,9 @@ def guess_case(
         guess_units(blocks, guess)
     guess.questions += about_demand
     if not about_demand and not any(block.of("demand") for block in hourly):
-        way = "Name its column with --columns 'HEADER=demand'" + ", or its file with --demand FILE" * (not demand)
+        way = "Name its column with --columns 'HEADER=demand'"
+        if not demand:
+            way += ", or its file with --demand FILE"
         guess.pose(f"{(demand or sheets)[0].file}: no demand found. {way}.")
     guess_hours(hourly, guess)
     parts = guess_parts(found.parts, overrides, ignore_network, guess)
@@ -77,7 +79,7 @@ def guess_case(
 
 
 def _take_ramp_rule(sheet: Sheet, recipe: Recipe) -> bool:
-    """From a small sheet of its own. It may have got a title or been turned, and must never be passed over."""
+    """Read the ramp rule, if this sheet states it. The sheet may have been given a title, or been transposed."""
     texts = [cell.text.strip().casefold().replace(" ", "_") for row in sheet.rows for cell in row if cell.text.strip()]
     if "ramp_rule" not in texts:
         return False

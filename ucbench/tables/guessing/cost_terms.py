@@ -65,7 +65,7 @@ def _family(term: Field) -> str:
 
 
 def _weights(columns: UnitColumns, order: _Order) -> tuple[float, float]:
-    """The median and the largest, over the units."""
+    """The median and the largest ratio of the quadratic term to the linear one at full load, over the units."""
     square, linear = (
         np.abs(np.nan_to_num(columns.written(found)) * (scale_of(role, found.meaning.unit) or 1))
         if (found := order.get(role))

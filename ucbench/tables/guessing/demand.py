@@ -10,14 +10,14 @@ from ucbench.tables.sheets.numbers import counts_up, is_number
 from ucbench.tables.sheets.sheet import Line, Sheet, cell_at, filled
 
 CALENDAR = re.compile("(?:date|day|weekday|week|month|year|minutes?|mins?|quarter|halfhour|datum|tag|fecha|jour)s?")
-GREEN = re.compile("wind|solar|^pv|hydro|renewable")
+RENEWABLE_WORDS = re.compile("wind|solar|^pv|hydro|renewable")
 RESERVE = re.compile("reserv|spin(?!n?er)|^(sr|res)_?(req|mw|up|$)")
 
 _AN_HOUR = re.compile(r"(h|he|hr|hour|t|period)\d+|\d+00")
 
 
 def hourly_blocks(survey: Survey, trusted: bool, guess: Guess) -> list[Block]:
-    """With no labelled demand, a lone series will do: in the file given for it, so named, or the only one."""
+    """The hourly tables. If no header says demand, take a lone series from the demand's file or sheet, or ask."""
     hourly = [block for block in survey.blocks if _is_hourly(block)]
     if any(block.of("demand") for block in hourly):
         return hourly
@@ -63,7 +63,7 @@ def _take_the_only_series(block: Block) -> bool:
 
 
 def is_something_else(header: str) -> bool:
-    return bool(GREEN.search(key_of(header)) or re.search("price|cost", key_of(header)))
+    return bool(RENEWABLE_WORDS.search(key_of(header)) or re.search("price|cost", key_of(header)))
 
 
 def _ask_which(series: list[Field], block: Block, guess: Guess) -> None:
@@ -74,7 +74,7 @@ def _ask_which(series: list[Field], block: Block, guess: Guess) -> None:
         way = 'A recipe reads that with orientation = "columns", and demand = { row = N } or a sum of rows.'
         guess.ask(series[0], f"looks like an hour, so the table may have a row for each day or zone. {way}")
     else:
-        readings: list[Reading] = [dict.fromkeys(loads, "demand")] * (len(loads) > 1)
+        readings: list[Reading] = [dict.fromkeys(loads, "demand")] if len(loads) > 1 else []
         readings += [{found: "demand"} for found in loads[:12]]
         complaint = "may be the demand, or a part of it: no header says. Several columns are summed."
         guess.ask(series[0], complaint, readings)
@@ -88,9 +88,11 @@ def _bare_series(survey: Survey, sheet: Sheet) -> Block | None:
     down = len(rows) > 2 or (len(rows) == 2 and all(len(filled(row)) == 1 for row in rows))
     columns = [column for k in range(max(map(len, rows))) if filled(column := [cell_at(row, k) for row in rows])]
     ways = [(False, columns if down else []), (True, [filled(row) for row in rows])]
-    for along, lines in ways + [(False, columns)] * (len(rows) == 2 and not down and not counts_up(filled(rows[0]))):
+    if len(rows) == 2 and not down and not counts_up(filled(rows[0])):
+        ways.append((False, columns))
+    for along, lines in ways:
         labels = [line[0].text if along and not is_number(line[0]) else "" for line in lines]
-        lines = [line[bool(label) :] for line, label in zip(lines, labels, strict=True)]
+        lines = [line[1:] if label else line for line, label in zip(lines, labels, strict=True)]
         if len(lines) == 1 or (len(lines) == 2 and _are_hours(lines[0]) and len(lines[0]) == len(lines[1])):
             above = [found.header.text for found in survey.as_block(sheet).fields][-1:]
             if is_something_else(title := labels[-1] if along else "".join(above)) or not lines[-1]:

@@ -1,4 +1,4 @@
-"""Holding what a header suggests against the measure beside it, and against the values beneath it."""
+"""Checking what a header suggests against its measure and the column's values."""
 
 import logging
 import re
@@ -45,7 +45,7 @@ def settle_status(columns: UnitColumns, defaults: dict[str, float], guess: Guess
 
 
 def ask_about_measure(found: Field, guess: Guess) -> None:
-    """Of any column of any table. Where neither its header nor the user states one, a title or a comment may."""
+    """Ask if a column's measure does not fit its field. If the header states none, a title or a comment may."""
     field, unit, measure = found.meaning.field, found.meaning.unit, measure_of(found.meaning.field)
     percentages = any(map(is_percentage, found.cells))
     plain = np.nan_to_num(peek(found.sheet, [cell for cell in found.cells if not is_percentage(cell)]))
@@ -68,7 +68,7 @@ def ask_about_values(columns: UnitColumns, guess: Guess) -> None:
         if not found.in_doubt and found.meaning.field != "term":
             ask_about_measure(found, guess)
             if not (found.in_doubt or found.meaning.said) and (complaint := _misfit(found, columns)):
-                two_ways = [{found: "initial_power"}, {found: "signed_hours"}] * ("initial output" in complaint)
+                two_ways = [{found: "initial_power"}, {found: "signed_hours"}] if "initial output" in complaint else []
                 guess.ask(found, complaint, two_ways)
 
 

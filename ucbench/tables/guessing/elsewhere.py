@@ -3,7 +3,7 @@
 import re
 
 from ucbench.tables.guessing.blocks import glimpse
-from ucbench.tables.guessing.demand import GREEN, RESERVE
+from ucbench.tables.guessing.demand import RENEWABLE_WORDS, RESERVE
 from ucbench.tables.guessing.guess import Guess
 from ucbench.tables.guessing.layout import Overrides
 from ucbench.tables.guessing.unread import hinted_at
@@ -16,7 +16,7 @@ _TIME_STEP = re.compile("dt|(?i:delta_?t|t(ime)?_?step)")
 
 
 def ask_about_code(overrides: Overrides, guess: Guess) -> None:
-    """What a script computes is not in its literals."""
+    """Ask about variables that a MATLAB script computes, since only its literal matrices are read."""
     for file, code in {found.sheet.file: found.sheet.code for found in guess.read if found.sheet.code}.items():
         read = [found for found in guess.read if found.sheet.file == file]
         in_use = {name for found in read for name in (found.sheet.title, found.header.text)}
@@ -70,14 +70,22 @@ def ask_about_sheets(sources: list[list[Sheet]], in_use: set[str], overrides: Ov
             continue
         headers = [cell.text for cell in filled(sheet.rows[0]) if not is_number(cell)]
         # A table of something else has headers that would match by chance.
-        for name in [sheet.title, *headers * (len(headers) <= 3)]:
-            fields = ["a renewable's output"] * bool(GREEN.search(key_of(name))) + hinted_at(name, given)
-            fields += ["the reserve"] * bool("reserve" not in given and RESERVE.search(key_of(name)))
-            fields += ["a part of the model"] * bool(_PART.search(key_of(name)))
-            if fields and key_of(name) not in overrides:
-                text = f"{sheet.source}: is not read, but {name!r} may give {fields[0]}."
+        for name in [sheet.title, *headers] if len(headers) <= 3 else [sheet.title]:
+            if key_of(name) not in overrides and (content := _likely_content(name, given)):
+                text = f"{sheet.source}: is not read, but {name!r} may give {content}."
                 guess.pose(f"{text} If not, say --columns '{key_of(sheet.title)}=ignore'.", {})
                 break
+
+
+def _likely_content(name: str, given: set[str]) -> str | None:
+    """What a sheet or a column of this name may hold, of the things that the case still lacks."""
+    if RENEWABLE_WORDS.search(key_of(name)):
+        return "a renewable's output"
+    if fields := hinted_at(name, given):
+        return fields[0]
+    if "reserve" not in given and RESERVE.search(key_of(name)):
+        return "the reserve"
+    return "a part of the model" if _PART.search(key_of(name)) else None
 
 
 def _given(guess: Guess) -> set[str]:

@@ -33,13 +33,13 @@ class Guess:
         self._sheets: dict[int, Sheet] = {}
 
     def open(self, table: Table) -> Sheet:
-        """What reading would open for this table, which is at hand already."""
+        """The sheet of this table, without opening its file again."""
         sheet = self._sheets[id(table)]
         return sheet if sheet.decimal == table.decimal else replace(sheet, decimal=table.decimal)
 
     @contextmanager
     def asking(self) -> Iterator[None]:
-        """A refusal within becomes one more question, so that the rest of the guess is still written."""
+        """Turn an `InputError` into one more question, so that the rest of the guess is still written."""
         try:
             yield
         except (UnclearEncoding, UnreadFormat):
@@ -66,7 +66,7 @@ class Guess:
         header: Iterable[int],
         used: list[Line],
     ) -> AnyTable:
-        """Without its fields. `used` are the cells that they will read."""
+        """A recipe's table that has no fields yet. `used` are the cells that its fields will read."""
         orientation = "columns" if along else "rows"
         table = kind.model_validate(
             {
@@ -84,14 +84,14 @@ class Guess:
         return table
 
     def table_of(self, kind: type[AnyTable], block: Block, data: list[Field], kept: list[int]) -> AnyTable:
-        """For the kept records of a block."""
+        """The recipe's table for the `kept` records of a block."""
         along, used = data[0].along, [[found.cells[k] for k in kept] for found in data]
         labels = [found.label for found in block.fields if found.label and isinstance(found.column.key, str)]
         return self.table(kind, block.sheet, along, places_of(used[0], along), places_of(labels, along), used)
 
 
 def offers_of(readings: Iterable[Reading]) -> dict[str, list[str]]:
-    """Those whose measures agree, and whose columns the headers tell apart."""
+    """The readings as values for --columns. One is left out if a measure does not fit, or two headers are alike."""
     offers = {}
     for reading in readings:
         keys = {key_of(found.header.text) for found in reading if found.label} - {""}
@@ -108,7 +108,7 @@ def spelt(found: Field) -> str:
 
 
 def _decimal_mark(sheet: Sheet, lines: Sequence[Line]) -> str | None:
-    """None if no cell needs one, or if nothing tells. Reading then refuses a cell that is in doubt."""
+    """The decimal mark of these cells. None if no cell needs one, or if it is unclear; reading then refuses them."""
     marks: set[str | None] = set()
     for line in lines:
         if doubtful := [cell for cell in line if len(set(values_of(cell).values())) > 1]:

@@ -1,4 +1,4 @@
-"""Headers of several rows, made one: a row of measures beneath the names, or a group's title above them."""
+"""Joining a header of several rows into one: measures beneath the names, or a group's title above them."""
 
 import re
 from collections.abc import Callable

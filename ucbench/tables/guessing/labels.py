@@ -36,7 +36,7 @@ def matches(units: Sequence[str], labels: Sequence[str]) -> list[list[str]]:
 
 
 def _by_name(keys: list[str], loose: dict[str, str]) -> Iterator[list[str]]:
-    """With the same words before and after each name."""
+    """Labels that are the units' names, all with the same prefix and suffix."""
     affixes = [(before, after) for key in loose for before, name, after in [key.rpartition(keys[0])] if name]
     for before, after in [("", "")] if set(keys) <= loose.keys() else affixes:
         if not _NOT_AN_OUTPUT.search(before + after) and all(before + key + after in loose for key in keys):
@@ -56,8 +56,8 @@ def _by_number(keys: list[str], loose: dict[str, str]) -> Iterator[list[str]]:
         elif any(sorted(numbered) == list(range(first, first + len(keys))) for first in (1, 0)):
             order = sorted(numbered)
             yield [numbered[number] for number in order]
-            # From 0 here and from 1 there: that may follow the names too. Bare numbers only count places, and so do
-            # the columns schedule_0, schedule_1, ... in which rl4uc's policies are saved.
+            # If the table counts from 0 and the case from 1, its numbers may still follow the units' names. Bare
+            # numbers only count places, as do the columns schedule_0, schedule_1, ... of rl4uc's saved policies.
             may_be_names = affix not in ("", "schedule")
             if may_be_names and len(set(own)) == len(keys) == max(own) - min(own) + 1 and own != sorted(own):
                 yield [numbered[number - min(own) + order[0]] for number in own]

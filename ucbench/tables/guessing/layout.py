@@ -127,9 +127,13 @@ class _Finder:
         self._is_on_its_side = any(self._meaning(row[0]).field == "p_max" and is_number(row[-1]) for row in sheet.rows)
 
     def take(self, row: Line) -> None:
-        first, has_numbers = filled(row)[0], any(map(is_number, row))
-        if any(self._previous and self._previous[0].row < start <= first.row for start in self._sheet.starts):
+        if any(self._previous and self._previous[0].row < start <= row[0].row for start in self._sheet.starts):
             self._down, self._along, self._previous = None, None, []
+        self._assign_to_a_table(row)
+        self._previous = row
+
+    def _assign_to_a_table(self, row: Line) -> None:
+        first, has_numbers = filled(row)[0], any(map(is_number, row))
         kind = kind_of(row, self._overrides)
         if _is_comment(self._sheet, first) and not (kind or self._is_header(row)):
             log.warning("%s, row %d: passed over, as a comment.", self._sheet.source, first.row)
@@ -149,7 +153,6 @@ class _Finder:
             self.loose.append(row)
         elif self._down or self._along:
             log.warning("%s, row %d: passed over, as it holds no numbers.", self._sheet.source, first.row)
-        self._previous = row
 
     def _meaning(self, cell: Cell) -> Meaning:
         return Meaning("") if is_number(cell) or cell.value == "" else interpret(cell.text, self._overrides)
@@ -219,11 +222,8 @@ class _Finder:
         if cells and is_measure(cells[0]) and not cells[0].blank:
             header, cells = with_measure(header, cells[0]), cells[1:]
         new = Field(self._sheet, header, self._meaning(header), cells, along=True)
-        kinds = {
-            found.meaning.field in SERIES
-            for found in [*(self._along.fields if self._along else []), new]
-            if found.meaning.field
-        }
+        fields = [*self._along.fields, new] if self._along else [new]
+        kinds = {found.meaning.field in SERIES for found in fields if found.meaning.field}
         renamed = self._names_above(cells)
         if not self._along or len(kinds) > 1 or renamed or (new.meaning.field == "name" and self._along.of("name")):
             names = [renamed] if renamed and new.meaning.field not in (*SERIES, "name") else []

@@ -22,11 +22,12 @@ _FOREIGN = re.compile(
 )
 _MONEY = re.compile(r"(us\$|[$€£¥₹])?|usd|eur(os?)?|gbp|rs\.?|inr|chf|cad|aud|cny|rmb|yuan|dollars?|1")
 _HOURS = re.compile("h|hrs?|hours?|min|minutes?")
+_MINUTES = re.compile(r"(?<![a-z])min(s|utes?)?(?![a-z])")
 _WATTS_OR_MONEY = re.compile("[kmg]w|[$€£]|usd|eur")
 
 
 def measure_of(field: str) -> str | None:
-    """The one in which a recipe has it."""
+    """The measure in which a recipe gives this field."""
     if field in ("on", "must_run", "copies", "contingency", "from", "to", *RATIOS):
         return None
     if field == "emission_rate" or field.startswith(_ENERGIES):
@@ -56,27 +57,41 @@ def scale_of(field: str, unit: str) -> float | None:
         return tonnes_per_mwh(unit) if field == "emission_rate" else {"mwh": 1.0, "kwh": 1e-3, "gwh": 1e3}.get(unit)
     if _FOREIGN.search(unit):
         return None
-    power = _POWER[found[1] + "w"] if (found := re.search("([kmg])(w|va)", unit)) else 1.0
-    in_minutes = bool(re.search(r"(?<![a-z])min(s|utes?)?(?![a-z])", unit))
     if field.startswith(_MEGAWATTS):
-        if re.search("[$€£]", unit) or (field.startswith("ramp") and _HOURS.fullmatch(unit)):
-            return None
-        if field in ("ramp", "ramp_up", "ramp_down"):
-            return power * (60 if in_minutes else 1)
-        return None if unit in ("a", "ka") else power
-    if field.startswith(TIMES):
-        if _WATTS_OR_MONEY.search(unit) or unit in ("s", "sec"):
-            return None
-        return 1 / 60 if in_minutes else 24.0 if re.fullmatch("d|days?", unit) else 1.0
+        return _scale_of_power(field, unit)
+    return _scale_of_time(unit) if field.startswith(TIMES) else _scale_of_money(field, unit)
+
+
+def _megawatts_in(unit: str) -> float | None:
+    """The size of the unit of power that a measure names, such as 0.001 for "$/kWh"."""
+    return _POWER[found[1] + "w"] if (found := re.search("([kmg])(w|va)", unit)) else None
+
+
+def _scale_of_power(field: str, unit: str) -> float | None:
+    if re.search("[$€£]", unit) or (field.startswith("ramp") and _HOURS.fullmatch(unit)):
+        return None
+    power = _megawatts_in(unit) or 1.0
+    if field in ("ramp", "ramp_up", "ramp_down"):
+        return power * (60 if _MINUTES.search(unit) else 1)
+    return None if unit in ("a", "ka") else power
+
+
+def _scale_of_time(unit: str) -> float | None:
+    if _WATTS_OR_MONEY.search(unit) or unit in ("s", "sec"):
+        return None
+    return 1 / 60 if _MINUTES.search(unit) else 24.0 if re.fullmatch("d|days?", unit) else 1.0
+
+
+def _scale_of_money(field: str, unit: str) -> float | None:
     if not _MONEY.fullmatch(re.split("/|per", unit)[0].strip(" \\_")):
         return None  # cents, thousands, or something else that we must not take for whole money
     if field in ("linear", "quadratic"):
-        return 1 / power ** (1 if field == "linear" else 2)
-    return None if found or in_minutes else 1.0  # a start-up cost per MW, say
+        return 1 / (_megawatts_in(unit) or 1.0) ** (1 if field == "linear" else 2)
+    return None if _megawatts_in(unit) or _MINUTES.search(unit) else 1.0  # a start-up cost per MW, say
 
 
 def mind_stated_measures(recipe: Recipe, remedy: str) -> None:
-    """Reading takes a column as it stands, so one whose header names another measure is pointed out."""
+    """Warn of a header that names another measure than the recipe's, since reading converts nothing."""
     for table in recipe.tables:
         for field, column in table.fields.items():
             if not (isinstance(column, Column) and isinstance(column.key, str)) or table in recipe.emissions:

@@ -1,4 +1,4 @@
-"""Holding a guess, and each way that it offers out of a question, against the check of plausibility."""
+"""Checking that a guess, and each answer offered for its questions, gives a plausible case."""
 
 from collections.abc import Callable, Iterable
 
@@ -13,7 +13,7 @@ from ucbench.tables.recipe import UNDECIDED, HourlyTable
 
 
 def ask_about_oddities(problem: Problem, guess: Guess) -> None:
-    """Where the measure of a column was guessed. A stated one is believed, and gets only a warning."""
+    """Ask about implausible values in columns that state no measure. A stated measure gets only a warning."""
     for oddity in oddities(problem):
         concerned = [found for found in guess.read if _concerns(oddity.fields, [found.meaning.field])]
         if unsure := [found for found in concerned if not found.meaning.unit]:
@@ -44,11 +44,11 @@ def _concerns(names: tuple[str, ...], fields: Iterable[str]) -> bool:
 
 
 def _case_so_far(guess: Guess) -> Problem:
-    """What other questions leave open counts as 0, which the check does not judge."""
+    """The case with 0 for every field that is still undecided. The check of plausibility passes over zeros."""
     recipe = guess.recipe
     for table in recipe.tables:
         table.fields = {name: formula for name, formula in table.fields.items() if formula != Column(UNDECIDED)}
-    needed = ["cold_hours"] + ["linear"] * (not any("curve_mw_1" in table.fields for table in recipe.units))
+    needed = ["cold_hours"] if any("curve_mw_1" in table.fields for table in recipe.units) else ["cold_hours", "linear"]
     recipe.defaults = dict.fromkeys(needed, 0.0) | recipe.defaults
     if recipe.units and not any("demand" in table.fields for table in recipe.hours):
         sheet = guess.open(recipe.units[0])

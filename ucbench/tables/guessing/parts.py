@@ -6,7 +6,7 @@ from ucbench.tables.guessing.blocks import Block
 from ucbench.tables.guessing.doubts import ask_about_clashes, ask_about_measure
 from ucbench.tables.guessing.guess import Guess
 from ucbench.tables.guessing.layout import Overrides
-from ucbench.tables.guessing.unit_columns import Draft
+from ucbench.tables.guessing.unit_columns import GuessedTable
 from ucbench.tables.guessing.vocabulary import MARK, key_of
 from ucbench.tables.recipe import PART_NUMBERS, Recipe
 from ucbench.tables.sheets.numbers import number
@@ -25,7 +25,7 @@ def guess_parts(blocks: list[Block], overrides: Overrides, ignore_network: bool,
         ask_about_clashes(block, guess)
         for found in block.unit_data:
             ask_about_measure(found, guess)
-        getattr(guess.recipe, block.kind).append(Draft(block, [], guess).table)
+        getattr(guess.recipe, block.kind).append(GuessedTable(block, [], guess).table)
         if block.kind == "lines" and not (block.of("reactance") and "buses" in kinds):
             lacking = (
                 "a table of each 'bus' and its 'share' of the demand" if block.of("reactance") else "a 'reactance'"

@@ -22,7 +22,7 @@ _LONGEST_DAY = 25  # hours
 
 
 def scale_to_hours(blocks: list[Block], recipe: Recipe) -> None:
-    """For headers that count by the period: MWh in place of MW, or times and rates where the others go by the hour."""
+    """Set `to_hourly` where a header counts by the period: MWh in place of MW, or times and rates per period."""
     hours = recipe.period_hours or 1
     for found in (found for block in blocks for found in block.fields):
         field, unit = found.meaning.field, found.meaning.unit
@@ -67,11 +67,13 @@ def ask_about_periods(block: Block, parts: list[tuple[Field | None, list[int]]],
     clock, kept = parts[0]
     hours = [clock.cells[k] for clock, kept in parts if clock for k in kept]
     period_hours = guess.recipe.period_hours or 1
-    for found in block.of("") if period_hours == 1 else ():
-        texts = list(dict.fromkeys(found.cells[k].text for k in kept))
-        if clock and _WITHIN_AN_HOUR.fullmatch(key_of(found.header.text)) and 1 < len(texts) < len(kept):
-            guess.ask(found, "divides the hours. Give --period-hours, or keep one row of each with a recipe's `where`.")
-            return
+    if period_hours == 1 and clock:
+        for found in block.of(""):
+            texts = {found.cells[k].text for k in kept}
+            if _WITHIN_AN_HOUR.fullmatch(key_of(found.header.text)) and 1 < len(texts) < len(kept):
+                way = "Give --period-hours, or keep one row of each with a recipe's `where`."
+                guess.ask(found, f"divides the hours. {way}")
+                return
     try:
         hour_order(block.sheet, hours, period_hours)
     except InputError as error:

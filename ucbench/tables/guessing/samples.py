@@ -91,7 +91,7 @@ def _fitting_way(sheet: Sheet, periods: int, overrides: Overrides) -> tuple[Bloc
 def _block(sheet: Sheet, grid: list[Line], along: bool, overrides: Overrides) -> Block:
     """`grid` has a period in each row. Whatever holds numbers and has no other meaning is a scenario."""
     is_headed, fields = len(grid) > 1 and _is_headed(grid, overrides), []
-    for top, *cells in zip(*([grid[0], *grid[is_headed:]]), strict=True):
+    for top, *cells in zip(grid[0], *(grid[1:] if is_headed else grid), strict=True):
         header = top._replace(value=top.value if is_headed else "", column=top.column if along else cells[0].column)
         fields.append(found := Field(sheet, header, interpret(header.text, overrides, "samples"), cells, along))
         is_date = CALENDAR.fullmatch(key_of(header.text)) and len({cell.text for cell in cells}) <= len(cells) / 2
@@ -99,8 +99,9 @@ def _block(sheet: Sheet, grid: list[Line], along: bool, overrides: Overrides) ->
         if not (found.meaning.field or is_date or is_remark or key_of(header.text) in ("total", "sum")):
             found.meaning = found.meaning._replace(field="demand")
     block, first = Block(sheet, fields), fields[0]
-    for found in [] if block.of("name") else block.of("weight"):  # a weight for each period makes no sense
-        found.meaning = found.meaning._replace(field="demand")
+    if not block.of("name"):
+        for found in block.of("weight"):  # a weight for each period makes no sense
+            found.meaning = found.meaning._replace(field="demand")
     labels = [cell for cell in first.cells if not _labels(cell, overrides)]
     if is_text(first) or (len(labels) > 1 and counts_up(labels)) or _are_stamps(labels) or (along and block.of("name")):
         if not block.of("hour") and first.meaning.field != "ignore":
@@ -138,7 +139,7 @@ def _are_stamps(cells: Line) -> bool:
 
 
 def _has_periods_as_records(block: Block, overrides: Overrides) -> bool:
-    """Whether any label says so. A corner headed 'hour' or 'scenario' speaks of the column beneath it."""
+    """Whether the labels show that each record is a period. A corner cell labels the column beneath it."""
     first = block.fields[0]
     if first.along and _field(first.header, overrides) == "name":
         return True

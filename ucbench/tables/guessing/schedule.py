@@ -17,7 +17,7 @@ from ucbench.tables.guessing.guess import Guess
 from ucbench.tables.guessing.labels import MEASURE, Misfit, matches
 from ucbench.tables.guessing.measures import scale_of
 from ucbench.tables.guessing.schedule_shapes import Hours, Layout, Series, layouts
-from ucbench.tables.guessing.schedule_tables import blank_table, schedule_tables
+from ucbench.tables.guessing.schedule_tables import blank_table, long_table, wide_tables
 from ucbench.tables.reading.schedule import NOISE
 from ucbench.tables.sheets.numbers import is_percentage
 from ucbench.tables.sheets.sheet import DASHES, Sheet, unpacked
@@ -103,10 +103,10 @@ def guess_schedule(guess: Guess, problem: Problem, sheets: list[Sheet], hours: H
 
 
 def _readings(problem: Problem, sheets: list[Sheet], hours: Hours | None) -> tuple[list[_Reading], list[str]]:
-    """And why the other ways fail. What is wrong on one sheet does not stop another from being read."""
+    """Every reading that fits the case, and why the others do not. A fault on one sheet does not stop the rest."""
     readings, misfits = [], []
     for sheet in sheets:
-        where, of_sheet = f"on sheet {sheet.name!r} " * (len(sheets) > 1), list[_Reading]()
+        where, of_sheet = f"on sheet {sheet.name!r} " if len(sheets) > 1 else "", list[_Reading]()
         try:
             for way in [hours] if hours else ("rows", "columns"):
                 try:
@@ -143,9 +143,8 @@ def _on_without_output(outputs: _Reading, flags: _Reading) -> str | None:
 def _which(readings: list[_Reading]) -> str:
     picks = list(dict.fromkeys(reading.layout.sheet.pick for reading in readings))
     options = [repr(pick) for pick in picks] if len(picks) > 1 else []
-    options += ["--hours rows", "--hours columns"] * (
-        len({(r.layout.hours, r.layout.sheet.pick) for r in readings}) > len(picks)
-    )
+    if len({(reading.layout.hours, reading.layout.sheet.pick) for reading in readings}) > len(picks):
+        options += ["--hours rows", "--hours columns"]
     ways = "; ".join(map(str, readings[:6]))
     text = f"{readings[0].layout.sheet.file}: the schedule can be read in more than one way: {ways}."
     return f"{text} Say {' or '.join(options)}." if options else f"{text} Pair its series with the units in a recipe."
@@ -170,24 +169,33 @@ def _write(guess: Guess, reading: _Reading, packed: bool) -> None:
     blanks = [cell for cell in cells if cell.blank and cell.text not in DASHES]
     # Some tables leave a unit that is off empty. In one that writes 0, an empty cell is a value gone missing.
     writes_zero = any(cell.text and not cell.text.strip("0.,") for cell in cells)
-    guess.recipe.schedule = schedule_tables(guess, layout, named)
+    if layout.output:
+        guess.recipe.schedule = [long_table(guess, layout, layout.output, named, problem.units[0])]
+    else:
+        guess.recipe.schedule = wide_tables(guess, layout, named)
     for table in guess.recipe.schedule:
         table.values, table.packed = "on/off" if reading.are_switches else "MW", packed
         table.empty = 0.0 if blanks and not writes_zero else None
-    if guess.questions:
-        return
-    used = [one for one, _ in named.values()]
-    unread = [repr(one.label or layout.sheet.place(one.cells[0])) for one in layout.series if one not in used]
-    notes = ["Units are taken in the case's order."] * (not reading.labelled)
-    notes += [f"{reading.units[0].label!r} is {problem.units[0]!r}, and so on."] * (
-        reading.units[0].label not in ("", problem.units[0])
-    )
-    notes += [f"Outputs are from {layout.output.label!r}."] if layout.output else []
-    notes += ["Empty cells count as 0."] * any(cell.blank for cell in cells)
-    notes += ["Renewables supply what the units leave."] * (not all(plants))
-    notes += [f"Ignored: {', '.join(unread[:12])}."] * bool(unread)
-    kind = "0 and 1, which are dispatched optimally" if reading.are_switches else "MW"
-    log.warning("%s: read as %s, with hours as %s. %s", layout.sheet.source, kind, layout.hours, " ".join(notes))
+    if not guess.questions:
+        kind = "0 and 1, which are dispatched optimally" if reading.are_switches else "MW"
+        notes = " ".join(_notes(reading, [one for one, _ in named.values()], has_renewables=all(plants)))
+        log.warning("%s: read as %s, with hours as %s. %s", layout.sheet.source, kind, layout.hours, notes)
+
+
+def _notes(reading: _Reading, used: list[Series], has_renewables: bool) -> Iterator[str]:
+    layout, first_label, first_unit = reading.layout, reading.units[0].label, reading.problem.units[0]
+    if not reading.labelled:
+        yield "Units are taken in the case's order."
+    if first_label not in ("", first_unit):
+        yield f"{first_label!r} is {first_unit!r}, and so on."
+    if layout.output:
+        yield f"Outputs are from {layout.output.label!r}."
+    if any(cell.blank for one in used for cell in one.cells):
+        yield "Empty cells count as 0."
+    if not has_renewables:
+        yield "Renewables supply what the units leave."
+    if unread := [repr(one.label or layout.sheet.place(one.cells[0])) for one in layout.series if one not in used]:
+        yield f"Ignored: {', '.join(unread[:12])}."
 
 
 def _by_position(problem: Problem, layout: Layout) -> list[Series]:
@@ -215,7 +223,7 @@ def _could_be_units(problem: Problem, values: Floats, first: int) -> bool:
 
 
 def _meets_demand(problem: Problem, power: Floats) -> bool:
-    """Roughly, and in most hours: a schedule with mistakes must still be recognised."""
+    """Whether the outputs roughly meet the demand in most hours. A schedule with mistakes must be recognised too."""
     left = problem.demand - power.sum(axis=0)
     slack = 0.02 * problem.demand + 1e-9
     return bool(((left >= -slack) & (left <= problem.renewable_max.sum(axis=0) + slack)).mean() > 0.7)

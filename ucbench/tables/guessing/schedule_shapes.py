@@ -85,7 +85,8 @@ def _long_forms(sheet: Sheet, periods: int) -> Iterator[Layout]:
     values = [one for one in values if not _NO_OUTPUT.search(key_of(one.label))]
     distinct = list({cell.text: cell for cell in hours.cells}.values())
     ordered = [distinct[k] for k in numbered_order(distinct)]
-    ordered = ordered[len(ordered) == periods + 1 and ordered[0].text == "0" :]  # the initial state
+    if len(ordered) == periods + 1 and ordered[0].text == "0":
+        ordered.pop(0)  # the initial state
     if values and len(ordered) != periods:
         raise Misfit(f"it has {len(ordered)} hours")
     for output in [one for one in values if _OUTPUT.fullmatch(one.label)] or values:
@@ -114,7 +115,7 @@ def _side_by_side(rows: list[Line]) -> list[Line]:
 
 
 def _grid(sheet: Sheet, problem: Problem, hours: Hours) -> list[Line]:
-    """With an hour in each row."""
+    """The sheet's table, turned so that each row is an hour."""
     if not (rows := lone_table(sheet, min(problem.shape))):
         raise Misfit("it holds no numbers")
     return as_grid(_side_by_side(rows), hours == "columns")

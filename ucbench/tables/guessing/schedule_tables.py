@@ -15,10 +15,8 @@ from ucbench.tables.sheets.sheet import Line, Sheet, cell_at
 Named = dict[str, tuple[Series, float]]  # by the recipe's field, with the factor that gives MW
 
 
-def schedule_tables(guess: Guess, layout: Layout, named: Named) -> list[ScheduleTable]:
-    """Several, if it is printed in parts."""
-    if layout.output:
-        return [_long_table(guess, layout, layout.output, named)]
+def wide_tables(guess: Guess, layout: Layout, named: Named) -> list[ScheduleTable]:
+    """For a row or column per unit. There are several tables if the schedule is printed in parts."""
     along = layout.hours == "columns"
     parts: dict[tuple[int, tuple[int, ...]], dict[str, Line]] = defaultdict(dict)
     for name, (series, _) in named.items():
@@ -39,7 +37,7 @@ def schedule_tables(guess: Guess, layout: Layout, named: Named) -> list[Schedule
 
 
 def _column(sheet: Sheet, along: bool, label: str, cells: Line) -> tuple[Column, int | None]:
-    """By its label, with the place of that, if it stands right before the values and nowhere else."""
+    """The column by its label, with the label's place, if that is unique and just before the values; else by number."""
     line, first = cells[0].row if along else cells[0].column, min(places_of(cells, along))
     for place in range(first - 1, max(first - 4, 0), -1):
         if sheet.labels(place, along).get(label) == [line]:
@@ -51,11 +49,12 @@ def _by_number(along: bool, cells: Line) -> Column:
     return Column(cells[0].row, "row") if along else Column(cells[0].column, "column")
 
 
-def _long_table(guess: Guess, layout: Layout, output: Series, named: Named) -> ScheduleTable:
+def long_table(guess: Guess, layout: Layout, output: Series, named: Named, first_unit: str) -> ScheduleTable:
+    """For a row per hour and unit. All outputs are in one column, so they share the first unit's scale."""
     sheet, rows = layout.sheet, sorted({cell.row for series in layout.series for cell in series.cells})
     table = guess.table(ScheduleTable, sheet, False, rows, [layout.header], [output.cells])
     hour, unit, value = (_column(sheet, False, one.label, one.cells)[0] for one in (*layout.keys, output))
-    scale = next(iter(named.values()))[1]
+    _, scale = named[first_unit]
     table.long = LongForm(hour=hour, unit=unit, output=combined("product", value, scale))
     table.fields = {name: Column(series.label) for name, (series, _) in named.items()}
     return table
@@ -63,8 +62,8 @@ def _long_table(guess: Guess, layout: Layout, output: Series, named: Named) -> S
 
 def blank_table(guess: Guess, problem: Problem, sheet: Sheet, hours: Hours | None) -> ScheduleTable:
     """For the user to fill in."""
-    headed = not all(map(is_number, sheet.rows[0]))
-    table = guess.table(ScheduleTable, sheet, hours == "columns", [], [sheet.rows[0][0].row] * headed, [])
+    header = [] if all(map(is_number, sheet.rows[0])) else [sheet.rows[0][0].row]
+    table = guess.table(ScheduleTable, sheet, hours == "columns", [], header, [])
     table.fields = dict.fromkeys(problem.units, Column(UNDECIDED))
     columns = ([cell_at(row, k) for row in sheet.rows[:9]] for k in range(max(map(len, sheet.rows))))
     table._unread = [f"column {number} ({glimpse(cells)})" for number, cells in enumerate(columns, start=1)]

@@ -7,7 +7,7 @@ import numpy as np
 
 from ucbench.errors import InputError
 from ucbench.tables.guessing.blocks import Block, Field, by_key, column_at, peek, sum_of
-from ucbench.tables.guessing.demand import GREEN, RESERVE
+from ucbench.tables.guessing.demand import RENEWABLE_WORDS, RESERVE
 from ucbench.tables.guessing.doubts import ask_about_measure
 from ucbench.tables.guessing.guess import Guess, Reading
 from ucbench.tables.guessing.periods import ask_about_periods, clocks_of, kept_records
@@ -31,6 +31,8 @@ def guess_hours(blocks: list[Block], guess: Guess) -> None:
         _ask_about_seconds(name, [block for block in used if block.of(name)], guess)
     for block in blocks:
         _ask_about_values(block, guess)
+        if block.of("hour", "demand"):
+            _ask_about_unread(block, guess)
     continued = [block for block in used if block.of("demand")]
     parts = {block: _parts(block) for block in used}
     for block in used:
@@ -85,11 +87,14 @@ def _ask_about_values(block: Block, guess: Guess) -> None:
         elif found.key == "demand" and found.is_index and len(found.cells) > 2:
             others = [{found: "hour", other: "demand"} for other in block.unread]
             guess.ask(found, "only counts, so it may be the hours.", others)
-    for found in block.unread if block.of("hour", "demand") else ():
+
+
+def _ask_about_unread(block: Block, guess: Guess) -> None:
+    for found in block.unread:
         key = key_of(found.header.text)
         if found.in_doubt or not _largest(found) or (block.unit_data and len(filled(found.cells)) < len(found.cells)):
             continue
-        if GREEN.search(key):
+        if RENEWABLE_WORDS.search(key):
             guess.ask(found, "may be a renewable's output.", [{found: "renewable"}, {found: "ignore"}])
         elif _ANOTHER_LOAD.fullmatch(key) and (loads := block.of("demand")) and not loads[0].meaning.said:
             beside: list[Reading] = [dict.fromkeys([*loads, found], "demand"), {found: "ignore"}]
@@ -99,7 +104,7 @@ def _ask_about_values(block: Block, guess: Guess) -> None:
 
 
 def _parts(block: Block) -> list[tuple[Field | None, list[int], _Series]]:
-    """One for each column of hours."""
+    """The clock, records and series of each part of a table. Parts are printed side by side, each with its hours."""
     clocks: list[Field | None] = [*clocks_of(block)] or [None]
     for stamps in filter(None, clocks):
         stamps.meaning = stamps.meaning._replace(field="hour")

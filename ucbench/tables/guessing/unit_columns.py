@@ -23,8 +23,8 @@ from ucbench.tables.sheets.sheet import filled
 _COUNT = re.compile("units|gens|generators|number|num|no|nr")
 
 
-class Draft:
-    """A block on its way to a recipe's table."""
+class GuessedTable:
+    """A block of a sheet, with the recipe's table that is guessed for it."""
 
     def __init__(self, block: Block, others: list[Block], guess: Guess) -> None:
         self.block, self.names = block, _name_field(block, others)
@@ -40,7 +40,7 @@ class Draft:
         self.fill()
 
     def fill(self) -> None:
-        """The table's fields, by what the columns mean now."""
+        """Set the table's fields from the current meanings of the block's columns."""
         table, read = self.table, by_key(self.block.unit_data + self.block.of("bus"))
         table.fields = {"name": column_at(self.names, self.kept, self._first)} if self.names else {}
         table.fields |= {key: sum_of(fields) for key, fields in read.items()}
@@ -52,40 +52,42 @@ class Draft:
         table._unread = [str(found) for found in self.block.of("", "ignore", "term") if filled(found.cells)]
 
     def require_data(self) -> None:
-        for k, name in enumerate(self.names.cells if self.names and not self.block.of("demand") else []):
+        if not self.names or self.block.of("demand"):
+            return
+        for k, name in enumerate(self.names.cells):
             if name.value != "" and k not in self.kept and not is_total(name):
                 raise self.block.sheet.fault(name, "this unit has no data.")
 
 
 class UnitColumns:
-    def __init__(self, drafts: list[Draft], guess: Guess) -> None:
-        located = {Located(draft.table, guess.open(draft.table)): draft for draft in drafts}
+    def __init__(self, tables: list[GuessedTable], guess: Guess) -> None:
+        located = {Located(guessed.table, guess.open(guessed.table)): guessed for guessed in tables}
         units = joined_units(list(located))
-        self.size, self._drafts = len(units), drafts
+        self.size, self._tables = len(units), tables
         self.names = [unit.name for unit in units]
-        self._units_of: dict[Draft, dict[int, int]] = defaultdict(dict)
+        self._units_of: dict[GuessedTable, dict[int, int]] = defaultdict(dict)
         for number, unit in enumerate(units):
             for table, index in unit.places.items():
                 self._units_of[located[table]][number] = located[table].kept[index]
 
     def of(self, *fields: str) -> list[Field]:
         """A table in several parts has each column several times. The first stands for all."""
-        found = [one for draft in self._drafts for one in draft.block.of(*fields)]
-        return [one for one in found if next(self._twins(one))[1] is one]
+        found = [one for guessed in self._tables for one in guessed.block.of(*fields)]
+        return [one for one in found if next(self._copies_of(one))[1] is one]
 
     def has(self, *fields: str) -> bool:
-        return any(draft.block.of(*fields) for draft in self._drafts)
+        return any(guessed.block.of(*fields) for guessed in self._tables)
 
     @property
     def data(self) -> list[Field]:
-        return self.of(*{found.meaning.field for draft in self._drafts for found in draft.block.unit_data})
+        return self.of(*{found.meaning.field for guessed in self._tables for found in guessed.block.unit_data})
 
     def written(self, found: Field) -> Floats:
-        """By unit, as the table has them."""
+        """The column's values by unit, unscaled."""
         values = np.full(self.size, np.nan)
-        for draft, twin in self._twins(found):
-            units = self._units_of[draft]
-            values[list(units)] = peek(twin.sheet, [twin.cells[k] for k in units.values()])
+        for guessed, copy in self._copies_of(found):
+            units = self._units_of[guessed]
+            values[list(units)] = peek(copy.sheet, [copy.cells[k] for k in units.values()])
         return values
 
     def values(self, field: str) -> Floats:
@@ -93,21 +95,21 @@ class UnitColumns:
         return sum((np.nan_to_num(self.written(f)) * (f.scale or 1) for f in self.of(field)), np.zeros(self.size))
 
     def rename(self, found: Field, field: str) -> None:
-        for _, twin in list(self._twins(found)):
-            twin.meaning = twin.meaning._replace(field=field)
+        for _, copy in list(self._copies_of(found)):
+            copy.meaning = copy.meaning._replace(field=field)
 
-    def _twins(self, found: Field) -> Iterator[tuple[Draft, Field]]:
-        for draft in self._drafts:
+    def _copies_of(self, found: Field) -> Iterator[tuple[GuessedTable, Field]]:
+        for guessed in self._tables:
             alike = [
                 one
-                for one in draft.block.fields
+                for one in guessed.block.fields
                 if (one.header.text, one.meaning) == (found.header.text, found.meaning)
             ]
-            yield from ((draft, twin) for twin in ([found] if found in alike else alike[:1]))
+            yield from ((guessed, copy) for copy in ([found] if found in alike else alike[:1]))
 
 
 def _name_field(block: Block, others: list[Block]) -> Field | None:
-    """The names by preference, then the numbers; else a column of text that is first, or has another table's names."""
+    """The column that names the units. Without such a header: the first column, or one with another table's names."""
     named = sorted(block.of("name"), key=lambda found: "name" not in found.header.text.casefold())
     if any(map(is_text, block.of("", "name"))):  # beside names, "Units" may say how many there are of each
         named = [f for f in named if is_text(f) or f.is_index or not _COUNT.fullmatch(key_of(f.header.text))]

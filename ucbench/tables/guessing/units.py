@@ -9,7 +9,7 @@ from ucbench.tables.guessing.cost_terms import settle_cost_terms
 from ucbench.tables.guessing.doubts import ask_about_clashes, ask_about_values, settle_status
 from ucbench.tables.guessing.guess import Guess
 from ucbench.tables.guessing.survey import Survey
-from ucbench.tables.guessing.unit_columns import Draft, UnitColumns
+from ucbench.tables.guessing.unit_columns import GuessedTable, UnitColumns
 from ucbench.tables.guessing.unread import ask_about_unread
 from ucbench.tables.guessing.vocabulary import SERIES
 from ucbench.tables.sheets.sheet import Sheet
@@ -18,7 +18,7 @@ _NOT_THE_FLEET = re.compile(r"(?i)retired|decommis|mothball|candidate|storage|ba
 
 
 def unit_blocks(survey: Survey, guess: Guess) -> list[Block]:
-    """Numbers without a known header are asked about, unless they are on a workbook's other sheets."""
+    """The tables of units. Numbers without a known header raise a question, except on a workbook's other sheets."""
     blocks = [block for block in survey.blocks if block.unit_data]
     for sheet, rows in sorted(survey.leftovers.items(), key=lambda item: -sum(map(len, item[1]))):
         block = survey.as_block(sheet)
@@ -36,7 +36,7 @@ def unit_blocks(survey: Survey, guess: Guess) -> list[Block]:
 
 
 def _mind_further_data(block: Block, known: Sheet, guess: Guess) -> None:
-    """It has a row for each unit, and no header that we know."""
+    """Note a table that has a row for each unit but no known header. In a MATLAB script, ask about it."""
     guess.unread += block.unread
     if block.sheet.code is not None and block.unread and not any(found.label for found in block.fields):
         columns = ", ".join(map(str, block.unread[:24]))
@@ -58,48 +58,53 @@ def _ask_for_headers(block: Block, guess: Guess) -> None:
 def guess_units(blocks: list[Block], guess: Guess) -> None:
     for block in blocks:
         _doubt_its_place(block, blocks, guess)
-    drafts = [Draft(block, blocks, guess) for block in blocks]
-    guess.recipe.units, columns = [draft.table for draft in drafts], None
+    tables = [GuessedTable(block, blocks, guess) for block in blocks]
+    guess.recipe.units, columns = [guessed.table for guessed in tables], None
     if all(block.unit_data for block in blocks):
         with guess.asking():
-            columns = _joined(drafts, guess)
+            columns = _joined(tables, guess)
     if columns:
-        for draft in drafts:
-            ask_about_clashes(draft.block, guess)
+        for guessed in tables:
+            ask_about_clashes(guessed.block, guess)
         settle_cost_terms(columns, guess)
         ask_about_values(columns, guess)
         settle_status(columns, guess.recipe.defaults, guess)
         ask_about_unread(columns, guess.recipe.defaults, guess)
-    for draft in drafts:
-        draft.fill()
-        draft.table.fields = {key: value for key, value in draft.table.fields.items() if not key.startswith("term ")}
+    for guessed in tables:
+        guessed.fill()
+        guessed.table.fields = {
+            key: value for key, value in guessed.table.fields.items() if not key.startswith("term ")
+        }
 
 
 def _doubt_its_place(block: Block, blocks: list[Block], guess: Guess) -> None:
-    for found in block.of("hour") if block.unit_data and not block.of(*SERIES[1:]) else ():
-        if not found.is_index and not found.meaning.said:  # hours of each unit, then, and not of the horizon
-            found.meaning = found.meaning._replace(field="")
+    if block.unit_data and not block.of(*SERIES[1:]):
+        for found in block.of("hour"):
+            if not found.is_index and not found.meaning.said:  # hours of each unit, then, and not of the horizon
+                found.meaning = found.meaning._replace(field="")
     others = [other.sheet for other in blocks if other.sheet is not block.sheet]
     if others and block.unit_data and _NOT_THE_FLEET.search(block.sheet.name or ""):
         text = f"{block.sheet.source}: by its name, it may not list thermal units of this case."
         guess.pose(f"{text} Keep it in a recipe, or name only {_picks(others)} and the demand.")
 
 
-def _joined(drafts: list[Draft], guess: Guess) -> UnitColumns:
-    sheets = list(dict.fromkeys(draft.block.sheet for draft in drafts))
-    for draft in drafts:
-        draft.require_data()
+def _joined(tables: list[GuessedTable], guess: Guess) -> UnitColumns:
+    sheets = list(dict.fromkeys(guessed.block.sheet for guessed in tables))
+    for guessed in tables:
+        guessed.require_data()
     try:
-        columns = UnitColumns(drafts, guess)
+        columns = UnitColumns(tables, guess)
     except InputError as error:
         if len({sheet.file for sheet in sheets}) == len(sheets) or "several cases" in str(error):
             raise
-        main = max(drafts, key=lambda d: (bool(d.block.of("linear", "term")), len(d.block.unit_data))).block.sheet
+        main = max(
+            tables, key=lambda other: (bool(other.block.of("linear", "term")), len(other.block.unit_data))
+        ).block.sheet
         strays = " or ".join(repr(sheet.title) for sheet in sheets if sheet is not main)
         way = f"If so, name only the other sheets, as in {main.pick!r}, and the demand's"
         raise InputError(f"{strays} may not be a table of thermal units. {way}. They do not fit: {error}") from None
-    _refuse_several_cases(drafts)
-    _refuse_ranges(columns, drafts[0].block.sheet)
+    _refuse_several_cases(tables)
+    _refuse_ranges(columns, tables[0].block.sheet)
     return columns
 
 
@@ -107,16 +112,16 @@ def _picks(sheets: list[Sheet]) -> str:
     return " or ".join(repr(sheet.pick) for sheet in list(dict.fromkeys(sheets))[:6])
 
 
-def _refuse_several_cases(drafts: list[Draft]) -> None:
+def _refuse_several_cases(tables: list[GuessedTable]) -> None:
     """A workbook may have a sheet for each kind of unit. In a paper or a script, like tables are other systems."""
-    for draft in drafts:
-        sheet = draft.block.sheet
+    for guessed in tables:
+        sheet = guessed.block.sheet
         alike = [
-            d.block.sheet
-            for d in drafts
-            if d.block.sheet.file == sheet.file and d.table.fields.keys() == draft.table.fields.keys()
+            other.block.sheet
+            for other in tables
+            if other.block.sheet.file == sheet.file and other.table.fields.keys() == guessed.table.fields.keys()
         ]
-        if len(set(alike)) > 1 and (sheet.starts or sheet.code is not None) and not draft.names:
+        if len(set(alike)) > 1 and (sheet.starts or sheet.code is not None) and not guessed.names:
             raise InputError(f"{sheet.file}: may hold several cases. Pick one, as in {_picks(alike)}.")
 
 
@@ -128,6 +133,8 @@ def _refuse_ranges(columns: UnitColumns, sheet: Sheet) -> None:
         if not name or not match or int(match[1]) != expected or columns.has("copies"):
             return
         expected = int(match[2] or match[1]) + 1
-        ranges += [name] * (expected > int(match[1]) + 1)
-    for name in ranges:
-        raise sheet.fault(name, f"{name.text!r} looks like several units. Give their number in a column 'copies'.")
+        if expected > int(match[1]) + 1:
+            ranges.append(name)
+    if ranges:
+        complaint = f"{ranges[0].text!r} looks like several units. Give their number in a column 'copies'."
+        raise sheet.fault(ranges[0], complaint)

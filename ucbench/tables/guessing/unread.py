@@ -1,4 +1,4 @@
-"""Columns that no field has claimed, and fields that no column gives. Either may be the other."""
+"""Asking about columns that have no meaning, and fields that have no column. One may be the other."""
 
 import re
 from collections.abc import Mapping, Set
@@ -70,9 +70,9 @@ def looks_like_a_cost(found: Field) -> bool:
 
 def hinted_at(name: str, given: Set[str]) -> list[str]:
     """The fields that take their default, and that a sheet or a variable of this name could hold."""
-    absent = (
-        field for field in _HINTS if not given & {field, *_GIVEN_BY.get(field, ()), *_STARTS * (field in _STARTS)}
-    )
+    if not given.isdisjoint(_STARTS):
+        given = {*given, *_STARTS}
+    absent = (field for field in _HINTS if given.isdisjoint([field, *_GIVEN_BY.get(field, ())]))
     return [field for field in absent if field not in _TOO_VAGUE and re.search(_HINTS[field], key_of(name))]
 
 
@@ -135,7 +135,9 @@ def _is_named_like(found: Field, field: str) -> bool:
 
 
 def _ask_for(field: str, columns: UnitColumns, unread: list[Field], guess: Guess) -> None:
-    costs = [found for found in unread if looks_like_a_cost(found) or _RATE.search(_words(found))] * (field == "linear")
+    costs = [
+        found for found in unread if field == "linear" and (looks_like_a_cost(found) or _RATE.search(_words(found)))
+    ]
     # Beside a heat rate, no one column is the whole cost.
     by_heat = any(_HEAT.search(_words(found)) for found in columns.of("", "ignore"))
     prices = [found for found in costs if looks_like_a_cost(found) and not by_heat]
@@ -143,8 +145,10 @@ def _ask_for(field: str, columns: UnitColumns, unread: list[Field], guess: Guess
     readings = [dict.fromkeys(costs, "ignore") | dict.fromkeys(prices, field)] if prices and whole else []
     first, others = columns.data[0], ", ".join(map(str, unread[:12]))
     text = f"{first.sheet.place(first.header)}: no column gives {NEEDED[field]}."
-    text += f" Not understood: {others}." * bool(unread)
-    text += f" Give it with --default {field}=VALUE." * (field != "p_max" and not costs)
+    if unread:
+        text += f" Not understood: {others}."
+    if field != "p_max" and not costs:
+        text += f" Give it with --default {field}=VALUE."
     guess.pose(text, offers_of(readings))
     for found in costs:
         found.in_doubt = True
@@ -152,16 +156,18 @@ def _ask_for(field: str, columns: UnitColumns, unread: list[Field], guess: Guess
 
 def _ask_if_it_matters(found: Field, fields: list[str], columns: UnitColumns, guess: Guess) -> None:
     key, ignore = key_of(found.header.text), {found: "ignore"}
-    both = ["ramp"] * ({"ramp_up", "ramp_down"} <= {*fields})
-    per_minute = " (MW/min)" * bool(re.search("(mw|per)min", key))
-    readings: list[Reading] = [{found: name + per_minute * ("ramp" in name)} for name in fields + both]
+    if "ramp_up" in fields and "ramp_down" in fields:
+        fields = [*fields, "ramp"]
+    per_minute = " (MW/min)" if re.search("(mw|per)min", key) else ""
+    readings: list[Reading] = [{found: name + per_minute if "ramp" in name else name} for name in fields]
     is_cost = looks_like_a_cost(found)
     if _EQUATION.search(found.glimpse) and (is_cost or _RATE.search(_words(found))):
         guess.ask(found, "holds formulas, which are not read. Split the equation into a column for each term.")
     elif _VALVE_POINT.fullmatch(key) and found.holds_numbers and any(f.meaning.detail for f in columns.data):
         guess.ask(found, "may be a valve-point term, which ucbench lacks: without it, costs are lower.", [ignore])
     elif (is_cost or "heatrate" in key) and not _follows_from_the_costs(columns.written(found), columns):
-        readings += [dict.fromkeys([*columns.of("linear"), found], "linear")] * (_is_per_mwh(found) and not fields)
+        if _is_per_mwh(found) and not fields:
+            readings.append(dict.fromkeys([*columns.of("linear"), found], "linear"))
         advice = "is not understood, but looks as if it matters. Work it into the costs, or ignore it."
         guess.ask(found, advice, [*readings, ignore])
     elif fields:
@@ -175,7 +181,7 @@ def _is_per_mwh(found: Field) -> bool:
 
 
 def _follows_from_the_costs(values: Floats, columns: UnitColumns) -> bool:
-    """As an average or marginal cost that the table's author worked out from the terms."""
+    """Whether the values are a total, average or marginal cost that follows from the cost terms."""
     constant, linear, square, low, high = map(columns.values, ("constant", "linear", "quadratic", "p_min", "p_max"))
     with np.errstate(divide="ignore", invalid="ignore"):
         totals = [

@@ -122,7 +122,7 @@ class Meaning(NamedTuple):
 
 @lru_cache(maxsize=2**14)
 def meaning_of(header: str, kind: str = "") -> Meaning:
-    """In a table of units or hours, or else of that `kind`."""
+    """What a header means in a table of units or hours or, if `kind` is given, in a table of that kind."""
     if header == MARK + kind:
         return Meaning("name")
     if not kind and (renewable := _RENEWABLE.fullmatch(header)):

@@ -49,7 +49,9 @@ def read_case(recipe: Recipe, opener: Opener = open_table) -> TableCase:
         log.warning("%s %s: %s. Or %s.", how, ramp_rule, RAMP_RULES[ramp_rule], others)
 
     files = ", ".join(dict.fromkeys(Path(table.file).name for table in (*recipe.units, *recipe.hours)))
-    conventions = [f"{fleet.rule} hot-start rule"] * bool(fleet.rule) + ["plain ramps"] * (ramp_rule == "plain")
+    conventions = [f"{fleet.rule} hot-start rule"] if fleet.rule else []
+    if ramp_rule == "plain":
+        conventions.append("plain ramps")
     case["description"] = f"{', '.join([f'Converted from {files}', *conventions])}."
     case["ramp_rule"] = "pglib" if ramp_rule == "pglib" else "running"
     blamed = dict.fromkeys(table.file for table in (recipe.units[0], *recipe.storage, *recipe.buses, *recipe.lines))

@@ -1,10 +1,10 @@
-"""Holding the labels of periods to be consecutive hours."""
+"""Checking that the labels of periods are consecutive hours."""
 
 import re
 from datetime import UTC, datetime
 from itertools import pairwise
 
-from ucbench.tables.sheets.notation import readings
+from ucbench.tables.sheets.notation import preferred, readings
 from ucbench.tables.sheets.sheet import Cell, Line, Sheet
 
 CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::\d\d)?\s*([ap]m)?", re.IGNORECASE)
@@ -36,7 +36,7 @@ def hour_order(sheet: Sheet, hours: Line, period_hours: float = 1) -> list[int]:
 
 
 def numbered_order(hours: Line) -> list[int]:
-    """By their numbers, if each has one of its own. Otherwise as they stand."""
+    """The order of the records: by their numbers if all are distinct, and otherwise as they stand."""
     numbers = [None if CLOCK.search(cell.text) else time_of(cell) for cell in hours]
     distinct = None not in numbers and len(set(numbers)) == len(numbers)
     return sorted(range(len(hours)), key=lambda k: numbers[k] or 0 if distinct else k)
@@ -48,22 +48,24 @@ def are_days(cells: Line) -> bool:
 
 
 def date_of(cell: Cell) -> str | None:
-    """If it is a date alone. A spreadsheet gives those a time of midnight."""
+    """The cell's date, if it holds no time of day. A spreadsheet gives a bare date the time of midnight."""
     text = cell.text.removesuffix(" 00:00:00")
     return text if DATE.fullmatch(text) else None
 
 
 def time_of(cell: Cell) -> float | None:
-    """In hours."""
+    """The cell's time in hours, from a time stamp, a clock time or a label such as "h3"."""
     if clock := CLOCK.search(cell.text):
         try:
             moment = datetime.fromisoformat(cell.text)
             return moment.replace(tzinfo=moment.tzinfo or UTC, second=0, microsecond=0).timestamp() / 3600
         except ValueError:
-            hour = int(clock[1]) % 12 + 12 * (clock[3].lower() == "pm") if clock[3] else int(clock[1])
+            hour = int(clock[1])
+            if clock[3]:
+                hour = hour % 12 + (12 if clock[3].lower() == "pm" else 0)
             return hour + int(clock[2]) / 60
     bare = re.sub(r"^(?i:hour|hr|he?|t|period|step)[ _]?|(?<=^\d)[-–]\d\d?$|(?<=^\d\d)[-–]\d\d?$", "", cell.text)
-    return next(iter(readings(bare).values()), None)
+    return preferred(readings(bare))
 
 
 def _complaint(before: Cell, after: Cell, step: float, period_hours: float) -> str:

@@ -35,7 +35,7 @@ class Fleet:
         self._records, self._defaults, self._hot_start = records, recipe.defaults, recipe.hot_start
         self._plain_ramps, self._round_hours = recipe.ramp_rule == "plain", recipe.round_hours
         self._period_hours = (recipe.period_hours or 1) if recipe.time_unit == "hour" else 1
-        self._first, self._place = next(iter(records.values()))
+        self._first, self._place = next(iter(records.values()))  # all records have the same fields
         self._said: set[str] = set()
         self.rule: HotStart | None = None  # the hot-start rule, once one has been applied
 
@@ -73,9 +73,10 @@ class Fleet:
         optional = {f"{limit}_limit": self._optional(record, limit) for limit in _LIMITS}
         for limit in ("ramp_up_limit", "ramp_down_limit"):
             optional[limit] = self._optional(record, "ramp") if optional[limit] is None else optional[limit]
-        for edge, ramp in (("startup", "up"), ("shutdown", "down")) if self._plain_ramps else ():
-            limits = (optional[f"ramp_{which}_limit"] for which in (edge, ramp))
-            optional[f"ramp_{edge}_limit"] = min((mw for mw in limits if mw is not None), default=None)
+        if self._plain_ramps:
+            for edge, ramp in (("startup", "up"), ("shutdown", "down")):
+                limits = (optional[f"ramp_{which}_limit"] for which in (edge, ramp))
+                optional[f"ramp_{edge}_limit"] = min((mw for mw in limits if mw is not None), default=None)
         optional |= {key: self._optional(record, key) for key in ("must_run", "shutdown_cost")}
         optional["power_output_t0"] = self._optional(record, "initial_power")
         if "bus" in record and (cell := record["bus"].cell) and not cell.blank:
@@ -133,7 +134,7 @@ class Fleet:
             hours = max(
                 unit["time_up_minimum"] if on else max(unit["time_down_minimum"], unit["startup"][-1]["lag"]), 1
             )
-        return {"unit_on_t0": int(on), "time_up_t0": hours * on, "time_down_t0": hours * (not on)}
+        return {"unit_on_t0": int(on), "time_up_t0": hours if on else 0, "time_down_t0": 0 if on else hours}
 
     def _has(self, *fields: str) -> bool:
         return any(field in self._first or field in self._defaults for field in fields)
@@ -151,7 +152,7 @@ class Fleet:
         return value
 
     def _rounded(self, record: Record, field: str, value: float) -> float:
-        """So that no unit switches sooner than its data allow."""
+        """Round to whole periods, in the direction that lets no unit switch sooner than its data allow."""
         if field == "copies":
             raise self._fault(record, (field,), f"should be a whole number, not {value:g}.")
         is_past = field.startswith(("status", "signed", "hours_o"))
@@ -181,7 +182,8 @@ class Fleet:
             values = [value for key in keys if (value := self._optional(record, key)) is not None]
             if 0 < len(values) < len(keys):
                 raise self._fault(record, keys, f"needs both {keys[0]} and {keys[1]}.")
-            rows += [values] * bool(values)
+            if values:
+                rows.append(values)
         return rows
 
     def _require(self, field: str) -> None:

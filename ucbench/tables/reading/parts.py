@@ -14,7 +14,7 @@ _NAMES = {"lines": "L", "storage": "S"}  # with a number, for want of a name
 
 
 def parts_of(case: dict[str, Any], recipe: Recipe, opener: Opener) -> dict[str, Any]:
-    """All the keys, with those that `case` has already."""
+    """The keys of `case`, with those of the recipe's parts added."""
     storage, buses, lines, places, emissions = (_records(key, recipe, opener) for key in PART_TABLES)
     if "lost_load_cost" in case and recipe.lost_load_cost is not None:
         raise InputError("The recipe has lost_load_cost both as a number and as a field of [[hours]]. Keep one.")
@@ -56,7 +56,7 @@ def _demands(buses: dict[str, dict[str, Any]], demand: list[float]) -> dict[str,
 
 
 def _records(kind: str, recipe: Recipe, opener: Opener) -> dict[str, dict[str, Any]]:
-    """By name. An empty cell leaves its key out."""
+    """The records of a part's tables, by name. An empty cell leaves its key out."""
     records: dict[str, dict[str, Any]] = {}
     hours = (recipe.period_hours or 1) if recipe.time_unit == "hour" else 1
     for table in getattr(recipe, kind):
@@ -68,7 +68,7 @@ def _records(kind: str, recipe: Recipe, opener: Opener) -> dict[str, dict[str, A
             values: dict[str, Any] = {key: cells[index].text or None for key, cells in texts.items()}
             name = values.pop("name") if "name" in values else f"{_NAMES[kind]}{len(records) + 1}"
             if not name or name in records:
-                cell = next(iter(texts.values()))[index]
+                cell = next(cells[index] for cells in texts.values())  # its name, if the table has names
                 raise located.sheet.fault(cell, f"{name!r} is there twice." if name else "a name is missing.")
             for key, formula in fields.items():
                 may_hold: Kind = "factor" if key in RATIOS else "switch" if key == "contingency" else "number"

@@ -27,7 +27,7 @@ def open_table(table: Table) -> Sheet:
     sheet, *others = open_sheets(table.file, table.sheet, dialect)
     header = sheet.by_number.get(max(table.header, default=0), [])
     if sheet.delimiter and not table.delimiter and len(header) == 1 and (mark := re.search("[;\t]", header[0].text)):
-        [sheet] = open_sheets(table.file, table.sheet, replace(dialect, delimiter=mark[0]))
+        sheet = open_sheets(table.file, table.sheet, replace(dialect, delimiter=mark[0]))[0]
     if others:
         names = ", ".join(repr(one.name) for one in (sheet, *others))
         raise InputError(f"{table.file}: has several sheets, so the recipe must give one: {names}.")
@@ -62,7 +62,7 @@ class Located:
         return isinstance(column.key, int) or bool(self._headed(column.key, exactly))
 
     def cells(self, column: Column) -> Line:
-        """One for each record."""
+        """The column's cell in each record."""
         if column not in self._found:
             line, places = self._line(column), self._within(column.span) if column.span else self.records
             if len(places) != len(self.records):
@@ -86,7 +86,7 @@ class Located:
         return [k for k in range(len(self.records)) if not lines or any(line[k].value != "" for line in lines)]
 
     def value(self, formula: Formula, index: int, kind: Kind, joined: "dict[Located, int] | None" = None) -> Entry:
-        """Of one record. A header that this table lacks is looked for in the tables that are `joined` to it."""
+        """The formula's value in one record. A header that this table lacks is sought in the `joined` tables."""
         if isinstance(formula, Combination):
             parts = [self.value(part, index, "factor", joined) for part in formula.parts]
             values = [part.value for part in parts if part.value is not None]
@@ -131,7 +131,7 @@ class Located:
         self.records = [place for place, cell in cells.items() if any(_is(cell, one) for one in wanted)]
 
     def _headed(self, text: str, exactly: bool = False) -> list[int]:
-        """In another letter case, if there is no such header as it stands."""
+        """The columns with this header. Letter case is ignored if none matches exactly, unless `exactly` is set."""
         headers = [self.sheet.labels(place, self._along) for place in self.table.header]
         if (lines := {line for labels in headers for line in labels.get(text, ())}) or exactly:
             return sorted(lines)

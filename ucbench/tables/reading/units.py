@@ -15,11 +15,12 @@ _SWITCHES = ("on", "must_run")
 
 class Unit(NamedTuple):
     name: Cell | None
+    table: Located  # the first that describes it
     places: dict[Located, int]  # its index in each table that describes it
 
     def fault(self, complaint: str) -> InputError:
         assert self.name
-        return next(iter(self.places)).sheet.fault(self.name, complaint)
+        return self.table.sheet.fault(self.name, complaint)
 
 
 def joined_units(tables: list[Located]) -> list[Unit]:
@@ -36,7 +37,7 @@ def joined_units(tables: list[Located]) -> list[Unit]:
 
 
 def unit_records(tables: list[Located]) -> dict[str, tuple[Record, str]]:
-    """By name, each with its place."""
+    """Each unit's record, with the place that messages give for it, by name."""
     units = joined_units(tables)
     if len({frozenset(table.table.fields) - {"name"} for table in tables}) > 1:
         for table in tables:
@@ -46,7 +47,7 @@ def unit_records(tables: list[Located]) -> dict[str, tuple[Record, str]]:
                 )
     records = {}
     for number, unit in enumerate(units, start=1):
-        table, index = next(iter(unit.places.items()))
+        table, index = unit.table, unit.places[unit.table]
         place = f"{table.sheet.source}, {table.table.orientation[:-1]} {table.records[index]}"
         if (name := unit.name.text if unit.name else f"G{number}") in records:
             raise InputError(f"{place}: unit {name!r} is there twice.")
@@ -70,7 +71,7 @@ def _record(unit: Unit) -> Record:
 
 def _units(table: Located) -> list[Unit]:
     names = table.labels(table.table.fields["name"], "name") if "name" in table.table.fields else None
-    units = [Unit(names[index] if names else None, {table: index}) for index in table.filled()]
+    units = [Unit(names[index] if names else None, table, {table: index}) for index in table.filled()]
     for unit in units:
         if unit.name and unit.name.value == "":
             raise unit.fault("this unit has no name.")
@@ -81,7 +82,7 @@ def _require_distinct(units: list[Unit]) -> None:
     seen: dict[str, Unit] = {}
     for unit in units:
         if unit.name and (first := seen.setdefault(unit.name.text, unit)) is not unit:
-            one, other = (next(iter(twin.places)).sheet for twin in (first, unit))
+            one, other = first.table.sheet, unit.table.sheet
             way = "Rename it, or pick the rows of one case in a recipe."
             if one.file == other.file and one.name != other.name:
                 way = f"The file may hold several cases. Pick one, as in {one.pick!r} or {other.pick!r}."
@@ -93,7 +94,8 @@ def _join(units: list[Unit], more: list[Unit], table: Located) -> list[Unit]:
         more = _matched(units, more, table)
     elif len(more) != len(units):
         raise InputError(f"{table.sheet.source}: has {len(more)} units, but the table before has {len(units)}.")
-    return [Unit(unit.name or other.name, unit.places | other.places) for unit, other in zip(units, more, strict=True)]
+    pairs = zip(units, more, strict=True)
+    return [Unit(unit.name or other.name, unit.table, unit.places | other.places) for unit, other in pairs]
 
 
 def _matched(units: list[Unit], more: list[Unit], table: Located) -> list[Unit]:

@@ -21,7 +21,7 @@ _LAYOUT = re.compile(
 
 def of_markdown(text: str) -> str:
     text = re.sub(r"(?i)<su([bp])>", lambda tag: "_" if tag[1] in "bB" else "^", text)
-    text = _TAG.sub(lambda tag: " " * tag[0].lower().startswith("<br"), text)
+    text = _TAG.sub(lambda tag: " " if tag[0].lower().startswith("<br") else "", text)
     text = _MATH.sub(lambda math: of_latex(math[1]), text)
     text = re.sub(r"(\*{1,3}|`|(?<!\w)__)(\S(?:.*?\S)?)\1", r"\2", text) if re.match(r"[*`]|__", text) else text
     return html.unescape(re.sub(r"\\([$*_|#%])", r"\1", text)).strip()

@@ -72,9 +72,8 @@ def workspace_of_mat(data: bytes, file: str) -> Workspace:
 
 def _flattened(struct: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for name, value in struct.items():
-        if (
-            isinstance(value, list) and value and all(isinstance(item, dict) for item in value)
-        ):  # a struct for each unit
+        # A struct array has one struct for each unit.
+        if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
             value = {key: _objects([item.get(key) for item in value]) for key in value[0]}
         if isinstance(value, dict):
             yield from _flattened(value, f"{prefix}{name}.")

@@ -27,7 +27,12 @@ def readings(text: str) -> dict[str, float]:
     for mark, form in _FORMS.items():
         if form.fullmatch(match["digits"]) and sum(negative) <= 1 and (mark == "." or match["digits"].count(",") < 2):
             digits = re.sub(f"[^\\d{mark}]", "", match["digits"]).replace(",", ".")
-            found[mark] = float(f"{'-' * any(negative)}{digits}e{match['exponent'] or 0}")
+            found[mark] = float(f"{'-' if any(negative) else ''}{digits}e{match['exponent'] or 0}")
     if match["exponent"] and len(set(found.values())) > 1:  # 1.250E+03 has no thousands
         return {mark: value for mark, value in found.items() if mark in match["digits"]}
     return found
+
+
+def preferred(values: dict[str, float]) -> float | None:
+    """Of a text's `readings`, the one with a decimal point, or else the one with a decimal comma."""
+    return values.get(".", values.get(","))

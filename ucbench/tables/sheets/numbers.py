@@ -3,7 +3,7 @@
 import math
 import re
 
-from ucbench.tables.sheets.notation import readings
+from ucbench.tables.sheets.notation import preferred, readings
 from ucbench.tables.sheets.sheet import Cell, Line, Sheet
 
 _SWITCH = {"on": 1.0, "true": 1.0, "yes": 1.0, "off": 0.0, "false": 0.0, "no": 0.0}
@@ -55,4 +55,4 @@ def number(sheet: Sheet, cell: Cell, what: str) -> float | None:
         raise sheet.fault(
             cell, f"{cell.text!r} may be {found['.']:g} or {found[',']:g}. Say which, with --decimal . or --decimal ,"
         )
-    return found[sheet.decimal] if sheet.decimal else next(iter(found.values()))
+    return found[sheet.decimal] if sheet.decimal else preferred(found)

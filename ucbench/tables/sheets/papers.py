@@ -50,7 +50,8 @@ def latex_sheets(text: str, file: str) -> list[Sheet]:
         tables = list(_tabulars(float_or_rest)) if is_latex(text) else [(len(text), float_or_rest)]
         titles = [(title.start(), of_latex(title[1])) for title in _TITLE.finditer(float_or_rest)]
         for end, body in tables:
-            due = [title for title in titles if title[0] < end] or titles[: len(tables) == 1]  # a caption may follow
+            # The caption of a lone table may also come after it.
+            due = [title for title in titles if title[0] < end] or (titles[:1] if len(tables) == 1 else [])
             titles = titles[len(due) :]
             sheets += [Sheet(file, name, [], "&") for _, name in due[-1:]]
             _add_table(sheets[-1], body)
@@ -58,7 +59,7 @@ def latex_sheets(text: str, file: str) -> list[Sheet]:
 
 
 def _tabulars(text: str) -> Iterator[tuple[int, str]]:
-    """Where each ends, and its body. One within a cell only breaks that cell's lines."""
+    """The end and the body of each tabular. A tabular within a cell only breaks that cell into lines."""
     depth, pieces, position = 0, [], 0
     for edge in _EDGE.finditer(text):
         if edge.start() < position:
@@ -91,7 +92,7 @@ def _add_table(sheet: Sheet, body: str) -> None:
 
 
 def _named(sheets: list[Sheet]) -> list[Sheet]:
-    """Each by a name of its own, which can follow FILE: on a command line. A lone one needs none."""
+    """The sheets that have rows, each with a distinct name that can follow FILE: on a command line."""
     kept, names = [sheet for sheet in sheets if sheet.rows], set[str]()
     for number, sheet in enumerate(kept, start=1):
         name = " ".join(sheet.title.replace(":", " ").split())[:60].strip()

@@ -65,7 +65,7 @@ def _without_comments(text: str, comments: dict[int, str]) -> str:
 
 
 def _statements(code: str) -> Iterator[str]:
-    """Each with the mark that ends it."""
+    """The script's statements, each with the character that ends it."""
     depth, start = 0, 0
     for mark in re.finditer(rf"{_STRING}|[\[\](){{}};,\n]", code := code + "\n"):
         depth = max(depth + (mark[0] in "([{") - (mark[0] in ")]}"), 0)
@@ -97,7 +97,7 @@ def _assign(workspace: Workspace, assignment: re.Match[str], line: int, comments
 
 
 def _header(comments: list[str], width: int) -> list[str]:
-    """From the nearest comment with a word for each column, unless one beneath it may change what they mean."""
+    """The nearest comment that has a word for each column. Empty if a comment beneath it may change their meaning."""
     measures = [""] * width
     for comment in comments:
         words, found = _WORD.findall(comment), _MEASURE.findall(comment)

@@ -51,7 +51,7 @@ def text_sheets(text: str, file: str, dialect: Dialect) -> list[Sheet]:
 
 
 def _are_lined_up(rows: list[Line]) -> bool:
-    """Rows that all hold as many values, in different columns, cannot be leaving any out."""
+    """Whether the tabs only align the columns: all rows hold as many values, but in different columns."""
     table = [filled(row) for row in rows if len(filled(row)) > 1]
     columns = {tuple(cell.column for cell in row) for row in table}
     return len(columns) > 1 and len(set(map(len, columns))) == 1 and not any(map(is_number, table[0]))

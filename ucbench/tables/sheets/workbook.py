@@ -51,10 +51,8 @@ def _modern(data: bytes, source: str) -> Iterator[tuple[str, Iterator[list[str |
         parts = (archive.read(name) for name in archive.namelist() if name.endswith(".xml"))
         has_formulas = any(_FORMULA.search(part) for part in parts)
     # Telling a formula without a stored result from an empty cell takes a second reading.
-    books = [
-        openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only)
-        for only in (True, False)[: 1 + has_formulas]
-    ]
+    modes = (True, False) if has_formulas else (True,)
+    books = [openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in modes]
     for shown, *written in zip(*(book.worksheets for book in books), strict=True):
         yield shown.title, _modern_rows(shown, written)
 
