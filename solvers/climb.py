@@ -16,7 +16,7 @@ _LONGEST_WINDOW = 24  # periods, unless it is the whole horizon
 _WHOLE_HORIZON, _SWAP, _ONE_MORE_MOVE = 0.2, 0.5, 0.3  # chances
 _TAKE_THE_REPAIR = 0.02  # the chance of going on from the repaired schedule. Always to do so ends in a local optimum
 _FIRST_POINTS = 100
-_MEAN_STRETCH = 4  # variables of a point
+_MEAN_WINDOW = 4  # variables of a point
 _LEAST_STEP = 0.1  # of the box's width
 
 
@@ -36,7 +36,7 @@ def climb(
 
 
 def _score_commitment(run: ucbench.Run, on: Bools) -> Score:
-    """Now and then `on` takes on its repair, which only this track gets to see."""
+    """Score a commitment. Now and then `on` is replaced by its repair, which only this track gets to see."""
     scores = run.evaluate(on)
     if run.rng.random() < _TAKE_THE_REPAIR:
         on[:] = scores.commitments[0]
@@ -59,7 +59,7 @@ def _move(rng: np.random.Generator, on: Bools) -> None:
     units, periods = on.shape
     unit, window = rng.integers(units), slice(None)
     if rng.random() >= _WHOLE_HORIZON:
-        window = _stretch(rng, periods, int(_LONGEST_WINDOW ** rng.random()))
+        window = _window(rng, periods, int(_LONGEST_WINDOW ** rng.random()))
     if rng.random() < _SWAP and (others := np.flatnonzero((on[:, window] != on[unit, window]).any(axis=1))).size:
         other = rng.choice(others)
         on[[unit, other], window] = on[[other, unit], window]
@@ -73,14 +73,14 @@ def _climb_on_points(run: ucbench.Run, objective: ucbench.Objective) -> None:
     values = objective(starts)
     parent, record = starts[values.argmin()], values.min()
     while not run.exhausted:
-        child, stretch = parent.copy(), _stretch(rng, objective.dimension, rng.geometric(1 / _MEAN_STRETCH))
-        child[stretch] += (upper - lower)[stretch] * _LEAST_STEP ** rng.random() * rng.standard_normal()
+        child, window = parent.copy(), _window(rng, objective.dimension, rng.geometric(1 / _MEAN_WINDOW))
+        child[window] += (upper - lower)[window] * _LEAST_STEP ** rng.random() * rng.standard_normal()
         child = child.clip(lower, upper)
         if (value := objective(child)) <= record:
             parent, record = child, value
 
 
-def _stretch(rng: np.random.Generator, size: int, length: int) -> slice:
-    """It may hang over either end, so that the ends change as often as the middle."""
+def _window(rng: np.random.Generator, size: int, length: int) -> slice:
+    """A random window. It may hang over either end, so that the ends change as often as the middle."""
     start = rng.integers(1 - length, size)
     return slice(max(start, 0), start + length)

@@ -106,5 +106,5 @@ def mutate(chromosome: Chromosome, shape: tuple[int, int]) -> tuple[Chromosome]:
     elif choice < 0.9:
         chromosome[one] = bytes([random.getrandbits(1)]) * length
     else:
-        [chromosome[one]] = tools.mutFlipBit(chromosome[one], indpb=0.5)
+        chromosome[one] = tools.mutFlipBit(chromosome[one], indpb=0.5)[0]
     return (chromosome,)

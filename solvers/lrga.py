@@ -12,7 +12,7 @@ import ucbench
 
 from .shared.arrays import Floats
 from .shared.dual.guess import first_prices
-from .shared.dual.multipliers import reply
+from .shared.dual.multipliers import dual_value
 from .shared.parts import RELAXED_PARTS
 from .shared.rescue import with_rescue
 from .shared.standard_units import in_standard_units
@@ -32,7 +32,7 @@ def lrga(
     children = _mutate(run.rng, np.tile(guess, (population, 1, 1)), deviation, share=1)
     parents, fitness = children[:0], np.zeros(0)
     for _ in with_rescue(run, run.steps(generations, default=max(20_000 // population, 1))):
-        responses = [reply(run.problem, relaxation, multipliers) for multipliers in children]
+        responses = [dual_value(run.problem, relaxation, multipliers) for multipliers in children]
         parents, fitness = np.concatenate([parents, children]), np.append(fitness, [r.bound for r in responses])
         run.report_bound(fitness.max())
         run.evaluate([response.commitment for response in responses])

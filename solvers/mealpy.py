@@ -102,7 +102,7 @@ def _spend_the_budget(run: ucbench.Run, make: Make, problem: Any) -> None:
 
 
 def _count_evaluations(make: Make) -> tuple[float, float]:
-    """Before the first epoch, and in each. They are counted on a small sphere, which tells nothing about the case."""
+    """The evaluations before the first epoch, and in each. They are counted on a small sphere, not on the case."""
     counts, epochs = [], []
     for wanted in _TRIAL_EPOCHS:
         optimiser, bounds = _with_at_least(make, wanted), np.full(_TRIAL_DIMENSION, 1.0)

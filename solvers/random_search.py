@@ -6,6 +6,8 @@ from pydantic import PositiveInt
 
 import ucbench
 
+from .shared.rescue import evaluate_at_random
+
 
 @ucbench.solver(name="random")
 def random_search(
@@ -16,9 +18,4 @@ def random_search(
     """Random schedules through the shared repair."""
     objective = encoding and run.objective(encoding)
     while not run.exhausted:
-        if objective:
-            objective(run.rng.uniform(objective.lower, objective.upper, (batch, objective.dimension)))
-        elif len(run.objectives) > 1:
-            run.evaluate_front(run.rng.integers(2, size=(batch, *run.shape), dtype=bool), run.rng.random(batch))
-        else:
-            run.evaluate(run.rng.integers(2, size=(batch, *run.shape), dtype=bool))
+        evaluate_at_random(run, run.rng, batch, objective or None)

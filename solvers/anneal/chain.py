@@ -7,7 +7,7 @@ from ucbench import Timing
 from ..shared.arrays import Bools, Ints
 from ..shared.compiled import kernel
 from ..shared.supply import Supply
-from .moves import Dice, propose, uniform
+from .moves import RngState, propose, uniform
 from .state import Hours, Move, State, make_move, price_move
 
 
@@ -18,8 +18,8 @@ def walk(
     hours: Hours,
     state: State,
     move: Move,
-    lots: Ints,
-    dice: Dice,
+    candidates: Ints,
+    rng: RngState,
     temperature: float,
     moves: int,
     best: Bools,
@@ -27,10 +27,10 @@ def walk(
 ) -> float:
     """Try some moves. A feasible state below `best_cost` is copied to `best`, and the new record returned."""
     for _ in range(moves):
-        slots = propose(supply, timing, hours, state, move, lots, dice)
+        slots = propose(supply, timing, hours, state, move, candidates, rng)
         if not slots:
             continue
-        affordable = -temperature * math.log(1 - uniform(dice))
+        affordable = -temperature * math.log(1 - uniform(rng))
         if price_move(supply, hours, state, move, slots, affordable) > affordable:
             continue
         make_move(supply, state, move, slots)

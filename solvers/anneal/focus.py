@@ -5,8 +5,8 @@ import numpy as np
 from ..shared.arrays import Floats, Ints
 
 
-def lots_of(regrets: Floats, scale: float) -> Ints:
-    """Per hour, units to draw from: each is there the more often, the less a switch would cost."""
+def candidate_units(regrets: Floats, scale: float) -> Ints:
+    """For each hour, a table of units to draw from. The less a unit's switch would cost, the more often it is there."""
     weight = 1 / (1 + regrets / scale) ** 2 + 1e-12
     size = 16 * len(weight)
     marks = (np.arange(size) + 0.5) / size

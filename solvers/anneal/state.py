@@ -114,10 +114,12 @@ def _lower_ceilings(supply: Supply, timing: Timing, unit: int, on: Bools, mode: 
     steps = supply.rising.shape[1]
     for t in range(len(on)):
         if on[t] != (on[t - 1] if t else timing.initially_on[unit]):
-            for k in range(min(steps, len(on) - t) if on[t] else 0):
-                mode[t + k] = min(mode[t + k], supply.rising[unit, k])
-            for k in range(0 if on[t] else min(steps, t)):
-                mode[t - 1 - k] = min(mode[t - 1 - k], supply.falling[unit, k])
+            if on[t]:
+                for k in range(min(steps, len(on) - t)):
+                    mode[t + k] = min(mode[t + k], supply.rising[unit, k])
+            else:
+                for k in range(min(steps, t)):
+                    mode[t - 1 - k] = min(mode[t - 1 - k], supply.falling[unit, k])
 
 
 @inlined
@@ -193,7 +195,7 @@ def price_move(supply: Supply, hours: Hours, state: State, move: Move, slots: in
 
 @inner
 def make_move(supply: Supply, state: State, move: Move, slots: int) -> None:
-    """After `price_move`."""
+    """Apply a move that `price_move` has priced."""
     for slot in range(slots):
         unit = move.unit[slot]
         state.switching[unit] = move.switching[slot]

@@ -13,7 +13,7 @@ from ..shared.arrays import Bools
 from ..shared.effort import Effort
 from ..shared.inner_runs import solve_within
 from ..shared.parts import LINEAR_PARTS
-from .chart import Chart, Question
+from .known_front import KnownFront, Subproblem
 
 _SOLVES_WITHOUT_A_BUDGET, _SECONDS_WITHOUT_A_LIMIT = 60, 20.0
 _SHARE = 0.08  # of the whole budget, for one solve
@@ -32,44 +32,44 @@ def frontier(
     gap: Annotated[NonNegativeFloat, "to which milp solves each"] = 3e-5,
 ) -> None:
     """Traces the exact front by milp, at emission prices and caps; bounds it from outside."""
-    tradeoff, chart, effort = run.problem.tradeoff, Chart(), Effort(run)
+    tradeoff, front, effort = run.problem.tradeoff, KnownFront(), Effort(run)
     for weight in (0.0, 1.0):  # something to show, should the budget end first
-        _sweep(run, chart, run.evaluate_front(np.zeros(run.shape, bool), weight).commitments[0])
+        _sweep(run, front, run.evaluate_front(np.zeros(run.shape, bool), weight).commitments[0])
     optimal: dict[float, Bools] = {}  # by weight
     rng = np.random.default_rng(0)  # `frontier` is the same for every seed
-    questions = [Question(0.0), Question(float(tradeoff.price_of(_CLEANEST)))]
+    subproblems = [Subproblem(0.0), Subproblem(float(tradeoff.price_of(_CLEANEST)))]
     for done, progress in enumerate(run.steps(None, solves or _SOLVES_WITHOUT_A_BUDGET)):
         if done == solves or run.time_left < _LAST_SECONDS:
             return
-        if (question := questions.pop(0) if questions else chart.next_question(band)) is None:
+        if (subproblem := subproblems.pop(0) if subproblems else front.next_subproblem(band)) is None:
             return
-        case = tradeoff.priced_at(question.price, question.cap)
+        case = tradeoff.priced_at(subproblem.price, subproblem.cap)
         result = solve_within(
             effort, case, "milp", {"gap": gap}, min(_SHARE / (1 - progress), 0.7), seconds=_SECONDS_WITHOUT_A_LIMIT
         )
         if result.clock_ended:
             run.note("stopped at the time limit, in some solves")
         if result.lower_bound is not None:
-            run.report_front_bound(result.lower_bound, *question)
+            run.report_front_bound(result.lower_bound, *subproblem)
         if result.schedule is not None and result.cost is not None and not run.exhausted:
             verdict = run.submit(result.schedule)
-            _sweep(run, chart, result.schedule.commitment, verdict)
-            if question.cap == math.inf:
-                optimal[float(tradeoff.weight_of(question.price))] = result.schedule.commitment
+            _sweep(run, front, result.schedule.commitment, verdict)
+            if subproblem.cap == math.inf:
+                optimal[float(tradeoff.weight_of(subproblem.price))] = result.schedule.commitment
                 _blend(run, optimal, rng)
-        chart.close(question)
+        front.close(subproblem)
 
 
-def _sweep(run: ucbench.Run, chart: Chart, on: Bools, known: ucbench.Verdict | None = None) -> None:
+def _sweep(run: ucbench.Run, front: KnownFront, on: Bools, known: ucbench.Verdict | None = None) -> None:
     """One commitment gives a whole curve. Where that is straight, no weight stops on it, and caps do."""
     if run.exhausted:
         return
     points = [(known.cost, known.emissions or 0.0)] if known and known.feasible else []
-    if not chart.has(on):
+    if not front.has(on):
         weights = np.linspace(0, 1, int(np.clip(run.evaluations_left / 20, 2, _SWEEP)))
         costs, tonnes, violations, _ = run.evaluate_front(np.tile(on, (len(weights), 1, 1)), weights, repair=False)
         points += zip(costs[violations == 0], tonnes[violations == 0], strict=True)
-    for cap in chart.add(on, np.array(points).reshape(-1, 2)):
+    for cap in front.add(on, np.array(points).reshape(-1, 2)):
         if not run.exhausted:
             run.submit(ucbench.dispatch(run.problem.tradeoff.priced_at(0.0, cap), on))
 

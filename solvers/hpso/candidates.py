@@ -72,9 +72,10 @@ def assess(system: System, lanes: Candidates) -> None:
         for k in range(system.width.shape[1]):
             width, price = real(system.width[unit, k]), real(system.price[unit, k])
             curvature = real(system.curvature[unit, k])
-            for lane in range(len(cost) if width > 0 else 0):
-                mw = min(max(power[unit, lane] - begin, real(0)), width)
-                cost[lane] += on[unit, lane] * mw * (price + curvature * mw)
+            if width > 0:
+                for lane in range(len(cost)):
+                    mw = min(max(power[unit, lane] - begin, real(0)), width)
+                    cost[lane] += on[unit, lane] * mw * (price + curvature * mw)
             begin += width
     for lane in range(len(cost)):
         unserved, no_reserve = max(lanes.gap[lane], real(0)), max(short[lane], real(0))

@@ -35,7 +35,7 @@ def challenge(system: System, swarm: Swarm, gbest: Day, challenger: Day, s: floa
     cost, violation = _rate(system, challenger, s)
     if challenger.fitness[0] < gbest.fitness[0]:
         _copy(challenger, gbest)
-        _announce(system, challenger.hours, swarm)
+        _share_gbest(system, challenger.hours, swarm)
     return cost if violation <= SLACK**2 else np.inf
 
 
@@ -47,12 +47,12 @@ def nominate(system: System, swarm: Swarm, gbest: Day, challenger: Day, s: float
 
 
 @kernel
-def crown(system: System, swarm: Swarm, gbest: Day, challenger: Day, s: float) -> None:
+def adopt_as_gbest(system: System, swarm: Swarm, gbest: Day, challenger: Day, s: float) -> None:
     """Make the challenger gbest, with its commitment as it is."""
     load_day(system, challenger.hours)
     _rate(system, challenger, s)
     _copy(challenger, gbest)
-    _announce(system, challenger.hours, swarm)
+    _share_gbest(system, challenger.hours, swarm)
 
 
 @inner
@@ -79,7 +79,7 @@ def _copy(source: Day, target: Day) -> None:
 
 
 @inner
-def _announce(system: System, day: Candidates, swarm: Swarm) -> None:
+def _share_gbest(system: System, day: Candidates, swarm: Swarm) -> None:
     """Give every particle its hour of the new gbest, and the limits that gbest's other hours leave it."""
     size = len(swarm.fitness) // len(day.gap)
     for unit in range(len(day.on)):

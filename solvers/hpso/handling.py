@@ -6,7 +6,7 @@ import numpy as np
 
 import ucbench
 
-from .gbest import challenge, crown, new_day, nominate
+from .gbest import adopt_as_gbest, challenge, new_day, nominate
 from .swarm import Swarm
 from .system import System
 
@@ -43,4 +43,4 @@ class SharedHandling:
         if (violations[best], costs[best]) < self._record:
             self._record = violations[best], costs[best]
             self._challenger.hours.on[:] = commitments[best]
-            crown(self._system, self._swarm, self._gbest, self._challenger, s)
+            adopt_as_gbest(self._system, self._swarm, self._gbest, self._challenger, s)

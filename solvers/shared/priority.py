@@ -8,7 +8,7 @@ from .arrays import Bools
 
 
 def by_priority(problem: ucbench.Problem) -> Bools:
-    """Hour by hour, with no regard for the minimum times."""
+    """Commit units in priority order until each hour is covered, with no regard for the minimum times."""
     order = problem.priority
     capacity_before = np.empty(len(order))
     capacity_before[order] = problem.p_max[order].cumsum() - problem.p_max[order]

@@ -33,23 +33,30 @@ def rescue(run: ucbench.Run) -> None:
 
 
 def rescue_within(run: ucbench.Run, effort: Effort) -> None:
-    """The same on a share of the budget, for a solver that has a surer way to a schedule."""
+    """As `rescue`, but on a share of the budget, for a solver that has a surer way to a schedule."""
     rng, flips_left = np.random.default_rng(0), int(min(effort.rounds_left, _MOST_FLIPS))
     while effort.seconds_left > 0 and (flipped := _flip(run, rng, min(flips_left, _FLIPS_BETWEEN_LOOKS))):
         flips_left -= flipped
 
 
 def _flip(run: ucbench.Run, rng: np.random.Generator, most: int, objective: ucbench.Objective | None = None) -> int:
-    """Returns how many it took. The generator is fixed, so that a deterministic solver stays so."""
+    """Try random commitments until one is feasible. Returns how many it tried."""
     done = 0
     # Without a repair they would be hopeless, and only take the search's budget.
     while done < most and run.best_cost == np.inf and not run.exhausted and run.repair != "none":
         count = int(np.clip(_BATCH_CELLS // np.prod(run.shape), 1, min(most - done, 16)))
-        if objective:
-            objective(rng.uniform(objective.lower, objective.upper, (count, objective.dimension)))
-        elif len(run.objectives) > 1:
-            run.evaluate_front(rng.integers(2, size=(count, *run.shape), dtype=bool), rng.random(count))
-        else:
-            run.evaluate(rng.integers(2, size=(count, *run.shape), dtype=bool))
+        evaluate_at_random(run, rng, count, objective)
         done += count
     return done
+
+
+def evaluate_at_random(
+    run: ucbench.Run, rng: np.random.Generator, count: int, objective: ucbench.Objective | None
+) -> None:
+    """Score so many random points of the objective or, without one, random commitments."""
+    if objective:
+        objective(rng.uniform(objective.lower, objective.upper, (count, objective.dimension)))
+    elif len(run.objectives) > 1:
+        run.evaluate_front(rng.integers(2, size=(count, *run.shape), dtype=bool), rng.random(count))
+    else:
+        run.evaluate(rng.integers(2, size=(count, *run.shape), dtype=bool))

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import ucbench
 from tests import oracle
 from tests.support import random_case, solve_here
-from ucbench_solvers.shared.dual.multipliers import reply
+from ucbench_solvers.shared.dual.multipliers import dual_value
 
 
 @pytest.mark.parametrize("ramps", [False, True])
@@ -30,7 +30,7 @@ def test_the_bound_never_exceeds_brute_force(ramps):
 @given(st.integers(0, 10**6), st.integers(1, 10))
 def test_under_ramps_the_subgradient_belongs_to_the_dual(seed, periods):
     rng, problem = np.random.default_rng(seed), ucbench.load_case(random_case(seed, periods=periods, ramps=True))
-    dual, prices = partial(reply, problem, ucbench.Relaxation(problem)), rng.uniform(0, [[40], [3]], (2, periods))
+    dual, prices = partial(dual_value, problem, ucbench.Relaxation(problem)), rng.uniform(0, [[40], [3]], (2, periods))
     response = dual(prices)
     for _ in range(5):  # concavity: the subgradient's plane lies above the dual everywhere
         elsewhere = np.abs(prices + rng.normal(0, 3, prices.shape))

@@ -19,18 +19,18 @@ def respond(
     units: Ints,
     forced: Forced,
     paths: Paths,
-    spent: Floats,
+    cumulative: Floats,
     work: RampWorkspace | None,
 ) -> tuple[Floats, Bools, Floats, Floats]:
-    """The losses, commitments, outputs and reserves. A loss is NaN if the work was too small.
+    """The net costs, commitments, outputs and reserves. A net cost is NaN if the workspace was too small.
 
-    A case with no slow unit has no work, and Numba then leaves their program out.
+    If no unit's ramps can bind, `work` is None, and Numba does not compile the program for such units.
     """
     shape = len(units), forced.shape[1]
-    losses, on, power, reserve = np.empty(len(units)), np.zeros(shape, np.bool_), np.zeros(shape), np.zeros(shape)
+    net_costs, on, power, reserve = np.empty(len(units)), np.zeros(shape, np.bool_), np.zeros(shape), np.zeros(shape)
     for k, unit in enumerate(units):
-        quick.sum_losses(market, ramps, unit, spent)
-        losses[k], stop = _least_loss(market, ramps, timing, unit, forced[unit], paths, spent, work)
+        quick.sum_net_costs(market, ramps, unit, cumulative)
+        net_costs[k], stop = _least_net_cost(market, ramps, timing, unit, forced[unit], paths, cumulative, work)
         while stop > 0:
             start = paths.last_start[stop]
             if work is not None and _is_slow(ramps, unit):
@@ -41,29 +41,29 @@ def respond(
                 on[k, t] = True
                 power[k, t] += market.p_min[unit]
             stop = INITIAL if start == INITIAL else paths.last_stop[start]
-    return losses, on, power, reserve
+    return net_costs, on, power, reserve
 
 
 @jit
-def losses_if_switched(
+def net_costs_if_switched(
     market: Market,
     ramps: Ramps,
     timing: Timing,
     units: Ints,
     on: Bools,
     paths: Paths,
-    spent: Floats,
+    cumulative: Floats,
     work: RampWorkspace | None,
 ) -> Floats:
-    """For each unit and period: its least loss if it must take the other state then."""
-    losses, forced = np.empty(on.shape), np.zeros(on.shape[1], np.int8)
+    """For each unit and period: its least net cost if it must take the other state then."""
+    net_costs, forced = np.empty(on.shape), np.zeros(on.shape[1], np.int8)
     for k, unit in enumerate(units):
-        quick.sum_losses(market, ramps, unit, spent)
+        quick.sum_net_costs(market, ramps, unit, cumulative)
         for t in range(len(forced)):
             forced[t] = -1 if on[k, t] else 1
-            losses[k, t] = _least_loss(market, ramps, timing, unit, forced, paths, spent, work)[0]
+            net_costs[k, t] = _least_net_cost(market, ramps, timing, unit, forced, paths, cumulative, work)[0]
             forced[t] = 0
-    return losses
+    return net_costs
 
 
 @inner
@@ -72,14 +72,14 @@ def _is_slow(ramps: Ramps, unit: int) -> bool:
 
 
 @inner
-def _least_loss(
+def _least_net_cost(
     market: Market,
     ramps: Ramps,
     timing: Timing,
     unit: int,
     forced: Forced,
     paths: Paths,
-    spent: Floats,
+    cumulative: Floats,
     work: RampWorkspace | None,
 ) -> tuple[float, int]:
     open_paths(timing, unit, forced, paths)
@@ -87,5 +87,5 @@ def _least_loss(
         if not slow.price_runs(market, ramps, timing, unit, paths, work):
             return np.nan, INITIAL
     else:
-        quick.price_runs(market, ramps, timing, unit, spent, paths)
+        quick.price_runs(market, ramps, timing, unit, cumulative, paths)
     return best_ending(timing, unit, paths)

@@ -1,4 +1,4 @@
-"""The least loss of a run so far, as a function of the latest output. It is convex and piecewise quadratic.
+"""The least net cost of a run so far, as a function of the latest output. It is convex and piecewise quadratic.
 
 A curve's pieces lie side by side in an array, where each begins at the end of the one before.
 """
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucbench.compiling.compiler import inlined, inner
-from ucbench.pricing.market import Market, loss_at_minimum, net_price
+from ucbench.pricing.market import Market, net_cost_at_minimum, net_price
 
 PIECE = np.dtype([("end", "f8"), ("slope", "f8"), ("curvature", "f8")])
 CURVE = np.dtype(
@@ -37,7 +37,7 @@ def _append(curve: Curve, pieces: Pieces, end: float, slope: float, curvature: f
 
 @inlined
 def _descent(slope: float, curvature: float, width: float) -> float:
-    """How far a piece falls."""
+    """The MW from a piece's beginning to its minimum."""
     if slope >= 0:
         return 0.0
     return width if slope + 2 * curvature * width <= 0 else -slope / (2 * curvature)
@@ -56,7 +56,7 @@ def level(low: float, high: float, value: float, flat: Curve, pieces: Pieces) ->
 def ramp(
     curve: Curve, pieces: Pieces, up: float, down: float, roof: float, reward: float, new: Curve, room: Pieces
 ) -> float:
-    """Make `new` the least loss with which each output can be reached a period later.
+    """Make `new` the least net cost with which each output can be reached a period later.
 
     The ceiling then, the lesser of `roof` and the output now plus `up`, earns `reward`. Returns the best output now.
     """
@@ -88,7 +88,7 @@ def ramp(
 def add_period(
     curve: Curve, pieces: Pieces, market: Market, unit: int, t: int, top: float, new: Curve, room: Pieces, at: int
 ) -> None:
-    """Make `new` the curve between 0 and `top`, plus the loss in period `t`. Its pieces go into `room` from `at` on."""
+    """Make `new` the curve between 0 and `top`, plus the net cost in period `t`. Its pieces start at `room[at]`."""
     low, high, price = max(curve.low, 0.0), min(curve.high, top), net_price(market, unit, t)
     new.head = new.tail = at
     new.low = new.high = new.cheapest = low
@@ -96,7 +96,7 @@ def add_period(
         new.least = np.inf
         return
     k, begin, value = _seek(curve, pieces, low)
-    value += loss_at_minimum(market, unit, t) - price * low
+    value += net_cost_at_minimum(market, unit, t) - price * low
     segment, segment_begin = 0, 0.0
     while low > 0 and segment < market.pieces[unit]:
         mw = min(market.end[unit, segment], low) - segment_begin

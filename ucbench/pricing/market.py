@@ -23,7 +23,7 @@ class Market(NamedTuple):
 
 
 @inlined
-def loss_at_minimum(market: Market, unit: int, t: int) -> float:
+def net_cost_at_minimum(market: Market, unit: int, t: int) -> float:
     earned = market.energy_price[market.place[unit], t] * market.p_min[unit]
     return float(market.base_cost[unit] - earned - market.running_price[unit, t])
 
@@ -36,8 +36,8 @@ def net_price(market: Market, unit: int, t: int) -> float:
 
 @inlined
 def best_output(market: Market, unit: int, t: int, top: float, ceiling: float) -> tuple[float, float]:
-    """The least loss of a running unit that no other period binds, and its output."""
-    loss, mw = loss_at_minimum(market, unit, t) - market.reserve_price[t] * ceiling, 0.0
+    """The least net cost of a running unit that no other period binds, and its output."""
+    net_cost, mw = net_cost_at_minimum(market, unit, t) - market.reserve_price[t] * ceiling, 0.0
     for k in range(market.pieces[unit]):
         margin, curvature = net_price(market, unit, t) - market.slope[unit, k], market.curvature[unit, k]
         if margin <= 0 or mw >= top:
@@ -45,6 +45,6 @@ def best_output(market: Market, unit: int, t: int, top: float, ceiling: float) -
         more = min(market.end[unit, k], top) - mw
         if curvature > 0:
             more = min(more, margin / (2 * curvature))
-        loss += more * (curvature * more - margin)
+        net_cost += more * (curvature * more - margin)
         mw += more
-    return loss, mw
+    return net_cost, mw

@@ -11,7 +11,7 @@ from ucbench.problem.scale import Scale
 
 
 class PartsResponse(NamedTuple):
-    loss: float  # $: never above the least cost less earnings
+    net_cost: float  # $: never above the least cost less earnings
     values: Floats
 
 
@@ -27,19 +27,19 @@ class PartsProgram:
     def respond(self, earnings: Floats) -> PartsResponse:
         """`earnings` are per MW of each column.
 
-        The loss is the Lagrangian bound at the LP's multipliers, which holds however well the LP was solved.
+        The net cost is the Lagrangian bound at the LP's multipliers, which holds however well the LP was solved.
         """
-        (cost, low, high, _), loss, solution = self._linear.columns, 0.0, None
-        net_cost = cost - earnings
+        (cost, low, high, _), net_cost, solution = self._linear.columns, 0.0, None
+        reduced_cost = cost - earnings
         if self._tied.size:
-            self._lp.charge(net_cost[self._tied] / self._scale.price)
+            self._lp.charge(reduced_cost[self._tied] / self._scale.price)
             solution = self._lp.solve()
         if solution is not None:
             multipliers = self._lp.duals * self._scale.price
-            net_cost -= multipliers @ self._linear.equalities
-            loss = float(multipliers @ self._linear.totals)
-        values = np.where(net_cost < 0, high, low)
-        loss += float((net_cost * values).sum())  # BLAS would start threads for this
+            reduced_cost -= multipliers @ self._linear.equalities
+            net_cost = float(multipliers @ self._linear.totals)
+        values = np.where(reduced_cost < 0, high, low)
+        net_cost += float((reduced_cost * values).sum())  # BLAS would start threads for this
         if solution is not None:
             values[self._tied] = solution[:-1] * self._scale.power
-        return PartsResponse(loss, values)
+        return PartsResponse(net_cost, values)

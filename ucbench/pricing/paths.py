@@ -20,11 +20,11 @@ class Paths(NamedTuple):
     must: Bools
     barred: Bools
     off_since: Ints  # the earliest period from which it may have been off until this one
-    to_start: Floats  # the least loss of the earlier periods and a start in this one
+    to_start: Floats  # the least net cost of the earlier periods and a start in this one
     to_stop: Floats  # the same for a stop; at the end, for running to the end
     last_stop: Ints  # on that path
     last_start: Ints
-    coolest: Ints  # the best stop up to this period, since `off_since`
+    best_stop: Ints  # the best stop up to this period, since `off_since`
 
 
 def new_paths(periods: int) -> Paths:
@@ -49,15 +49,15 @@ def open_paths(timing: Timing, unit: int, forced: Forced, paths: Paths) -> None:
 def price_start(timing: Timing, unit: int, t: int, paths: Paths) -> float:
     """Fill in the start in period `t`, once the stops up to `t` are known."""
     since, cold_after = paths.off_since[t], timing.cold_after[unit]
-    better = t == since or paths.to_stop[t] < paths.to_stop[paths.coolest[t - 1]]
-    paths.coolest[t] = t if better else paths.coolest[t - 1]
+    better = t == since or paths.to_stop[t] < paths.to_stop[paths.best_stop[t - 1]]
+    paths.best_stop[t] = t if better else paths.best_stop[t - 1]
     best, stopped = np.inf, INITIAL
     if not paths.barred[t]:
         if since == 0 and not timing.initially_on[unit]:
             best = timing.first_start_cost[unit, t]
-        if paths.to_stop[paths.coolest[t]] < best:  # no start is free, so else no stop can do better
+        if paths.to_stop[paths.best_stop[t]] < best:  # no start is free, so else no stop can do better
             for gap in range(timing.min_down[unit], min(cold_after, t - since) + 1):
-                stop = paths.coolest[t - gap] if gap == cold_after else t - gap
+                stop = paths.best_stop[t - gap] if gap == cold_after else t - gap
                 if paths.to_stop[stop] + timing.start_cost[unit, gap] < best:
                     best, stopped = paths.to_stop[stop] + timing.start_cost[unit, gap], stop
     paths.to_start[t], paths.last_stop[t] = best, stopped
@@ -65,16 +65,17 @@ def price_start(timing: Timing, unit: int, t: int, paths: Paths) -> float:
 
 
 @inlined
-def offer_stop(timing: Timing, unit: int, t: int, loss: float, started: int, paths: Paths) -> None:
-    """A run whose last period is `t - 1`."""
-    loss += timing.shutdown_cost[unit] * (t < len(paths.must) - 1)
-    if loss < paths.to_stop[t] and not paths.must[t]:
-        paths.to_stop[t], paths.last_start[t] = loss, started
+def offer_stop(timing: Timing, unit: int, t: int, net_cost: float, started: int, paths: Paths) -> None:
+    """Keep a run whose last period is `t - 1`, if it is the cheapest way to stop in period `t`."""
+    if t < len(paths.must) - 1:  # a run to the horizon's end has no shut-down
+        net_cost += timing.shutdown_cost[unit]
+    if net_cost < paths.to_stop[t] and not paths.must[t]:
+        paths.to_stop[t], paths.last_start[t] = net_cost, started
 
 
 @inner
 def best_ending(timing: Timing, unit: int, paths: Paths) -> tuple[float, int]:
-    """The least loss of all, and the last stop on its path."""
+    """The least net cost of all, and the last stop on its path."""
     since = paths.off_since[-1]
     best, stop = (0.0 if since == 0 and not timing.initially_on[unit] else np.inf), INITIAL
     for t in range(since, len(paths.to_stop)):

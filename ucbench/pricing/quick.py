@@ -10,11 +10,11 @@ from ucbench.problem.rules import Ramps, Timing
 
 
 @inner
-def sum_losses(market: Market, ramps: Ramps, unit: int, spent: Floats) -> None:
-    """`spent[t]` becomes the loss of running through all periods before `t`, were there no ramps."""
-    spent[0], span = 0.0, ramps.span[unit]
-    for t in range(len(spent) - 1):
-        spent[t + 1] = spent[t] + best_output(market, unit, t, span, span)[0]
+def sum_net_costs(market: Market, ramps: Ramps, unit: int, cumulative: Floats) -> None:
+    """`cumulative[t]` becomes the net cost of running through all periods before `t`, were there no ramps."""
+    cumulative[0], span = 0.0, ramps.span[unit]
+    for t in range(len(cumulative) - 1):
+        cumulative[t + 1] = cumulative[t] + best_output(market, unit, t, span, span)[0]
 
 
 @inlined
@@ -25,31 +25,39 @@ def _limits(ramps: Ramps, unit: int, starts: bool, stops: bool) -> tuple[float, 
 
 
 @inlined
-def _loss(market: Market, ramps: Ramps, unit: int, t: int, starts: bool, stops: bool, spent: Floats) -> float:
+def _net_cost(market: Market, ramps: Ramps, unit: int, t: int, starts: bool, stops: bool, cumulative: Floats) -> float:
     top, ceiling = _limits(ramps, unit, starts, stops)
-    return float(spent[t + 1] - spent[t] if top == ramps.span[unit] else best_output(market, unit, t, top, ceiling)[0])
+    return float(
+        cumulative[t + 1] - cumulative[t] if top == ramps.span[unit] else best_output(market, unit, t, top, ceiling)[0]
+    )
 
 
 @inner
-def price_runs(market: Market, ramps: Ramps, timing: Timing, unit: int, spent: Floats, paths: Paths) -> None:
-    periods, min_up = len(spent) - 1, timing.min_up[unit]
-    # Of the runs that began before this period and may end with it: the least loss, less `spent` so far.
-    ripe, began = (0.0 if timing.initially_on[unit] else np.inf), INITIAL
+def price_runs(market: Market, ramps: Ramps, timing: Timing, unit: int, cumulative: Floats, paths: Paths) -> None:
+    periods, min_up = len(cumulative) - 1, timing.min_up[unit]
+    # Of the runs that began before this period and may end with it: the least net cost, less `cumulative` so far.
+    best_open, began = (0.0 if timing.initially_on[unit] else np.inf), INITIAL
     on_since = 0
     for t in range(periods):
         start, stops = price_start(timing, unit, t, paths), t + 1 < periods
         if paths.barred[t]:
-            ripe, on_since = np.inf, t + 1
+            best_open, on_since = np.inf, t + 1
             continue
         earliest = t - max(min_up - 1, 1)
         for first in range(max(earliest, on_since), earliest + 1 if stops else t):  # the horizon may cut a run short
-            loss = paths.to_start[first] + _loss(market, ramps, unit, first, True, False, spent) - spent[first + 1]
-            ripe, began = (loss, first) if loss < ripe else (ripe, began)
-        if ripe < np.inf and not paths.must[t + 1]:
-            loss = ripe + spent[t] + _loss(market, ramps, unit, t, False, stops, spent)
-            offer_stop(timing, unit, t + 1, loss, began, paths)
+            net_cost = (
+                paths.to_start[first]
+                + _net_cost(market, ramps, unit, first, True, False, cumulative)
+                - cumulative[first + 1]
+            )
+            best_open, began = (net_cost, first) if net_cost < best_open else (best_open, began)
+        if best_open < np.inf and not paths.must[t + 1]:
+            net_cost = best_open + cumulative[t] + _net_cost(market, ramps, unit, t, False, stops, cumulative)
+            offer_stop(timing, unit, t + 1, net_cost, began, paths)
         if min_up == 1 or not stops:
-            offer_stop(timing, unit, t + 1, start + _loss(market, ramps, unit, t, True, stops, spent), t, paths)
+            offer_stop(
+                timing, unit, t + 1, start + _net_cost(market, ramps, unit, t, True, stops, cumulative), t, paths
+            )
 
 
 @inner

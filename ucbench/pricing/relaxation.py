@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ucbench.errors import InputError
-from ucbench.pricing.batch import losses_if_switched, respond
+from ucbench.pricing.batch import net_costs_if_switched, respond
 from ucbench.pricing.market import Market
 from ucbench.pricing.paths import new_paths
 from ucbench.pricing.slow import new_ramp_workspace
@@ -22,11 +22,16 @@ if TYPE_CHECKING:
 class Response(NamedTuple):
     """What units choose to do at given prices, a row each."""
 
-    losses: Floats  # $: cost less earnings; infinite for a unit that cannot do as it is forced to
+    losses: Floats  # the same as `net_costs`
     commitment: Bools
     power: Floats  # MW
     reserve: Floats
-    bound: float  # the losses and the worth of the load. With all units and none forced, no schedule costs less
+    bound: float  # the net costs plus the worth of the load. With all units and none forced, no schedule costs less
+
+    @property
+    def net_costs(self) -> Floats:
+        """In $: each unit's cost less its earnings; infinite for a unit that cannot do as it is forced to."""
+        return self.losses
 
 
 class Relaxation:
@@ -51,9 +56,9 @@ class Relaxation:
         self._everyone, self._free = np.arange(units), np.zeros(problem.shape, np.int8)
         self._one_place, self._own_places = np.zeros(units, np.uint32), np.arange(units, dtype=np.uint32)
         self._unpaid = np.zeros(problem.shape)
-        self._paths, self._spent = new_paths(periods), np.zeros(periods + 1)
+        self._paths, self._cumulative = new_paths(periods), np.zeros(periods + 1)
         has_slow_units = (np.minimum(problem.ramps.up, problem.ramps.down) < problem.ramps.span).any()
-        self._workspace = new_ramp_workspace(self._spent, 256) if has_slow_units else None
+        self._workspace = new_ramp_workspace(self._cumulative, 256) if has_slow_units else None
 
     @cached_property
     def parts(self) -> "LinearParts":
@@ -83,7 +88,7 @@ class Relaxation:
         market, asked = self._market(system, of_limits, for_running), self._indices(units)
         fixed = self._table("forced", forced, self._free)
         given = market, self._problem.ramps, self._problem.timing, asked, fixed
-        while np.isnan((answer := respond(*given, self._paths, self._spent, self._workspace))[0]).any():
+        while np.isnan((answer := respond(*given, self._paths, self._cumulative, self._workspace))[0]).any():
             self._enlarge_workspace()
         response = Response(
             *answer, float(answer[0].sum() + self._worth_of_load(system, of_limits) / self._scale.money)
@@ -95,9 +100,9 @@ class Relaxation:
         best = self.respond(prices, units=units, limit_prices=limit_prices)
         market = self._market(self._checked(prices), self._checked_limits(limit_prices))
         given = market, self._problem.ramps, self._problem.timing, self._indices(units), best.commitment
-        while np.isnan(losses := losses_if_switched(*given, self._paths, self._spent, self._workspace)).any():
+        while np.isnan(switched := net_costs_if_switched(*given, self._paths, self._cumulative, self._workspace)).any():
             self._enlarge_workspace()
-        return np.maximum(losses * self._scale.money - best.losses[:, None], 0)
+        return np.maximum(switched * self._scale.money - best.net_costs[:, None], 0)
 
     def wanted(self, prices: ArrayLike) -> Floats:
         """Per period: the MW that are left to the units, once the renewables and the parts have responded."""
@@ -115,12 +120,12 @@ class Relaxation:
         return PartsProgram(self.parts, self._scale)
 
     def _worth_of_load(self, system: Floats, of_limits: Floats) -> float:
-        """All of the bound but the units' losses."""
+        """All of the bound but the units' net costs."""
         (energy_price, reserve_price), (least, most, reserve) = system, self._case.load
         of_parts = 0.0
         if self._case.dispatch_parts:
             least, most = self.parts.least, self.parts.most
-            of_parts = self._parts_program.respond(self.parts.earnings(energy_price, of_limits)).loss
+            of_parts = self._parts_program.respond(self.parts.earnings(energy_price, of_limits)).net_cost
             of_parts -= float(of_limits @ self.parts.limits.bound[: len(of_limits)])
         return float(energy_price @ np.where(energy_price > 0, least, most) + reserve_price @ reserve + of_parts)
 
@@ -151,9 +156,9 @@ class Relaxation:
         return Market(*self._fleet, places, energy_price, reserve_price, paid)
 
     def _in_own_units(self, response: Response) -> Response:
-        losses, commitment, output, reserve, bound = response
+        net_costs, commitment, output, reserve, bound = response
         power, money = self._scale
-        return Response(losses * money, commitment, output * power, reserve * power, bound * money)
+        return Response(net_costs * money, commitment, output * power, reserve * power, bound * money)
 
     @staticmethod
     def _table(name: str, given: ArrayLike | None, default: Array) -> Array:
@@ -168,4 +173,4 @@ class Relaxation:
 
     def _enlarge_workspace(self) -> None:
         assert self._workspace
-        self._workspace = new_ramp_workspace(self._spent, 4 * self._workspace.pieces.shape[1])
+        self._workspace = new_ramp_workspace(self._cumulative, 4 * self._workspace.pieces.shape[1])

@@ -20,15 +20,15 @@ class RampWorkspace(NamedTuple):
 
     curves: Curves  # (3, periods + 2)
     pieces: Pieces  # (3, any number)
-    spent: Floats  # see `sum_losses`
-    ahead: Floats  # no loss from this period on is less, for a unit that ran in the one before
+    cumulative: Floats  # see `sum_net_costs`
+    ahead: Floats  # no net cost from this period on is less, for a unit that ran in the one before
     ahead_if_off: Floats
 
 
-def new_ramp_workspace(spent: Floats, room: int) -> RampWorkspace:
-    periods = len(spent) - 1
+def new_ramp_workspace(cumulative: Floats, room: int) -> RampWorkspace:
+    periods = len(cumulative) - 1
     return RampWorkspace(
-        np.zeros((3, periods + 2), CURVE), np.zeros((3, room), PIECE), spent, *np.zeros((2, periods + 1))
+        np.zeros((3, periods + 2), CURVE), np.zeros((3, room), PIECE), cumulative, *np.zeros((2, periods + 1))
     )
 
 
@@ -62,19 +62,19 @@ def _entry(ramps: Ramps, unit: int, start: int) -> tuple[float, float]:
 
 
 @inlined
-def _open(curve: Curve, start: int, loss: float) -> None:
-    curve.start, curve.value, curve.least, curve.head, curve.tail = start, loss, loss, 0, 0
+def _open(curve: Curve, start: int, net_cost: float) -> None:
+    curve.start, curve.value, curve.least, curve.head, curve.tail = start, net_cost, net_cost, 0, 0
 
 
 @inlined
 def _look_ahead(timing: Timing, unit: int, paths: Paths, work: RampWorkspace) -> None:
     """Bounds from a unit without ramps or minimum times, whose starts are all the cheapest."""
     start_cost = np.inf
-    for t in range(len(work.spent) - 1):
+    for t in range(len(work.cumulative) - 1):
         start_cost = min(start_cost, timing.start_cost[unit, t], timing.first_start_cost[unit, t])
     work.ahead[-1] = work.ahead_if_off[-1] = 0.0
-    for t in range(len(work.spent) - 2, -1, -1):
-        running = np.inf if paths.barred[t] else work.spent[t + 1] - work.spent[t] + work.ahead[t + 1]
+    for t in range(len(work.cumulative) - 2, -1, -1):
+        running = np.inf if paths.barred[t] else work.cumulative[t + 1] - work.cumulative[t] + work.ahead[t + 1]
         resting = np.inf if paths.must[t] else work.ahead_if_off[t + 1]
         work.ahead[t] = min(running, timing.shutdown_cost[unit] + resting)
         work.ahead_if_off[t] = min(resting, start_cost + running)
@@ -82,9 +82,9 @@ def _look_ahead(timing: Timing, unit: int, paths: Paths, work: RampWorkspace) ->
 
 @inner
 def price_runs(market: Market, ramps: Ramps, timing: Timing, unit: int, paths: Paths, work: RampWorkspace) -> bool:
-    """Says whether the work had room."""
+    """Fill in the paths for all runs of the unit. False if the workspace was too small."""
     _look_ahead(timing, unit, paths, work)
-    periods, min_up, ending = len(work.spent) - 1, timing.min_up[unit], work.curves[2, 1]
+    periods, min_up, ending = len(work.cumulative) - 1, timing.min_up[unit], work.curves[2, 1]
     record = 0.0 if paths.off_since[-1] == 0 and not timing.initially_on[unit] else np.inf  # of a whole path
     alive = int(timing.initially_on[unit])
     _open(work.curves[1, 0], INITIAL, 0.0)
@@ -96,7 +96,7 @@ def price_runs(market: Market, ramps: Ramps, timing: Timing, unit: int, paths: P
         for k in range(candidates):
             old, new = earlier[k], curves[alive]
             free_at = min(max(0 if old.start == INITIAL else old.start + min_up, t + 1), periods)
-            if old.least + work.spent[free_at] - work.spent[t] + work.ahead[free_at] >= record:
+            if old.least + work.cumulative[free_at] - work.cumulative[t] + work.ahead[free_at] >= record:
                 continue
             if at + old.tail - old.head + market.pieces[unit] + 4 > work.pieces.shape[1]:
                 return False
@@ -111,7 +111,7 @@ def price_runs(market: Market, ramps: Ramps, timing: Timing, unit: int, paths: P
 
 @inlined
 def _admit(curves: Curves, count: int, free: bool, pieces: Pieces) -> int:
-    """Hold the newest curve against the older ones, which it can replace if it is as `free` to stop."""
+    """Keep only the curves that are not dominated. The newest can replace older ones only if it is `free` to stop."""
     new = curves[count]
     for k in range(count):
         if dominates(curves[k], new, pieces):

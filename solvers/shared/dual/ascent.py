@@ -14,7 +14,7 @@ import ucbench
 from ..arrays import Floats
 from .generation import Dual
 from .guess import first_prices
-from .multipliers import Reply, reply
+from .multipliers import DualValue, dual_value
 
 _PATIENCE = 10  # steps without a gain before the step shrinks
 _SMALLEST_STEP = 1e-4
@@ -22,22 +22,22 @@ _SMALLEST_STEP = 1e-4
 
 class Ascent:
     def __init__(self, problem: ucbench.Problem, start: Dual | None = None) -> None:
-        self._reply = partial(reply, problem, ucbench.Relaxation(problem))
+        self._dual_value = partial(dual_value, problem, ucbench.Relaxation(problem))
         self.multipliers = first_prices(problem)  # the best so far
-        self.bound, self._direction, commitment = self._reply(self.multipliers)
+        self.bound, self._direction, commitment = self._dual_value(self.multipliers)
         self.usage = commitment.astype(float)  # how much each unit runs in each period, from 0 to 1
         self._step, self._memory, self._failures = 0.1, 0.1, 0
         if start and start.mixture:
             energy, reserve = start.prices.system
             self.multipliers, self.usage = np.array([energy - reserve, reserve]), start.usage.copy()
-            self.bound, self._direction, _ = self._reply(self.multipliers)
+            self.bound, self._direction, _ = self._dual_value(self.multipliers)
 
     @property
     def prices(self) -> Floats:
         """Of output and of reserve, at the best multipliers."""
         return np.array([self.multipliers.sum(axis=0), self.multipliers[1]])
 
-    def step(self, best_cost: float) -> Reply:
+    def step(self, best_cost: float) -> DualValue:
         """Try one set of multipliers. The distance to `best_cost` scales the step."""
         scale = max(abs(self.bound), 1.0)
         distance = min(max(best_cost - self.bound, 1e-4 * scale), 0.1 * scale)
@@ -45,7 +45,7 @@ class Ascent:
         direction[1, (self.multipliers[1] <= 0) & (direction[1] < 0)] = 0
         trial = self.multipliers + self._step * distance / max(np.square(direction).sum(), 1e-6) * direction
         trial[1] = np.maximum(trial[1], 0)
-        response = self._reply(trial)
+        response = self._dual_value(trial)
 
         self._blend(response)
         if response.bound > self.bound:
@@ -58,7 +58,7 @@ class Ascent:
                 self._shrink()
         return response
 
-    def _blend(self, response: Reply) -> None:
+    def _blend(self, response: DualValue) -> None:
         """Mix the response into the averages, in the share that makes the direction shortest."""
         change = response.subgradient - self._direction
         shortest = -(self._direction * change).sum() / max(np.square(change).sum(), 1e-12)

@@ -18,12 +18,12 @@ class Counts:
         self._periods = np.zeros(0, np.int64)
 
     def entries(self, new: Columns, keys: Columns) -> Floats:
-        """Of new columns, as `in_order`."""
+        """The coefficients of new columns in these rows, which are ordered as `in_order`."""
         switched = new.on.view(np.int8) - keys.on.view(np.int8)
         return np.asarray(switched[:, self._periods] * self._members[new.unit], float)
 
     def restrict(self, wanted: dict[Count, tuple[int, int]], columns: Columns, places: Places) -> None:
-        """`places` are those in HiGHS of the columns after the keys."""
+        """Set the rows' limits. `places` are the indices in HiGHS of the columns that are not keys."""
         for count in self._limits | wanted:
             if (limits := wanted.get(count)) != self._limits.get(count):
                 if count not in self.numbers:
@@ -36,7 +36,7 @@ class Counts:
         return {count: price for count in self._limits if (price := duals[self.numbers[count]])}
 
     def renumber(self, gone: Ints) -> None:
-        """Once other shared rows have gone."""
+        """Update the rows' numbers after the shared rows `gone` were deleted."""
         self.in_order -= np.searchsorted(gone, self.in_order)
         self.numbers = dict(zip(self.numbers, self.in_order.tolist(), strict=True))
 
@@ -46,7 +46,7 @@ class Counts:
         entries = ((on - on[columns.unit]) * members[columns.unit])[len(members) :]
         used = entries != 0
         self._highs.addRow(-np.inf, np.inf, int(used.sum()), places[used], entries[used])
-        [self.numbers[count]] = self._shared.adopt_last(1, self._p_max[members].mean() + 1e-3)
+        self.numbers[count] = self._shared.adopt_last(1, self._p_max[members].mean() + 1e-3)[0]
         self.in_order = np.append(self.in_order, self.numbers[count])
         self._members = np.column_stack([self._members, members])
         self._periods = np.append(self._periods, count.period)

@@ -14,7 +14,7 @@ from ..effort import Effort
 from .columns import Branch, Columns, Forced, Pay, Prices
 from .master import Master, Mixture
 
-_WIDEST_BOX = 1e5  # what even such prices do not bring about is taken to be impossible
+_WIDEST_BOX = 1e5  # typical prices. A branch that is still infeasible at such prices is taken to be infeasible
 _COLUMNS_PER_PERIOD = 3  # kept beside the keys. More would save rounds, and slow each one down by more
 _NEAR = 5  # tolerances: with limits, a box that holds the prices back this near the end is widened
 _NARROWEST = 0.03  # of the first box, with limits
@@ -37,12 +37,12 @@ class Dual:
 def responses(
     relaxation: ucbench.Relaxation, prices: Prices, pay: Pay, forced: Forced | None = None
 ) -> tuple[float, Floats, Columns]:
-    """The relaxation's bound, and each unit's least loss with the column that has it."""
-    losses, on, power, reserve, bound = relaxation.respond(
+    """The relaxation's bound, and each unit's least net cost with the column that has it."""
+    net_costs, on, power, reserve, bound = relaxation.respond(
         prices.system, forced, for_running=pay.for_running, limit_prices=prices.limits
     )
-    columns = Columns(np.arange(len(on)), on, np.hstack([power, reserve]), losses)
-    return bound, losses, columns._replace(cost=losses + columns.earnings(pay))
+    columns = Columns(np.arange(len(on)), on, np.hstack([power, reserve]), net_costs)
+    return bound, net_costs, columns._replace(cost=net_costs + columns.earnings(pay))
 
 
 class Generation:
@@ -54,7 +54,7 @@ class Generation:
         self.master = Master(problem, relaxation.parts, keys)
 
     def afresh(self, mixture: Mixture) -> "Generation":
-        """Another, whose master holds only this mixture's columns. Each unit's heaviest is its key."""
+        """A new column generation, whose master holds only this mixture's columns. Each unit's heaviest is its key."""
         order = np.lexsort((-mixture.weights, mixture.columns.unit))
         is_key = np.diff(mixture.columns.unit[order], prepend=-1) > 0
         fresh = Generation(self._problem, self._relaxation, mixture.columns.take(order[is_key]), self._typical_price)
@@ -72,7 +72,7 @@ class Generation:
         patience: float = math.inf,
         on_bound: Callable[[float], None] | None = None,
     ) -> Dual:
-        """Until the bound is within `tolerance` of the master's cost, or reaches `cutoff`. All three are in $.
+        """Generate columns until the bound is within `tolerance` of the master's cost, or reaches `cutoff`, all in $.
 
         `box` is how far the prices may move at first, as a share of the typical one. After `patience` rounds, the
         mixture counts as solved however far off it is. The bound holds all the same.
@@ -87,7 +87,7 @@ class Generation:
                 return Dual(bound, centre, mixture, True)
             effort.spend()
             pay = prices.pay(self._problem.shape, self._relaxation.parts)
-            value, losses, columns = responses(self._relaxation, prices, pay, branch.forced)
+            value, net_costs, columns = responses(self._relaxation, prices, pay, branch.forced)
             value += sum(price * branch.counts[count][int(price < 0)] for count, price in prices.counts.items())
             if value >= cutoff:
                 return Dual(value, prices, None, False)
@@ -98,26 +98,32 @@ class Generation:
                     on_bound(bound)
             if mixture is not None:
                 unproved = mixture.objective - bound
-                if unproved <= tolerance and shared.at_a_wall.any():
-                    shared.widths *= 3
-                elif unproved <= tolerance:
-                    if master.is_complete(mixture):
-                        return Dual(bound, centre, mixture, True)
-                elif gain > 0.4 * unproved:
-                    shared.widths[shared.at_a_wall] *= 2
-                elif gain <= 0 and unproved > 10 * tolerance:
-                    shared.widths /= 2
-                if self._relaxation.parts.has_limits:
-                    if gain > 0 or unproved <= _NEAR * tolerance:
-                        shared.widths[shared.at_a_wall] *= 2
-                    # Many prices wander, so steps often fail. And only a price at a wall can show what is impossible.
-                    widest = np.where(shared.at_a_wall, np.inf, 10 * self._typical_price)
-                    shared.widths[:] = shared.widths.clip(_NARROWEST * box * self._typical_price, widest)
-            least, held = master.losses(pay)
+                if unproved <= tolerance and not shared.at_box_edge.any() and master.is_complete(mixture):
+                    return Dual(bound, centre, mixture, True)
+                self._resize_box(gain, unproved, tolerance, box)
+            least, held = master.net_costs(pay)
             if mixture is not None and len(held) > 2 * self._room:
                 master.drop(np.argsort(held - np.nan_to_num(least)[master.columns.unit], kind="stable")[self._room :])
-            master.add(columns.take(losses < least - 0.1 * tolerance / len(losses)))
+            master.add(columns.take(net_costs < least - 0.1 * tolerance / len(net_costs)))
             if (latest := master.solve(centre, effort.seconds_left)) is None:
                 break
             mixture, prices = latest, latest.prices
         return Dual(bound, centre, mixture, False)
+
+    def _resize_box(self, gain: float, unproved: float, tolerance: float, first_box: float) -> None:
+        """Widen the box where it holds the prices back, and narrow it after a round that did not raise the bound."""
+        shared = self.master.shared
+        if unproved <= tolerance:
+            if shared.at_box_edge.any():
+                shared.widths *= 3
+        elif gain > 0.4 * unproved:
+            shared.widths[shared.at_box_edge] *= 2
+        elif gain <= 0 and unproved > 10 * tolerance:
+            shared.widths /= 2
+        if self._relaxation.parts.has_limits:
+            if gain > 0 or unproved <= _NEAR * tolerance:
+                shared.widths[shared.at_box_edge] *= 2
+            # With so many prices, rounds often fail, so the box has a least width. It has no greatest width for a
+            # price at its edge, which must be free to grow until it shows that a branch is infeasible.
+            widest = np.where(shared.at_box_edge, np.inf, 10 * self._typical_price)
+            shared.widths[:] = shared.widths.clip(_NARROWEST * first_box * self._typical_price, widest)

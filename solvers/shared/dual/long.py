@@ -12,7 +12,7 @@ _STEPS_BETWEEN_ROUNDINGS = 20
 
 
 def is_long(problem: ucbench.Problem) -> bool:
-    """Parts keep a case with the master, since the ascent cannot price them all."""
+    """Whether to use the volume algorithm. A case with parts needs the master, since the ascent cannot price them."""
     return problem.shape[1] > _LONG and not problem.dispatch_parts
 
 

@@ -36,7 +36,7 @@ class Mixture(NamedTuple):
         return self.mean(self.columns.power)
 
     def mean(self, values: np.ndarray) -> Floats:
-        """From a row per column to a row per unit."""
+        """Each unit's weighted mean of `values`, which has a row per column."""
         order = np.argsort(self.columns.unit, kind="stable")
         firsts = np.flatnonzero(np.diff(self.columns.unit[order], prepend=-1))
         return np.add.reduceat(values[order] * self.weights[order, None], firsts)
@@ -69,12 +69,12 @@ class Master:
         self.counts = Counts(self._highs, self.shared, problem.p_max)
         self._parts = Parts(self._highs, self.shared, linear, self._mw)
 
-    def losses(self, pay: Pay) -> tuple[Floats, Floats]:
-        """Each unit's least loss among the columns that it may use, and the loss of every column."""
-        losses = np.where(self._allowed, self.columns.cost - self.columns.earnings(pay), np.inf)
+    def net_costs(self, pay: Pay) -> tuple[Floats, Floats]:
+        """Each unit's least net cost among the columns that it may use, and the net cost of every column."""
+        net_costs = np.where(self._allowed, self.columns.cost - self.columns.earnings(pay), np.inf)
         least = np.full(self._units, np.inf)
-        np.minimum.at(least, self.columns.unit, losses)
-        return least, losses
+        np.minimum.at(least, self.columns.unit, net_costs)
+        return least, net_costs
 
     def add(self, new: Columns) -> None:
         self._require_rows(new.unit)
@@ -108,14 +108,14 @@ class Master:
         self._strategy = _DUAL
 
     def hold(self, limits: Ints) -> None:
-        """See that it has these limits of the parts."""
+        """Add those of these limits of the parts that the master lacks."""
         if limits.size and (new := np.setdiff1d(limits, self._parts.held)).size:
             self._parts.hold(new, self.columns, self._places)
 
     def solve(self, centre: Prices, seconds: float) -> Mixture | None:
-        """With prices within the box around `centre`. None if the time runs out.
+        """Solve the LP, with prices within the box around `centre`. None if the time runs out.
 
-        For the next time, it adds the limits that its mixture breaks, and the deferred columns that would pay.
+        It then adds the limits that the mixture breaks, and the deferred columns that would lower the cost.
         """
         if self._parts.held.size:
             self._release_idle_limits(centre)
@@ -135,13 +135,13 @@ class Master:
         return not self._found_limits
 
     def open_box(self, centre: Prices, share: float, typical_price: float) -> None:
-        """The price of a limit can be a hundred times the typical one, and moves by as much more."""
+        """Set the box's widths. A limit's price can be a hundred times the typical one, so its box is wider too."""
         self.shared.widths[:] = share * typical_price
         if self._parts.held.size:
             self.shared.widths[self._parts.numbers] = share * (typical_price + centre.of_limits(self._parts.held))
 
     def drop(self, columns: Ints) -> None:
-        """But for keys, and columns in the basis."""
+        """Delete these columns, except keys and those in the basis."""
         _, basis = self._highs.getBasicVariables()  # type: ignore[attr-defined]
         others = columns[columns >= self._units] - self._units
         others = np.sort(others[~np.isin(self._places[others], basis)])
@@ -163,7 +163,7 @@ class Master:
     def _mixture(self) -> Mixture:
         solution = self._highs.getSolution()
         values, duals = np.maximum(solution.col_value, 0), np.array(solution.row_dual)[self.shared.rows]
-        self.shared.note_walls(values)
+        self.shared.note_box_edges(values)
         system = duals[: 2 * self._periods].reshape(2, -1) / self._mw
         system[1] = np.maximum(system[1], 0)
         others = values[self._places]
@@ -187,7 +187,7 @@ class Master:
                 self.is_complete(mixture)
 
     def _release_idle_limits(self, centre: Prices) -> None:
-        """Each makes every column longer. The basis survives, if the rows that go are in it."""
+        """Delete limits that have long had no price. Only rows in the basis go, so that the basis stays valid."""
         if not (idle := self._parts.idle(centre)).size:
             return
         _, basis = self._highs.getBasicVariables()  # type: ignore[attr-defined]

@@ -9,15 +9,15 @@ import ucbench
 from ..arrays import Bools, Floats
 
 
-class Reply(NamedTuple):
+class DualValue(NamedTuple):
     bound: float
     subgradient: Floats  # (2, periods): MW of output and of capacity that are missing
     commitment: Bools
 
 
-def reply(problem: ucbench.Problem, relaxation: ucbench.Relaxation, multipliers: Floats) -> Reply:
+def dual_value(problem: ucbench.Problem, relaxation: ucbench.Relaxation, multipliers: Floats) -> DualValue:
     """`multipliers` is (2, periods). Those of capacity are never negative."""
     prices = multipliers[0] + multipliers[1], multipliers[1]
     _, commitment, power, reserve, bound = relaxation.respond(prices)
     missing = relaxation.wanted(prices) - power.sum(axis=0)
-    return Reply(bound, np.array([missing, missing + problem.reserve - reserve.sum(axis=0)]), commitment)
+    return DualValue(bound, np.array([missing, missing + problem.reserve - reserve.sum(axis=0)]), commitment)

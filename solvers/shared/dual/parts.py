@@ -36,7 +36,7 @@ class Parts:
             self._add_rows(linear.totals / mw, linear.totals / mw, linear.equalities, self.places)
 
     def entries(self, new: Columns, keys: Columns) -> Floats:
-        """Of the units' new columns, in the order of `held`."""
+        """The coefficients of the units' new columns in the limits, in the order of `held`."""
         if not self.held.size:
             return np.zeros((len(new.unit), 0))
         return -self._loading(new, keys, self._factors, self._linear.limits.period[self.held])
@@ -74,12 +74,12 @@ class Parts:
         self._idle_for = np.where(prices.of_limits(self.held) > 0, np.minimum(self._idle_for, 0), self._idle_for + 1)
 
     def idle(self, centre: Prices) -> Ints:
-        """The places in `held` of those that may go, if they are enough to be worth it."""
+        """The places in `held` of the limits that may be deleted. Empty if they are too few to be worth it."""
         idle = np.flatnonzero((self._idle_for > _IDLE_ROUNDS) & (centre.of_limits(self.held) == 0))
         return idle if len(idle) >= max(_FEWEST_TO_RELEASE, len(self.held) / 5) else idle[:0]
 
     def release(self, idle: Ints) -> Ints:
-        """Returns their numbers among the shared rows, in order."""
+        """Forget these limits. Returns their numbers among the shared rows, in order."""
         for limit in self.held[idle].tolist():
             self._times_released[limit] = self._times_released.get(limit, 0) + 1
         gone, kept = self.numbers[idle], np.delete(self.numbers, idle)

@@ -6,5 +6,5 @@ from ..arrays import Bools, Floats
 
 
 def rounded(usage: Floats, attempt: int) -> Bools:
-    """At a threshold that is a multiple of the golden ratio: these spread evenly, without a random generator."""
+    """Round at a threshold from the golden-ratio sequence, which spreads evenly without a random generator."""
     return np.asarray(usage > max(attempt * (5**0.5 - 1) / 2 % 1, 1e-6))

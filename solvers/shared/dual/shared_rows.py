@@ -15,7 +15,7 @@ class SharedRows:
         self.slacks = np.zeros((2, 0), np.int32)  # per row: the column that supplies, and the one that takes
         self.worth = np.zeros(0)  # per row: the MW that one unit of it stands for
         self.widths = np.zeros(0)  # of the box, to either side, in $/MW
-        self.at_a_wall = np.zeros(0, bool)  # in the last solution
+        self.at_box_edge = np.zeros(0, bool)  # whether its price was at the edge of the box, in the last solution
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -28,21 +28,21 @@ class SharedRows:
         self.rows = np.append(self.rows, rows)
         self.worth = np.append(self.worth, np.full(count, worth))
         self.widths = np.append(self.widths, np.full(count, np.median(self.widths) if self.widths.size else 0))
-        self.at_a_wall = np.append(self.at_a_wall, np.zeros(count, bool))
+        self.at_box_edge = np.append(self.at_box_edge, np.zeros(count, bool))
         self.slacks = np.hstack([self.slacks, self._highs.getNumCol() + starts.reshape(2, count)])
         free = np.zeros(size), np.zeros(size), np.full(size, np.inf)
         self._highs.addCols(size, *free, size, starts, np.tile(rows, 2), np.repeat([1.0, -1.0], count))
         return np.arange(len(self) - count, len(self))
 
     def box_in(self, middle: Floats, periods: int) -> None:
-        """The first rows are those of output, and the next as many those of reserve."""
-        walls = self.widths * self.worth + [middle, -middle]
-        walls[1, periods:] = np.maximum(walls[1, periods:], 0)  # or taking from such a row is unbounded
-        walls[0, 2 * periods :] = np.maximum(walls[0, 2 * periods :], 0)
-        self._highs.changeColsCost(walls.size, self.slacks.ravel(), walls.ravel())
+        """Price the slacks so that each row's price stays near `middle`. Rows of output come first, then reserve."""
+        edges = self.widths * self.worth + [middle, -middle]
+        edges[1, periods:] = np.maximum(edges[1, periods:], 0)  # or taking from such a row is unbounded
+        edges[0, 2 * periods :] = np.maximum(edges[0, 2 * periods :], 0)
+        self._highs.changeColsCost(edges.size, self.slacks.ravel(), edges.ravel())
 
-    def note_walls(self, values: Floats) -> None:
-        self.at_a_wall = values[self.slacks].sum(axis=0) * self.worth > _NO_SLACK
+    def note_box_edges(self, values: Floats) -> None:
+        self.at_box_edge = values[self.slacks].sum(axis=0) * self.worth > _NO_SLACK
 
     def delete(self, numbers: Ints) -> tuple[Places, Places]:
         """Returns the rows and the columns that are to go from HiGHS, each in order."""
@@ -51,5 +51,5 @@ class SharedRows:
         self.slacks = np.delete(self.slacks, numbers, axis=1)
         self.worth = np.delete(self.worth, numbers)
         self.widths = np.delete(self.widths, numbers)
-        self.at_a_wall = np.delete(self.at_a_wall, numbers)
+        self.at_box_edge = np.delete(self.at_box_edge, numbers)
         return gone

@@ -13,17 +13,17 @@ _CAP_IS_DEARER = 30
 _SPACING = 1 / 250  # of the front's extent: points that lie further apart get others between them
 
 
-class Question(NamedTuple):
-    """What is the least cost + price × tonnes, under this cap?"""
+class Subproblem(NamedTuple):
+    """Minimise cost + price × tonnes, under this cap on tonnes."""
 
     price: float
     cap: float = math.inf
 
 
-class Chart:
+class KnownFront:
     def __init__(self) -> None:
         self._curves: dict[bytes, Floats] = {}  # by commitment: rows of cost and tonnes, the cleanest first
-        self._closed: list[tuple[Question, float]] = []  # each with the best answer that was found
+        self._closed: list[tuple[Subproblem, float]] = []  # each with the best answer that was found
 
     def has(self, on: Bools) -> bool:
         return on.tobytes() in self._curves
@@ -42,16 +42,16 @@ class Chart:
         caps = np.concatenate([[], *(np.linspace(low, high, count + 1)[1:-1] for low, high, count in pairs)])
         return list(caps[(_along(curve, caps) <= self._least_at(caps)) & (caps <= levels[-1])])
 
-    def close(self, question: Question) -> None:
-        """It is not asked again, whether or not its answer was proved."""
+    def close(self, subproblem: Subproblem) -> None:
+        """Mark the subproblem as done, whether or not its optimum was proved."""
         points = np.vstack([np.zeros((0, 2)), *self._curves.values()])
-        answers = (points @ (1, question.price))[points[:, 1] <= question.cap]
-        if question.cap < math.inf:
-            answers = np.append(answers, self._least_at(np.array([question.cap])) + question.price * question.cap)
-        self._closed.append((question, float(answers.min(initial=math.inf))))
+        answers = (points @ (1, subproblem.price))[points[:, 1] <= subproblem.cap]
+        if subproblem.cap < math.inf:
+            answers = np.append(answers, self._least_at(np.array([subproblem.cap])) + subproblem.price * subproblem.cap)
+        self._closed.append((subproblem, float(answers.min(initial=math.inf))))
 
-    def next_question(self, band: float) -> Question | None:
-        """That which, if nothing better than the known front answers it, settles the largest area."""
+    def next_subproblem(self, band: float) -> Subproblem | None:
+        """The subproblem that would settle the largest area, if it finds nothing better than the known front."""
         if not self._curves:
             return None
         levels, costs = self._attained()
@@ -82,22 +82,22 @@ class Chart:
 
 
 def _along(curve: Floats, levels: Floats) -> Floats:
-    """Two dispatches of one commitment can be mixed."""
+    """The least cost at each level of emissions. Dispatches of one commitment can be mixed, so it is interpolated."""
     return np.interp(levels, curve[:, 1], curve[:, 0], left=np.inf)
 
 
-def _best_price(levels: Floats, costs: Floats, settled: Floats) -> tuple[Question, float]:
-    """Among the slopes of the known front's convex hull, with the area that it would settle."""
+def _best_price(levels: Floats, costs: Floats, settled: Floats) -> tuple[Subproblem, float]:
+    """The best price among the slopes of the known front's convex hull, and the area that it would settle."""
     prices = np.unique(-isotonic_regression(np.diff(costs) / np.diff(levels)).x).clip(0)
     lines = (costs + prices[:, None] * levels).min(axis=1, keepdims=True) - prices[:, None] * levels
     gains = (lines - settled).clip(0).sum(axis=1)
-    return Question(float(prices[gains.argmax()])), float(gains.max())
+    return Subproblem(float(prices[gains.argmax()])), float(gains.max())
 
 
-def _best_cap(levels: Floats, costs: Floats, settled: Floats) -> tuple[Question, float]:
+def _best_cap(levels: Floats, costs: Floats, settled: Floats) -> tuple[Subproblem, float]:
     """A cap gets the steepest line through the front there that stays under it on the cleaner side."""
     cleaner, saved = np.tri(len(levels), k=-1, dtype=bool), levels[:, None] - levels
     prices = np.where(cleaner, (costs - costs[:, None]) / np.where(cleaner, saved, 1), np.inf).min(axis=1)
     prices[0] = 0
     gains = ((costs[:, None] + prices[:, None] * saved - settled).clip(0) * cleaner).sum(axis=1)
-    return Question(float(prices[gains.argmax()]), float(levels[gains.argmax()])), float(gains.max())
+    return Subproblem(float(prices[gains.argmax()]), float(levels[gains.argmax()])), float(gains.max())
