@@ -80,7 +80,7 @@ def adopt(offer: Offer, folder: Path, prefix: str | None = None) -> str:
     old = find_record(problem, book)
     schedule, cost = _refereed(problem, offer.schedule)
     if old is None:
-        named = is_name(problem.name) and ucbench.load_case(problem.name).identity == problem.identity
+        named = has_a_standard_name(problem)
         if not (named or prefix) or offer.bound is None:
             return f"{problem.name}: has no record, and gets none without a standard name and a bound."
         new = Record(
@@ -108,6 +108,10 @@ def adopt(offer: Offer, folder: Path, prefix: str | None = None) -> str:
         _write_schedule(folder / f"{new.name}.npz", problem, schedule)
     write_index(folder, book | {new.name: new.model_copy(update={"lower_bound": min(new.lower_bound, new.cost)})})
     return f"{new.name}: adopted {money(new.cost)}, with the bound {money(new.lower_bound)}."
+
+
+def has_a_standard_name(problem: ucbench.Problem) -> bool:
+    return is_name(problem.name) and ucbench.load_case(problem.name).identity == problem.identity
 
 
 def _refereed(problem: ucbench.Problem, given: ucbench.Schedule) -> tuple[ucbench.Schedule, float]:

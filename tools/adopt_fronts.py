@@ -11,12 +11,11 @@ import numpy as np
 import tomli_w
 
 import ucbench
-from tools.adopt import effort_of
+from tools.adopt import effort_of, has_a_standard_name
 from ucbench.evaluation.evaluator import Evaluator
 from ucbench.formats.bundled import bundled_path
 from ucbench.formats.files import write_atomically
 from ucbench.harness.folder import open_folder
-from ucbench.loading.names import is_name
 from ucbench.problem.arrays import Bools, Floats
 from ucbench.problem.front import FrontBound, are_refuted, best_points
 from ucbench.records.fingerprint import fingerprint
@@ -34,9 +33,7 @@ _HEADER = "# The best known front of each case. `make adopt` writes this file, a
 def adopt(case: FrontCase, folder: Path) -> str:
     problem, old = case.problem, case.front_record
     runs = [(entry, run) for entry in case.entries for run in entry.runs if run.front is not None]
-    if not runs or not (
-        old or (is_name(problem.name) and ucbench.load_case(problem.name).identity == problem.identity)
-    ):
+    if not runs or not (old or has_a_standard_name(problem)):
         return f"{case.name}: has no record of its front, and gets none without a standard name."
     found = [schedule.commitment for _, run in runs for schedule in run.whole_front(problem).schedules]
     points, commitments, weights = _refereed_front(

@@ -23,7 +23,7 @@ from ucbench.harness.suites import find_suite
 from ucbench.harness.task import run_seed
 from ucbench.plugin.discovery import seen_from
 from ucbench.plugin.tracks import joint_track
-from ucbench.report.data.entries import Entry
+from ucbench.report.data.entries import Entry, grouped
 from ucbench.report.data.gather import gather
 
 SUITE = find_suite("core")
@@ -33,7 +33,7 @@ _STEPS_A_DECADE = 16  # as fine as a report's curves
 
 
 def our_solvers() -> dict[str, dict[str, Any]]:
-    """Those of field.toml, as entries of a study, by `key_of`."""
+    """The solvers of field.toml, as entries of a study, by `key_of`."""
     rows = [planned.row for planned in make_plan(read_study(SUITE.folder / "field.toml"), {}).rows]
     return {
         key_of(row.solver, row.settings): {"solver": row.solver, "label": row.label, "settings": row.settings}
@@ -55,7 +55,7 @@ def _solver_of(member: Member) -> str:
 
 
 def as_stored(run: StoredRun | ucbench.Result) -> FieldRun:
-    """Of its improvements it keeps the first, and the last in each step of evaluations."""
+    """The run as the field stores it: with its first improvement, and the last in each step of evaluations."""
     points = np.reshape(run.trace, (-1, 3))
     evaluations, costs = points[:, 1].astype(int), points[:, 2]
     step = np.ceil(_STEPS_A_DECADE * np.log10(np.maximum(evaluations, 1)))
@@ -80,7 +80,7 @@ def still_repeats(member: Member) -> bool:
 
 
 def member_of(entries: list[Entry]) -> Member:
-    """From one solver's rows, by case."""
+    """The field's member for one solver's rows, of which there is one for each case."""
     first, track = entries[0], joint_track(entry.track for entry in entries)
     if track == "open":
         raise ucbench.InputError(f"{first.name} is on the track open, whose runs depend on the machine.")
@@ -95,13 +95,6 @@ def member_of(entries: list[Entry]) -> Member:
         environment=first.runs[0].environment,
         tuned=first.row.defaults_tuned,
     )
-
-
-def by_name(entries: list[Entry]) -> dict[str, list[Entry]]:
-    rows: dict[str, list[Entry]] = {}
-    for entry in entries:
-        rows.setdefault(entry.name, []).append(entry)
-    return rows
 
 
 def store(members: list[Member]) -> None:
@@ -127,7 +120,7 @@ def main(results: Path) -> None:
         terms = SUITE.study.model_dump(include={"runs", "seed", "max_evals", "repair"})
         ucbench.compare(SUITE.study.cases, [entry for entry, _ in due], out=results, report=False, **terms)
         folder = open_folder(results)
-        made = by_name(gather([(folder, folder.manifests()[-1:])])[0])
+        made = grouped(gather([(folder, folder.manifests()[-1:])])[0], lambda entry: entry.name)
         for entry, earlier in due:
             credit = (
                 earlier.model_dump(include={"label", "author", "tuned", "plugin"}) if earlier and earlier.label else {}

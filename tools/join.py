@@ -18,7 +18,7 @@ from ucbench.harness.task import run_seed
 from ucbench.loading.names import expand
 from ucbench.plugin.external.program import Program
 from ucbench.plugin.origins import Carried, unpack
-from ucbench.report.data.entries import Entry
+from ucbench.report.data.entries import Entry, grouped
 from ucbench.report.data.gather import gather
 from ucbench.text import visible
 from ucbench.verification.plugins import copy_of, has_a_copy, solver_entries
@@ -32,7 +32,9 @@ def join(path: Path, author: str) -> list[str]:
     manifests = [manifest for manifest in folder.manifests() if manifest.suite == field.SUITE.name]
     entries = [entry for entry in gather([(folder, manifests[-1:])])[0] if field.SUITE.has(entry.case)]
     # On a track without a field, the controls ran beside the author's solver, and join with it.
-    solvers = [rows for rows in field.by_name(entries).values() if not rows[0].is_built_in(NO_SEARCH)]
+    solvers = [
+        rows for rows in grouped(entries, lambda entry: entry.name).values() if not rows[0].is_built_in(NO_SEARCH)
+    ]
     if not solvers:
         raise ucbench.InputError(f"{path}: holds no runs of a solver on the suite {field.SUITE.name}.")
     joining = [(_member(rows, author, stored), rows[0]) for rows in solvers]

@@ -80,7 +80,8 @@ def _family(record: Record) -> str:
 
 def _place(record: Record) -> tuple[int, int, str]:
     name, family = record.name, _family(record)
-    within = bundled_cases().index(name) if name in bundled_cases() else record.units * (family == "orlib")
+    size = record.units if family == "orlib" else 0
+    within = bundled_cases().index(name) if name in bundled_cases() else size
     return [*_FAMILIES].index(family), within, name
 
 

@@ -87,4 +87,9 @@ def notes_section(table: Table) -> Section:
 
 def walk(blocks: list[Block]) -> list[Block]:
     """All blocks, those within sections too."""
-    return [found for block in blocks for found in [block, *walk(block.blocks if isinstance(block, Section) else [])]]
+    found = []
+    for block in blocks:
+        found.append(block)
+        if isinstance(block, Section):
+            found += walk(block.blocks)
+    return found

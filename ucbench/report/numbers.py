@@ -16,7 +16,7 @@ def looks_the_same(cost: float, other: float) -> bool:
 
 
 def significant(value: float) -> float:
-    """Without the last digits, in which sums of the same costs differ."""
+    """The value to ten digits. Sums of the same costs in another order differ only beyond those."""
     return float(f"{value:.9e}")
 
 
@@ -63,5 +63,5 @@ def period_length(hours: float) -> str:
 
 
 def period_label(hours: float) -> str:
-    """For an axis."""
+    """The label of an axis of periods."""
     return "Hour" if hours == 1 else f"Period ({period_length(hours)} each)"

@@ -13,7 +13,7 @@ from ucbench.harness.folder import Rejected, StoredRun
 from ucbench.harness.suites import Suite, find_suite, suite_names
 from ucbench.plugin.facts import facts_of
 from ucbench.report.data.case_results import CaseResults
-from ucbench.report.data.entries import Entry
+from ucbench.report.data.entries import Entry, grouped
 from ucbench.report.data.front_case import COLUMNS, FrontCase
 from ucbench.report.data.gather import Source, gather
 from ucbench.report.data.track_contest import TrackContest, track_contests
@@ -53,7 +53,7 @@ class Results:
         """`method` names the solver that the paper is about, in place of the one that a study names."""
         every, self.left_out = gather(sources, superseded)
         entries = [entry for entry in every if entry.row.objectives == 1]
-        with_fronts = _by_case([entry for entry in every if entry.row.objectives == 2])
+        with_fronts = grouped([entry for entry in every if entry.row.objectives == 2], lambda entry: entry.case)
         self.front_cases = [FrontCase(name, group[0].problem, group) for name, group in with_fronts.items()]
         distinct = {(m.started, m.study): m for _, manifests in sources for m in manifests}
         self.manifests = [distinct[key] for key in sorted(distinct)]
@@ -67,7 +67,7 @@ class Results:
                 self._contests += contests
                 plain = [entry for entry in plain if entry not in on_suite]
         stored = dict.fromkeys(entry for contest in self._contests for entry in contest.entries if entry.stored)
-        by_case = _by_case([*entries, *stored])
+        by_case = grouped([*entries, *stored], lambda entry: entry.case)
         self.cases = [CaseResults(name, group[0].problem, group) for name, group in by_case.items()]
         self.plain_cases = self._with_only(plain) if self._contests else self.cases  # outside any suite's tracks
         shown = [entry for case in self.all_cases for entry in case.entries]
@@ -78,10 +78,9 @@ class Results:
 
     @cached_property
     def contests(self) -> list[RankedContest]:
-        """Those of the latest command first."""
-        latest = {row.method for row in self.manifests[-1].rows}
+        """The ranked contests, with those of the latest command first."""
         ranked = []
-        for contest in sorted(self._contests, key=lambda c: not any(e.row.method in latest for e in c.entries)):
+        for contest in sorted(self._contests, key=lambda contest: not self._is_of_the_latest_command(contest)):
             cases = self._with_only(contest.entries)
             ranking = Ranking(cases, Selection(cases), None)
             ranked.append(RankedContest(contest, cases, ranking, standings(ranking, with_places=contest.is_fair)))
@@ -90,8 +89,7 @@ class Results:
     def head_to_head(self, cases: Sequence[CaseResults], contest: TrackContest | None = None) -> HeadToHead:
         key = tuple(cases)
         if key not in self._head_to_heads:
-            latest = {row.method for row in self.manifests[-1].rows}
-            self._head_to_heads[key] = HeadToHead(list(cases), self._method, latest, contest)
+            self._head_to_heads[key] = HeadToHead(list(cases), self._method, self._latest_methods, contest)
         return self._head_to_heads[key]
 
     @property
@@ -101,9 +99,8 @@ class Results:
             return [self.head_to_head(self.front_cases)]
         if not self.opens_with_contests:
             return [self.head_to_head(self.ranked_cases)] if self.ranked_cases else []
-        latest = {row.method for row in self.manifests[-1].rows}
         wanted = [one for one in self.contests if any(is_called(e, self._method) for e in one.contest.entries)]
-        wanted = wanted or [one for one in self.contests if any(e.row.method in latest for e in one.contest.entries)]
+        wanted = wanted or [one for one in self.contests if self._is_of_the_latest_command(one.contest)]
         return [self.head_to_head(one.cases, one.contest) for one in wanted or self.contests if one.cases]
 
     @cached_property
@@ -164,6 +161,13 @@ class Results:
         name = self.manifests[-1].suite
         return find_suite(name) if name in suite_names() else None
 
+    @cached_property
+    def _latest_methods(self) -> set[str]:
+        return {row.method for row in self.manifests[-1].rows}
+
+    def _is_of_the_latest_command(self, contest: TrackContest) -> bool:
+        return any(entry.row.method in self._latest_methods for entry in contest.entries)
+
     def _suites(self) -> list[Suite]:
         return [find_suite(name) for name in suite_names() if any(m.suite == name for m in self.manifests)]
 
@@ -197,23 +201,17 @@ class Results:
             for case in self.front_cases
             for entry in case.entries
             for run in entry.runs
-            for cost, tonnes in ([] if run.front is None else run.front.tolist())
+            if run.front is not None
+            for cost, tonnes in run.front.tolist()
         ]
         return pd.DataFrame(rows, columns=_FRONT_COLUMNS)
 
     def _further_columns(self, of_tests: Sequence[str]) -> list[str]:
-        """Those that only some cases have."""
+        """The columns that only some cases have."""
         columns = [*of_tests] if any(case.problem.test_scenarios for case in self.cases) else []
         if any(case.problem.emissions for case in self.all_cases):
             columns.append("emissions")
         return [*columns, *COLUMNS] if self.front_cases else columns
-
-
-def _by_case(entries: list[Entry]) -> dict[str, list[Entry]]:
-    groups: dict[str, list[Entry]] = {}
-    for entry in entries:
-        groups.setdefault(entry.case, []).append(entry)
-    return groups
 
 
 def _run_rows(case: CaseResults, home: Path) -> Iterator[dict[str, Any]]:

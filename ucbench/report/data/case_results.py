@@ -50,7 +50,7 @@ class CaseResults:
     _OF_ALL_ROWS: ClassVar[tuple[str, ...]] = ("record", "best_known", "reference")
 
     def only(self, entries: list[Entry]) -> Self:
-        """Some of its rows, measured against the same reference."""
+        """This case with only these rows, measured against the same reference."""
         return self.with_rows([entry for entry in self.entries if entry in entries])
 
     def with_rows(self, entries: list[Entry]) -> Self:
@@ -144,6 +144,9 @@ class CaseResults:
                 yield _Bound(
                     proved, bound, f"proved by {entry.label} here" if proved else f"by {entry.label}, unchecked"
                 )
+
+    def average_gap(self, entry: Entry | None) -> float | None:
+        return float(self.reference.gap(entry.standing[1])) if self.reference and entry and entry.costs.size else None
 
     def hits(self, entry: Entry) -> int:
         """How many of its runs reached the optimum or, where none is proved, the best known cost."""

@@ -1,10 +1,11 @@
 """A row of a table, and the groups in which rows are compared."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from operator import attrgetter
+from typing import TypeVar
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from ucbench.problem.arrays import Floats
 from ucbench.problem.problem import Problem
 
 STORED = "stored"  # the mark of a row from a suite's field
+Key = TypeVar("Key")
 
 
 @dataclass(eq=False)
@@ -36,9 +38,7 @@ class Entry:
     at_several_levels: bool = False
     stored: bool = False  # its runs ship with a suite
     author: str = ""  # who gave those runs to the suite, if not ucbench
-    score: Callable[[StoredRun], float | None] = field(
-        default_factory=lambda: attrgetter("cost")
-    )  # of a run that succeeded; lower is better
+    score: Callable[[StoredRun], float | None] = attrgetter("cost")  # of a run that succeeded; lower is better
 
     @property
     def made(self) -> list[StoredRun]:
@@ -74,7 +74,7 @@ class Entry:
 
     @property
     def constant(self) -> bool:
-        """Whether one run tells what every other would give. Where the clock ends a run, chance has a hand."""
+        """Whether one run tells what every other would give: its solver is deterministic, and no clock ended it."""
         return self.row.deterministic and not any(run.clock_ended for run in self.runs)
 
     @property
@@ -89,7 +89,7 @@ class Entry:
 
     @cached_property
     def track(self) -> Track:
-        """By all that its runs were seen to use."""
+        """The track that covers all that its runs were seen to use."""
         return joint_track(run.track for run in self.runs)
 
     @property
@@ -107,7 +107,7 @@ class Entry:
 
     @cached_property
     def scores(self) -> Floats:
-        """Of all finished runs. A failed one counts as infinitely dear."""
+        """The scores of all finished runs, with infinity for a failed one."""
         return np.array([self.score(run) if run.status == "ok" else np.inf for run in self.runs], float)
 
     @cached_property
@@ -127,8 +127,16 @@ class Entry:
         return self.failures.total() / len(self.runs), float(self.costs.mean())
 
 
+def grouped(entries: Iterable[Entry], key: Callable[[Entry], Key]) -> dict[Key, list[Entry]]:
+    """The entries by key, in the order in which the keys first occur."""
+    groups: dict[Key, list[Entry]] = {}
+    for entry in entries:
+        groups.setdefault(key(entry), []).append(entry)
+    return groups
+
+
 def by_level(entries: Sequence[Entry]) -> dict[Handling, list[Entry]]:
-    """From the least repair to the most, and then "own"."""
+    """The entries by level of repair: from the least to the most, and then "own"."""
     levels: list[Handling] = [*LEVELS, "own"]
     return {level: found for level in levels if (found := [entry for entry in entries if entry.repair == level])}
 

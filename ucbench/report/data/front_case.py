@@ -41,7 +41,7 @@ class FrontCase(CaseResults):
 
     @cached_property
     def yardstick(self) -> Yardstick | None:
-        """From the record, so that all studies of a case share it. Without one, from all the runs here."""
+        """Built on the record, so that all studies of a case share it; without a record, on all the runs here."""
         if record := self.front_record:
             return Yardstick(record.points, record.bounds)
         if not (fronts := [run.front for entry in self.entries for run in entry.runs if run.front is not None]):
@@ -80,6 +80,6 @@ class FrontCase(CaseResults):
         return dict(zip(COLUMNS, [2, *means], strict=True))
 
     def _proved_here(self, points: Floats) -> list[FrontBound]:
-        """As ever, only our own solvers' bounds count as proofs."""
+        """The bounds that these runs proved. Only those of built-in solvers count as proofs."""
         ours = [run.front_bounds for entry in self.entries if entry.row.built_in for run in entry.runs]
         return [bound for bounds in ours if not are_refuted(bounds, points) for bound in bounds]

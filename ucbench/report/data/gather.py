@@ -55,7 +55,7 @@ def _entries(rows: list[tuple[Folder, Row]]) -> list[Entry]:
             of_row[row.case_digest, row.method, row.repair].append(run)
             of_method[row.method].append(run)
     own_rows = {key for key, runs in of_row.items() if _never_asked(runs)}
-    # This speaks for a row that has no run to tell by, such as one on a case that the solver cannot take.
+    # For a row with no run of its own, such as one on a case that its solver cannot take.
     own_methods = {method for method, runs in of_method.items() if _never_asked(runs)}
 
     pooled: dict[tuple[str, ...], tuple[Entry, _Copies]] = {}
@@ -86,7 +86,7 @@ def _filled(entry: Entry, copies: _Copies) -> Entry:
     everything = [run for runs in copies.values() for run in runs]
     if entry.row.deterministic and not any(run.clock_ended for run in everything):
         # Under whatever seed, a second run is the first again.
-        copies = {_chosen(everything).seed if everything else next(iter(copies)): everything}
+        copies = {_chosen(everything).seed if everything else entry.row.seeds()[0]: everything}
     entry.planned = {seed: number for number, seed in enumerate(copies, start=1)}
     entry.runs = [_chosen(runs) for runs in copies.values() if runs]
     entry.disputed = sum(len(set(map(_ending, runs))) > 1 for runs in copies.values())
@@ -108,7 +108,7 @@ def _contradict(row: Row, copies: list[StoredRun]) -> bool:
 
 
 def _chosen(copies: list[StoredRun]) -> StoredRun:
-    """As --retry-failed would have it. Otherwise the oldest folder's: to take the cheapest would flatter the solver."""
+    """The copy that counts: the oldest that did not crash or time out. To take the cheapest would flatter a solver."""
     return min(copies, key=lambda run: run.status in BROKEN)
 
 

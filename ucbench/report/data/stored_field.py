@@ -13,7 +13,7 @@ from ucbench.report.data.entries import Entry
 
 
 def stored_entries(suite: Suite, member: Member, name: str, beside: list[Entry]) -> list[Entry]:
-    """One for each of its cases on which something was run."""
+    """The member's rows, one for each of its cases on which the user ran something."""
     cases = {entry.case: entry for entry in beside}
     return [_entry(suite, member, name, cases[case], runs) for case, runs in member.runs.items() if case in cases]
 
@@ -57,7 +57,7 @@ def _entry(suite: Suite, member: Member, name: str, beside: Entry, runs: list[Fi
 
 
 def _run(run: FieldRun, seed: int, row: Row, member: Member) -> StoredRun:
-    """It has no file, and no times."""
+    """A stored run, which has no file and no times."""
     return StoredRun(
         folder=Path(),
         path="",

@@ -1,6 +1,6 @@
 """Who meets whom on a suite with tracks: rows of one track, at one level of repair and one budget."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from ucbench.harness.suites import Suite
 from ucbench.plugin.budget import Budget
 from ucbench.plugin.repair import Repair
 from ucbench.plugin.tracks import Track, joint_track
-from ucbench.report.data.entries import Entry
+from ucbench.report.data.entries import Entry, grouped
 from ucbench.report.data.stored_field import stored_entries, was_rerun
 
 
@@ -61,9 +61,7 @@ def track_contests(suite: Suite, entries: list[Entry]) -> list[TrackContest]:
 
 
 def _by_terms(suite: Suite, entries: list[Entry]) -> list[TrackContest]:
-    solvers = defaultdict(list)
-    for entry in entries:
-        solvers[entry.name, entry.repair].append(entry)
+    solvers = grouped(entries, lambda entry: (entry.name, entry.repair))
     begun = [rows for rows in solvers.values() if any(entry.runs for entry in rows)]
     open_levels = {_level(entry) for entry in entries if entry.row.by_time and entry.repair != "own"}
     contests: dict[Terms, TrackContest] = {}
@@ -103,7 +101,7 @@ def _add_stored(suite: Suite, contests: list[TrackContest], made: list[Entry]) -
             name += f" ({member.track})"
         return f"{name} (stored)" if name in taken else name
 
-    rows: dict[str, list[Entry]] = {}  # the line of not searching is one row, in however many contests
+    rows: dict[str, list[Entry]] = {}  # by name, so that all contests share one row of no-search
     for contest, member in wanted:
         name = name_of(member)
         contest.entries += rows.setdefault(name, stored_entries(suite, member, name, made))

@@ -41,7 +41,7 @@ class Yardstick:
         return 100 * (1 - self._hypervolume(front) / self._whole)
 
     def igd_plus(self, front: Floats) -> float:
-        """To the best known front."""
+        """The IGD+ indicator, against the best known front."""
         return float(moocore.igd_plus(self._normalised(front), self._normalised(self.best)))
 
     @cached_property

@@ -5,7 +5,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ucbench.problem.arrays import Floats
-from ucbench.report.figures.canvas import GAP_FLOOR, canvas, look, plain_decades, short, width_of, with_legend
+from ucbench.report.figures.canvas import (
+    GAP_FLOOR,
+    labelled_rows,
+    log_gap_axis,
+    look,
+    plain_decades,
+    short,
+    with_legend,
+)
 from ucbench.report.statistics.curves import Band
 from ucbench.report.styles import Style
 
@@ -15,17 +23,14 @@ MOST_DOTS = 100
 def distributions(gaps: dict[Style, Floats], failed: dict[Style, int], reference: str) -> Figure:
     labels = [short(style.label) for style in gaps]
     right = 0.75 if any(failed.values()) else 0.2
-    figure, [axes] = canvas(0.25 + 0.27 * len(gaps), left=0.25 + width_of(labels), right=right)
+    figure, axes = labelled_rows(labels, 0.25 + 0.27 * len(gaps), right=right)
     for row, (style, values) in enumerate(gaps.items()):
         if values.size:
             _distribution(axes, row, style, np.maximum(values, GAP_FLOOR))
         if failed[style]:
             axes.text(1.01, row, f"{failed[style]:,} failed", transform=axes.get_yaxis_transform(), va="center")
-    everything = np.maximum(np.concatenate(list(gaps.values())), GAP_FLOOR)
-    axes.set(xscale="log", xlim=(everything.min() / 1.5, everything.max() * 1.5), ylim=(len(gaps) - 0.5, -0.5))
-    axes.set_yticks(range(len(gaps)), labels)
+    log_gap_axis(axes, np.concatenate(list(gaps.values())))
     axes.set_xlabel(f"Gap to the {reference} (%)")
-    plain_decades(axes.xaxis, GAP_FLOOR)
     axes.grid(axis="x")
     return figure
 
@@ -43,11 +48,11 @@ def _distribution(axes: Axes, row: int, style: Style, gaps: Floats) -> None:
 
 def convergence(bands: dict[Style, list[Band]], labels: list[str], reference: str) -> Figure:
     """Each solver has a band for each of the axes that `labels` names."""
-    figure, panels = with_legend(list(bands), 2.5, columns=len(labels))
+    figure, first = with_legend(list(bands), 2.5, columns=len(labels))
     values = np.maximum([part for pair in bands.values() for band in pair for part in band[1:]], GAP_FLOOR)
     finite = values[np.isfinite(values)]
     bottom, top = finite.min(initial=100) / 1.6, finite.max(initial=GAP_FLOOR) * 1.6
-    for which, (axes, label) in enumerate(zip(panels, labels, strict=True)):
+    for which, (axes, label) in enumerate(zip(figure.axes, labels, strict=True)):
         for style, pair in bands.items():
             x, low, median, high = pair[which]
             low, high = low.clip(GAP_FLOOR, top), high.clip(GAP_FLOOR, top)
@@ -57,17 +62,17 @@ def convergence(bands: dict[Style, list[Band]], labels: list[str], reference: st
         axes.set(xscale="log", yscale="log", xlabel=label, ylim=(min(bottom, top / 2), top))
         plain_decades(axes.xaxis)
         axes.grid()
-    plain_decades(panels[0].yaxis, GAP_FLOOR)
-    panels[0].set_ylabel(f"Gap to the {reference} (%)")
+    plain_decades(first.yaxis, GAP_FLOOR)
+    first.set_ylabel(f"Gap to the {reference} (%)")
     return figure
 
 
 def targets(shares: dict[Style, tuple[Floats, Floats]], end: float) -> Figure:
-    figure, [axes] = with_legend(list(shares), 2.1)
+    figure, axes = with_legend(list(shares), 2.1)
     start = max(min((x[0] for x, _ in shares.values() if x.size), default=end), 1e-5) / 1.5
     for style, (x, share) in shares.items():
         steps = np.concatenate([[start], x, [max(end, start)]]), np.concatenate([[0], share, [share.max(initial=0)]])
-        axes.step(*steps, where="post", markevery=[max(len(x), 0)], **look(style))
+        axes.step(*steps, where="post", markevery=[len(x)], **look(style))
     axes.set(xscale="log", xlabel="Seconds", ylabel="Targets reached (%)", ylim=(-3, 103))
     plain_decades(axes.xaxis)
     axes.grid()

@@ -16,8 +16,8 @@ _TOP = 1.3  # times the worst solver's upper quartile. At the clean end a front 
 
 
 def median_fronts(fronts: dict[Style, Floats], best: Floats, outer: Floats | None) -> Figure:
-    """Each has rows of cost and tonnes. At full size the fronts lie on one another, so a second panel parts them."""
-    figure, [whole] = with_legend(list(fronts), 2.6)
+    """Each front has rows of cost and tonnes. The fronts nearly coincide, so a second panel shows their differences."""
+    figure, whole = with_legend(list(fronts), 2.6)
     place = whole.get_position()
     width = (place.width - 0.8 / WIDTH) / 2
     whole.set_position((place.x0, place.y0, width, place.height))

@@ -15,7 +15,7 @@ from ucbench.report.styles import Style
 
 def performance_profile(excess: dict[Style, Floats]) -> Figure:
     """`excess` is, per case, the percentage by which a solver's average cost exceeds the best average."""
-    figure, [axes] = with_legend(list(excess), 2.1)
+    figure, axes = with_legend(list(excess), 2.1)
     everything = np.concatenate(list(excess.values()))
     end = 3 * everything[np.isfinite(everything)].max(initial=10 * GAP_FLOOR)
     for style, values in excess.items():
@@ -39,7 +39,7 @@ def critical_difference(mean_ranks: dict[Style, float], difference: float) -> Fi
     labels = [f"{short(style.label, 26)} ({mean_ranks[style]:.2f})" for style in styles]
     top, half = 0.5 * len(cliques) + 1, (count + 1) // 2
     margin = 0.3 + width_of(labels)
-    figure, [axes] = canvas(0.2 * (top + half), left=margin, right=margin, below=0.05, above=0.7)
+    figure, axes = canvas(0.2 * (top + half), left=margin, right=margin, below=0.05, above=0.7)
     for k, (style, rank, label) in enumerate(zip(styles, ranks, labels, strict=True)):
         edge, depth, side = (1, top + k, "right") if k < half else (count, top + count - 1 - k, "left")
         line: dict[str, Any] = look(style) | {"linestyle": "-"}
@@ -63,10 +63,11 @@ def heat_map(costs: Floats, rows: list[str], columns: list[str]) -> Figure:
     rows, columns = [short(row) for row in rows], [short(column).replace(", ", "\n") for column in columns]
     slanted = len(columns) * width_of([line for column in columns for line in column.split("\n")]) > 4.4
     below = 0.35 + (0.7 * width_of(columns) if slanted else 0.14 * max(column.count("\n") for column in columns))
-    figure, [axes] = canvas(min(max(0.26 * len(rows), 1.1), 8), left=0.25 + width_of(rows), right=0.5, below=below)
+    figure, axes = canvas(min(max(0.26 * len(rows), 1.1), 8), left=0.25 + width_of(rows), right=0.5, below=below)
     cells = axes.pcolormesh(np.ma.masked_invalid(costs), cmap=colormaps["cividis"], edgecolors="white", linewidth=0.5)
     axes.set_yticks(np.arange(len(rows)) + 0.5, rows)
-    axes.set_xticks(np.arange(len(columns)) + 0.5, columns, rotation=35 * slanted, ha="right" if slanted else "center")
+    rotation, alignment = (35, "right") if slanted else (0, "center")
+    axes.set_xticks(np.arange(len(columns)) + 0.5, columns, rotation=rotation, ha=alignment)
     axes.invert_yaxis()
     axes.spines[:].set_visible(False)
     if len(columns) <= 8 and len(rows) <= 30:

@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 
 from ucbench.plugin.repair import Handling
 from ucbench.problem.arrays import Floats
-from ucbench.report.figures.canvas import GAP_FLOOR, canvas, plain_decades, short, width_of
+from ucbench.report.figures.canvas import GAP_FLOOR, labelled_rows, log_gap_axis, short
 
 _LOOKS: dict[Handling, dict[str, Any]] = {
     "none": {"color": "#D55E00", "marker": "s"},
@@ -26,17 +26,14 @@ class Cell(NamedTuple):
 
 def search_against_repair(grid: dict[str, dict[Handling, Cell]], levels: list[Handling], reference: str) -> Figure:
     labels = [short(name) for name in grid]
-    figure, [axes] = canvas(0.2 + 0.4 * len(grid), left=0.25 + width_of(labels), right=1.5, above=0.35)
+    figure, axes = labelled_rows(labels, 0.2 + 0.4 * len(grid), right=1.5, above=0.35)
     for row, line in enumerate(grid.values()):
         axes.axhspan(row - 0.5, row + 0.5, color="#f3f5f7" if row % 2 else "white", zorder=0, linewidth=0)
         present = [level for level in levels if level in line]
         for place, level in enumerate(present):
             _cell(axes, row + 0.28 * (place - (len(present) - 1) / 2), level, line[level])
-    gaps = np.concatenate([cell.gaps for line in grid.values() for cell in line.values()]).clip(GAP_FLOOR)
-    axes.set(xscale="log", xlim=(gaps.min() / 1.5, gaps.max() * 1.5), ylim=(len(grid) - 0.5, -0.5))
-    axes.set_yticks(range(len(grid)), labels)
+    log_gap_axis(axes, np.concatenate([cell.gaps for line in grid.values() for cell in line.values()]))
     axes.set_xlabel(f"Gap to the {reference} (%)")
-    plain_decades(axes.xaxis, GAP_FLOOR)
     axes.grid(axis="x")
     keys = [Line2D([], [], markersize=4.5, linewidth=1, **_LOOKS[level]) for level in levels]
     names = ["own handling" if level == "own" else f"repair {level}" for level in levels]

@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, NullLocator, StrMethodFormatter
+from matplotlib.ticker import NullLocator, StrMethodFormatter
 
 from ucbench.problem.arrays import Floats
-from ucbench.report.figures.canvas import WIDTH, canvas, plain_decades, short, width_of
+from ucbench.report.figures.canvas import WIDTH, labelled_rows, period_grid, plain_decades, short
 from ucbench.report.styles import Style
 
 _QUANTILES = (0.01, 0.25, 0.5, 0.75, 0.99)
@@ -16,7 +16,7 @@ _LINEAR_UP_TO = 2  # times the cheapest scenario; one with much lost load would 
 
 def cost_spreads(costs: dict[Style, Floats], probabilities: Floats) -> Figure:
     labels = [short(style.label) for style in costs]
-    figure, [axes] = canvas(0.25 + 0.27 * len(costs), left=0.25 + width_of(labels), right=0.35)
+    figure, axes = labelled_rows(labels, 0.25 + 0.27 * len(costs), right=0.35)
     for row, (style, values) in enumerate(costs.items()):
         least, low, median, high, most = np.quantile(values, _QUANTILES, weights=probabilities, method="inverted_cdf")
         axes.plot([least, most], [row, row], color=style.colour, linewidth=1)
@@ -31,27 +31,18 @@ def cost_spreads(costs: dict[Style, Floats], probabilities: Floats) -> Figure:
         axes.xaxis.set_minor_locator(NullLocator())
         axes.set_xticks([float(f"{tick:.2g}") for tick in np.geomspace(everything.min(), everything.max(), 6)])
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
-    axes.set(ylim=(len(costs) - 0.5, -0.5), xlabel=f"Cost in a test scenario ({measure})")
-    axes.set_yticks(range(len(costs)), labels)
+    axes.set_xlabel(f"Cost in a test scenario ({measure})")
     axes.grid(axis="x")
     return figure
 
 
 def at_risk(risks: dict[Style, Floats], period_label: str) -> Figure:
     labels, percents = [short(style.label) for style in risks], 100 * np.array(list(risks.values()))
-    height = max(0.22 * len(risks), 0.8)
-    figure, [axes] = canvas(height, left=0.25 + width_of(labels), right=1.15)
+    figure, axes = labelled_rows(labels, max(0.22 * len(risks), 0.8), right=1.15)
     lowest = percents[percents > 0].min()
     norm = LogNorm(lowest / 2, max(percents.max(), 10 * lowest))
-    extent = 0.5, percents.shape[1] + 0.5, len(risks) - 0.5, -0.5
     palette = colormaps["YlOrRd"].with_extremes(bad="white")
-    shown = np.ma.masked_equal(percents, 0)
-    image = axes.imshow(shown, cmap=palette, norm=norm, aspect="auto", interpolation="none", extent=extent)
-    axes.hlines(np.arange(len(risks) - 1) + 0.5, *extent[:2], color="#e6e6e6", linewidth=0.5)
-    axes.set_yticks(range(len(risks)), labels)
-    axes.set_xlabel(period_label)
-    axes.xaxis.set_major_locator(MaxNLocator(12, integer=True))
-    axes.spines[:].set_visible(True)
+    image = period_grid(axes, np.ma.masked_equal(percents, 0), period_label, cmap=palette, norm=norm)
     place = axes.get_position()
     bar = figure.colorbar(image, figure.add_axes((place.x1 + 0.1 / WIDTH, place.y0, 0.12 / WIDTH, place.height)))
     plain_decades(bar.ax.yaxis)

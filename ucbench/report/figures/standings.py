@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ucbench.problem.arrays import Floats
-from ucbench.report.figures.canvas import GAP_FLOOR, canvas, plain_decades, short, width_of
+from ucbench.report.figures.canvas import GAP_FLOOR, labelled_rows, log_gap_axis, short
 from ucbench.report.styles import Style
 
 _LINEAR_UP_TO = 30  # times the best mean gap; beyond it, a linear axis would crowd the leaders together
@@ -21,7 +21,7 @@ class Spread(NamedTuple):
 def mean_gaps(spreads: dict[Style, Spread], not_searching: float | None) -> Figure:
     labels = [short(style.label) for style in spreads]
     right = 0.75 if any(spread.failed for spread in spreads.values()) else 0.2
-    figure, [axes] = canvas(0.25 + 0.27 * len(spreads), left=0.25 + width_of(labels), right=right, above=0.25)
+    figure, axes = labelled_rows(labels, 0.25 + 0.27 * len(spreads), right=right, above=0.25)
     for row, (style, (gaps, interval, failed)) in enumerate(spreads.items()):
         axes.plot(gaps.clip(GAP_FLOOR), [row] * len(gaps), ".", color=style.colour, alpha=0.4, markeredgewidth=0)
         if interval:
@@ -35,12 +35,9 @@ def mean_gaps(spreads: dict[Style, Spread], not_searching: float | None) -> Figu
 
     means = [spread.gaps.mean() for spread in spreads.values()]
     if max(means) > _LINEAR_UP_TO * max(min(means), GAP_FLOOR):
-        everything = np.concatenate([spread.gaps for spread in spreads.values()]).clip(GAP_FLOOR)
-        axes.set(xscale="log", xlim=(everything.min() / 1.5, everything.max() * 1.5))
-        plain_decades(axes.xaxis, GAP_FLOOR)
+        log_gap_axis(axes, np.concatenate([spread.gaps for spread in spreads.values()]))
     else:
         axes.set_xlim(left=0)
-    axes.set(ylim=(len(spreads) - 0.5, -0.5), xlabel="Gap (%)")
-    axes.set_yticks(range(len(spreads)), labels)
+    axes.set_xlabel("Gap (%)")
     axes.grid(axis="x")
     return figure

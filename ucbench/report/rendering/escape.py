@@ -29,7 +29,7 @@ def markdown(text: str) -> str:
 
 
 def latex(text: str) -> str:
-    """For any engine and no packages. A character that pdfLaTeX lacks is shown by its code point."""
+    """Text for any LaTeX engine, with no packages. A character that pdfLaTeX lacks is shown by its code point."""
     words = unicodedata.normalize("NFC", visible(text)).split(" ")
     escaped = " ".join(map(_latex_word, words))
     return f"\\textbf{{{escaped}}}" if isinstance(text, Bold) else escaped

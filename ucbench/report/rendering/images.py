@@ -54,7 +54,7 @@ def _render_one(draw: Callable[[], Any]) -> Drawn:
 
 
 def _render_apart(drawings: list[Callable[[], Any]]) -> list[Drawn] | None:
-    """Not through multiprocessing, which would run a user's unguarded script again."""
+    """Render in a new interpreter. multiprocessing would run a user's unguarded script again."""
     command = [sys.executable, "-P", "-m", __name__]
     done = subprocess.run(command, input=pickle.dumps(drawings), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
     return None if done.returncode else [Drawn(*pair) for pair in pickle.loads(done.stdout)]

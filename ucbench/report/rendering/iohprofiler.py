@@ -36,8 +36,8 @@ def write_iohprofiler(results: Results, out: Path) -> int:
             if runs := [run for run in entry.made if run.status != "unsupported"]:
                 folder, count = f"{labels.index(entry.label) + 1}-{slug(entry.label)}", count + len(runs)
                 files |= {f"{folder}/{name}": text for name, text in _files(function, entry, runs)}
-    for name in index.read_text().splitlines() if index.exists() else ():
-        if _OURS.fullmatch(name):
+    if index.exists():
+        for name in filter(_OURS.fullmatch, index.read_text().splitlines()):
             (out / name).unlink(missing_ok=True)
     write_atomically(index, "\n".join(files))
     for name, text in files.items():
@@ -49,14 +49,11 @@ def _files(function: int, entry: Entry, runs: list[StoredRun]) -> Iterator[tuple
     dimension, stem = min(math.prod(entry.problem.shape), _MOST_DIMENSIONS), f"f{function}_{slug(entry.case)}"
     data = f"data_{stem}/IOHprofiler_f{function}_DIM{dimension}.dat"
     courses = [_course(run, dearest(entry.problem)) for run in runs]
-    yield (
-        data,
-        "".join(
-            "evaluations raw_y\n"
-            + "".join(f"{n} {np.format_float_positional(y, min_digits=1)}\n" for n, y in c.items())
-            for c in courses
-        ),
-    )
+    lines = []
+    for course in courses:
+        lines.append("evaluations raw_y\n")
+        lines += [f"{count} {np.format_float_positional(cost, min_digits=1)}\n" for count, cost in course.items()]
+    yield data, "".join(lines)
     terms = {"repair": entry.repair, "encoding": entry.encoding, "budget": str(entry.row.budget)}
     description: dict[str, Any] = {
         "version": "0.3.3",  # of the format, as IOHexperimenter writes it

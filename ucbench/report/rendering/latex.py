@@ -45,7 +45,7 @@ def table_tex(document: Section) -> str:
 
 
 def paper_files(paper: Section) -> dict[str, str]:
-    """By name. A figure's file includes the PDF of the same name."""
+    """The text of each file in paper/, by name. A figure's file includes the PDF of the same name."""
     files = {}
     for block in paper.blocks:
         assert isinstance(block, Text | Table | Figure)
@@ -84,7 +84,7 @@ def _parts(table: Table, room: _Room) -> Iterator[_Part]:
 
 
 def _wrapped_widths(table: Table, lengths: list[int]) -> dict[int, int]:
-    """In characters. The columns of long text share the room that the others leave."""
+    """The width in characters of each column of long text. They share the room that the other columns leave."""
     long = [column for column in table.text_columns if lengths[column] > _WRAPPED_FROM]
     left = _ACROSS_THE_PAGE - sum(length + 2 for column, length in enumerate(lengths) if column not in long)
     return {column: min(max(left // len(long) - 2, 26), lengths[column]) for column in long}
@@ -97,7 +97,7 @@ def _alignment(table: Table, column: int, wrapped: dict[int, int]) -> str:
 
 
 def _column_sets(widths: list[int], keys: int, room: _Room) -> list[list[int]]:
-    """As few as fit, with about as many columns in each."""
+    """Split the columns evenly into as few sets as fit the page."""
     others = np.arange(keys, len(widths))
     for count in range(1, len(others) + 1):
         sets = [[*range(keys), *some.tolist()] for some in np.array_split(others, count)]

@@ -23,7 +23,7 @@ def markdown(document: Section) -> str:
 
 
 def _for_reading(section: Section) -> Section:
-    """With each table of one row put as a line of text."""
+    """The section with each table of one row turned into a line of text."""
     blocks: list[Block] = []
     for block in section.blocks:
         if isinstance(block, Section):

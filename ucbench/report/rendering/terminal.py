@@ -18,7 +18,6 @@ _PROSE = 100  # longer lines are hard to read
 def show(table: Table, console: Console, details: bool = False) -> None:
     """A number is never cut or wrapped: a table wider than the terminal continues underneath."""
     width = console.width if console.is_terminal else _WIDE
-    widths = column_widths(table)
 
     def say(line: str, style: str = "") -> None:
         console.print(Text(visible(line), style=style), soft_wrap=True)
@@ -28,16 +27,8 @@ def show(table: Table, console: Console, details: bool = False) -> None:
             say(line, style)
 
     tell(table.title, "bold")
-    for columns in _pages(widths, width, table.key_columns):
-        say(_line(table, table.header, columns, widths), "bold underline")
-        for heading, group in table.groups.items():
-            if heading:
-                say(f"{heading}:", "italic")
-            for row in group:
-                say(_line(table, row, columns, widths))
-        if table.total:
-            say(_line(table, table.total, columns, widths), "bold")
-        say("")
+    for line, style in _rows(table, width):
+        say(line, style)
     for note in table.notes + table.details if details else table.notes:
         tell(note)
     if table.verdict and (table.notes or details):
@@ -46,6 +37,21 @@ def show(table: Table, console: Console, details: bool = False) -> None:
         tell(finding, "bold")
     for caveat in table.caveats:
         tell(caveat)
+
+
+def _rows(table: Table, width: int) -> Iterator[tuple[str, str]]:
+    """The lines of the table itself, each with its style."""
+    widths = column_widths(table)
+    for columns in _pages(widths, width, table.key_columns):
+        yield _line(table, table.header, columns, widths), "bold underline"
+        for heading, group in table.groups.items():
+            if heading:
+                yield f"{heading}:", "italic"
+            for row in group:
+                yield _line(table, row, columns, widths), ""
+        if table.total:
+            yield _line(table, table.total, columns, widths), "bold"
+        yield "", ""
 
 
 def column_widths(table: Table) -> list[int]:

@@ -79,7 +79,7 @@ def _header_of(text: str) -> str:
 
 
 def _keep_if_edited(path: Path) -> None:
-    """An author may have worked on a file of the paper where it lies."""
+    """Rename a file of the paper that its author has edited, so that the new one does not overwrite it."""
     header, _, text = path.read_text("utf-8", "replace").partition("\n")
     if f"{header}\n" != _header_of(text):
         names = (path.with_name(f"{path.stem}-edited-{number}.tex") for number in count(1))

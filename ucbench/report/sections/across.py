@@ -74,7 +74,7 @@ def averages_table(ranking: Ranking) -> Iterator[Table]:
 
 
 def reference_column(cases: Sequence[CaseResults]) -> tuple[str, list[str]]:
-    """Its heading, and a cell for each case."""
+    """The heading of the column of reference costs, and its cell for each case."""
     references = [case.reference for case in cases]
     kinds = {reference.kind for reference in references if reference}
     if len(kinds) == 1:
@@ -83,11 +83,11 @@ def reference_column(cases: Sequence[CaseResults]) -> tuple[str, list[str]]:
 
 
 def gaps_figure(name: str, rows: list[Standing], ranking: Ranking) -> Iterator[Figure]:
-    line = next((row.mean_gap for row in rows if row.is_the_line), None)
+    line = next((row.mean_gap for row in rows if row.is_no_search), None)
     spreads = {
         ranking.selection.styles[row.name]: Spread(row.gaps, row.interval, row.failed)
         for row in rows
-        if row.gaps is not None and not row.is_the_line
+        if row.gaps is not None and not row.is_no_search
     }
     if len({round(gap, 9) for spread in spreads.values() for gap in spread.gaps}) > 1:
         interval = ", with its 95% interval" if any(spread.interval for spread in spreads.values()) else ""
@@ -105,7 +105,7 @@ def gaps_table(rows: list[Standing], ranking: Ranking) -> Table:
 
 def mean_convergence(name: str, rows: list[Standing], ranking: Ranking, by_time: bool) -> Figure | None:
     axis = curves.SECONDS if by_time else curves.EVALUATIONS
-    searches = [row for row in rows if row.gaps is not None and not row.is_the_line]
+    searches = [row for row in rows if row.gaps is not None and not row.is_no_search]
     if not any(curves.improves(entry) for row in searches for entry in row.entries):
         return None
     x = curves.steps([entry for row in searches for entry in row.entries], axis)

@@ -48,7 +48,7 @@ def case_blocks(case: CaseResults, selection: Selection, in_full: bool = True, f
 
 
 def _opening(case: CaseResults, selection: Selection, table: Table) -> tuple[list[Block], dict[str, list[Block]]]:
-    """A sweep opens with its grid, which takes over the verdict. Returns the opening, and what is left by title."""
+    """The blocks that open a case, and those to fold away, by title. A sweep opens with its grid and the verdict."""
     spread: list[Block] = [*_spread(case, selection)]
     grids = [*repair_grid(case, selection.stem(case)), *sweep_grids(case, selection.stem(case))]
     if not grids:

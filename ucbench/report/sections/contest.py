@@ -35,12 +35,12 @@ def standings_table(ranked: RankedContest) -> Table:
     where = f"{_where(ranked)}, track {track}"
     table = contest_table(f"{where}: {budget} a run, repair {repair}", rows, contest.entrants)
     table.notes.append(f"{MEANINGS[track]} A gap is the percentage above the proved lower bound of a case.")
-    if any(row.is_the_line for row in rows):
+    if any(row.is_no_search for row in rows):
         table.notes.append(f"{NO_SEARCH} is the cost of not searching: one schedule with all units off, repaired.")
     for row in rows:
         if row.name in contest.entrants:
             table.verdict.append(
-                f"On ucbench {_version(row)}'s {where}, {in_words(row, rows)}{_against_line(row, rows)}"
+                f"On ucbench {_version(row)}'s {where}, {in_words(row, rows)}{_against_no_search(row, rows)}"
             )
     table.caveats = [*_departures(ranked), *caveats(ranked.cases, ranked.ranking.selection)]
     table.details += _details(ranked)
@@ -56,8 +56,8 @@ def _version(row: Standing) -> str:
     return next((run.version for entry in row.entries for run in entry.runs), __version__)
 
 
-def _against_line(row: Standing, rows: list[Standing]) -> str:
-    line = next((other.mean_gap for other in rows if other.is_the_line), None)
+def _against_no_search(row: Standing, rows: list[Standing]) -> str:
+    line = next((other.mean_gap for other in rows if other.is_no_search), None)
     if line is None or row.mean_gap is None or row.mean_gap < line * (1 - 1e-9):
         return ""
     return " That gap is no better than not searching."

@@ -14,7 +14,7 @@ from ucbench.report.styles import Style
 
 
 def convergence_figures(case: CaseResults, selection: Selection, with_targets: bool) -> Iterator[Figure]:
-    """For each level of repair at which some run improved on its first schedule."""
+    """Figures for each level of repair at which some run improved on its first schedule."""
     for level, group in contests(selection.on(case)).items():
         if case.reference and any(map(curves.improves, group)):
             entries = {selection.style(entry): entry for entry in group}

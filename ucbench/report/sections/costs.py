@@ -1,12 +1,11 @@
 """The paper's Table II for a case: what was measured and, set apart, what was published."""
 
 import json
-from collections import defaultdict
 from collections.abc import Iterator
 
 from ucbench.report.blocks import Cells, Table
 from ucbench.report.data.case_results import CaseResults, Reference
-from ucbench.report.data.entries import Entry, contests
+from ucbench.report.data.entries import Entry, contests, grouped
 from ucbench.report.data.published import FOUNDING_PAPER, Published, decimals
 from ucbench.report.numbers import NONE, counted, listed, money, percent, seconds
 from ucbench.report.sections.sentences.caveats import caveats
@@ -126,20 +125,17 @@ def _details(case: CaseResults) -> Iterator[str]:
     yield budgets_in_words(case.entries)
     if any(run.cpu_seconds is None for entry in case.entries for run in entry.made):
         yield "Runs of ucbench 0.1.0 count as repair full, also where the solver did not use the shared repair."
-    alike = defaultdict(list)
-    for entry in case.entries:
-        if remarks := "; ".join(_remarks(case, entry)):
-            alike[remarks].append(entry.label)
-    yield from (f"{listed(labels)}: {remarks}." for remarks, labels in alike.items())
+    for remarks, alike in grouped(case.entries, lambda entry: "; ".join(_remarks(case, entry))).items():
+        if remarks:
+            yield f"{listed([entry.label for entry in alike])}: {remarks}."
 
 
 def budgets_in_words(entries: list[Entry]) -> str:
-    users = defaultdict(list)
-    for entry in entries:
-        users[str(entry.row.budget)].append(entry.label)
-    if len(users) == 1:
-        return f"Budget of each run: {next(iter(users))}."
-    return f"Budgets differ: {'; '.join(f'{budget} for {listed(labels)}' for budget, labels in users.items())}."
+    by_budget = grouped(entries, lambda entry: str(entry.row.budget))
+    if len(by_budget) == 1:
+        return f"Budget of each run: {entries[0].row.budget}."
+    budgets = [f"{budget} for {listed([entry.label for entry in rows])}" for budget, rows in by_budget.items()]
+    return f"Budgets differ: {'; '.join(budgets)}."
 
 
 def _remarks(case: CaseResults, entry: Entry) -> Iterator[str]:

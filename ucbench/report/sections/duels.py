@@ -65,7 +65,7 @@ def _ablation_table(ablation: Ablation, cases: list[CaseResults]) -> Table:
     copies = systems([case.problem for case in cases])
 
     def row(method: Method, duel: Duel | None) -> list[str]:
-        gaps = {case.name: _gap(method, case) for case in cases}
+        gaps = {case.name: case.average_gap(method.on(case)) for case in cases}
         cells = [_variant(method, full) + ("" if duel else " (full method)")]
         for case in shown:
             mark = _MARKS[duel.outcomes[case.name]] if duel and case.name in duel.outcomes else ""
@@ -94,11 +94,6 @@ def _variant(method: Method, full: Method) -> str:
     if method.first.repair != full.first.repair or not method.first.row.place:
         return f"repair {method.first.repair}"
     return ", ".join(method.first.row.place)
-
-
-def _gap(method: Method, case: CaseResults) -> float | None:
-    entry = method.on(case)
-    return float(case.reference.gap(entry.standing[1])) if entry and entry.costs.size and case.reference else None
 
 
 def _tested(duel: Duel, case: CaseResults) -> str:

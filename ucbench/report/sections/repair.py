@@ -14,7 +14,7 @@ from ucbench.report.sections.sweeps import Grid, average_cell, averages_note
 
 
 def repair_grid(case: CaseResults, stem: str) -> Iterator[Grid]:
-    """One, if repair is swept."""
+    """The grid of solvers by level of repair, if repair is swept."""
     if len(contests(case.entries)) < 2:
         return
     levels = by_level(case.ranked)

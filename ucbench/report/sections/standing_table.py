@@ -13,17 +13,17 @@ from ucbench.report.statistics.standing import Standing
 
 Column = Callable[[Standing], str]
 
-METHOD = [
-    "A gap is that of a case's average cost to its optimum or lower bound, or else to the best of this comparison. "
-    "All systems weigh the same in the mean, and copies of one count once.",
-    "The interval is Student's, over the systems. It tells what to expect on others like them.",
-    "A place ranges over all rivals from which the solver does not differ significantly: by a paired permutation test "
-    "on the systems' gaps, at 5% with Holm's correction over its rivals.",
-]
+_NOTES = {
+    "Mean gap %": "A gap is that of a case's average cost to its optimum or lower bound, or else to the best of this "
+    "comparison. All systems weigh the same in the mean, and copies of one count once.",
+    "95% interval": "The interval is Student's, over the systems. It tells what to expect on others like them.",
+    "Place": "A place ranges over all rivals from which the solver does not differ significantly: by a paired "
+    "permutation test on the systems' gaps, at 5% with Holm's correction over its rivals.",
+}
 
 
 def methods_table(title: str, rows: list[Standing], ranking: Ranking) -> Table:
-    """For whole methods, which may differ in track and repair."""
+    """The standings of solvers that may differ in track and repair."""
     words: dict[str, Column] = {
         "Track": lambda row: joint_track(entry.track for entry in row.entries),
         "Repair": lambda row: ranking.repair_of(row.name),
@@ -32,7 +32,7 @@ def methods_table(title: str, rows: list[Standing], ranking: Ranking) -> Table:
 
 
 def contest_table(title: str, rows: list[Standing], entrants: list[str]) -> Table:
-    """For the rows of one track. With one solver of the user's, it also says how that fares case by case."""
+    """The standings within one track. If the user has one solver there, also its wins and losses against each rival."""
     yours = [row for row in rows if row.name in entrants]
     last: dict[str, Column] = {}
     if len(yours) == 1 and len(rows) > 1:
@@ -49,7 +49,7 @@ def contest_table(title: str, rows: list[Standing], entrants: list[str]) -> Tabl
 
 
 def in_words(row: Standing, rows: list[Standing]) -> str:
-    """What to cite of it, as in "ga has a mean gap of …"."""
+    """The sentence to cite for this row, as in "ga has a mean gap of …"."""
     if row.mean_gap is None:
         return f"{row.name} has no mean gap: {row.failed:,} of {row.runs:,} runs failed, on some case all."
     number = gap_formatter(rows)
@@ -77,7 +77,7 @@ def _table(title: str, rows: list[Standing], words: dict[str, Column], last: dic
         columns["Failed runs"] = lambda row: f"{row.failed:,} of {row.runs:,}"
     cells = [{name: column(row) for name, column in (columns | last).items()} for row in rows]
     table = table_of(title, cells, ["Solver", *words])
-    table.details = METHOD[: 1 + ("95% interval" in columns) + ("Place" in columns)]
+    table.details = [note for column, note in _NOTES.items() if column in columns]
     return table
 
 
@@ -97,7 +97,7 @@ def _places(row: Standing, joint: str = "–") -> str:
 
 def _role(row: Standing) -> str:
     first = row.entries[0]
-    if row.is_the_line:
+    if row.is_no_search:
         return "to beat"
     if first.author:
         return f"{STORED}, by {first.author}"

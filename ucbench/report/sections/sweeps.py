@@ -1,6 +1,5 @@
 """The paper's Table I: the average cost at each point of a sweep."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from ucbench.report.blocks import Figure, Table
 from ucbench.report.data.case_results import CaseResults
-from ucbench.report.data.entries import Entry
+from ucbench.report.data.entries import Entry, grouped
 from ucbench.report.figures.rankings import heat_map
 from ucbench.report.numbers import NONE, money
 from ucbench.report.statistics.significance import tied
@@ -17,11 +16,8 @@ Grid = tuple[Table, Figure | None]
 
 
 def sweep_grids(case: CaseResults, stem: str) -> Iterator[Grid]:
-    """One for each sweep over two settings or more. For a single setting, the table of all rows is the grid."""
-    sweeps = defaultdict(list)
-    for entry in case.entries:
-        if len(entry.row.place) > 1:
-            sweeps[entry.family, entry.repair].append(entry)
+    """A grid for each sweep over two settings or more. A sweep over one setting needs none."""
+    sweeps = grouped([entry for entry in case.entries if len(entry.row.place) > 1], lambda e: (e.family, e.repair))
     for number, ((family, repair), entries) in enumerate(sweeps.items(), start=1):
         # The last axis runs across, and all the others down.
         cells = {(", ".join(entry.row.place[:-1]), entry.row.place[-1]): entry for entry in entries}

@@ -39,7 +39,7 @@ def convergence(entry: Entry, axis: int) -> Band | None:
 
 
 def steps(entries: list[Entry], axis: int) -> Floats:
-    """From the first schedule of a run that succeeded, to the end of the longest."""
+    """Points on the axis, from the first schedule of a run that succeeded to the end of the longest run."""
     good = [run for entry in entries for run in entry.runs if run.status == "ok"]
     first = max(min(run.trace[0, axis] for run in good), 1e-5)
     last = max(first, *(run.seconds if axis == SECONDS else run.evaluations for run in good))
@@ -48,7 +48,7 @@ def steps(entries: list[Entry], axis: int) -> Floats:
 
 
 def quartiles(entry: Entry, axis: int, x: Floats) -> Floats:
-    """Of the best cost so far, at each x. A run without one yet, or one that failed, is infinitely dear."""
+    """The quartiles of the best cost so far, at each x. It is infinite in a run that failed, or has no schedule yet."""
     best = np.full((len(entry.runs), len(x)), np.inf)
     for row, run in zip(best, entry.runs, strict=True):
         if run.status == "ok":

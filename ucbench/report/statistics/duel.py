@@ -18,7 +18,7 @@ class Duel:
 
 
 def duel(ours: list[Entry], theirs: list[Entry]) -> Duel:
-    """On the cases where both could run. Holm's family is these tests alone, so the number of rivals weakens none."""
+    """Test on the cases where both could run. Holm's correction is over these cases alone, not over all rivals."""
     rivals = {entry.case: entry for entry in theirs if has_run(entry)}
     pairs = with_holm([compare(entry, rivals[entry.case]) for entry in ours if has_run(entry) and entry.case in rivals])
     return Duel(

@@ -9,7 +9,7 @@ import numpy as np
 
 from ucbench.plugin.repair import LEVELS
 from ucbench.report.data.case_results import CaseResults
-from ucbench.report.data.entries import Entry
+from ucbench.report.data.entries import Entry, grouped
 from ucbench.report.data.track_contest import TrackContest
 from ucbench.report.statistics.duel import Duel, duel, has_run
 from ucbench.report.statistics.ranking import Ranking
@@ -36,7 +36,7 @@ class Method:
         return next((entry for entry in self.entries if entry.case == case.name), None)
 
     def plainly_named(self) -> "Method":
-        """As the only one of its sweep that is shown, it needs no settings or level in its name."""
+        """This method without its settings or level in its name, for when no other of its sweep is shown."""
         rows = [entry.row.model_copy(update={"label": entry.family, "family": entry.family}) for entry in self.entries]
         return Method(
             [
@@ -95,7 +95,7 @@ class HeadToHead:
 
     @cached_property
     def ablations(self) -> list[Ablation]:
-        """The method's own comes first, and includes its other levels of repair."""
+        """The ablation of each sweep. The method's own comes first, and includes its other levels of repair."""
         ours, level = self._sweeps[self._full.first.family], self._full.first.repair
         groups = [(self._full, [one for one in ours if one.first.repair == level or one.name == self._full.name])]
         for sweep in self._sweeps.values():
@@ -108,7 +108,7 @@ class HeadToHead:
         ]
 
     def _chosen(self, wanted: str | None, latest: Collection[str]) -> Method:
-        """The one that is named; or else the user's own, the latest command's, the first."""
+        """The method that is `wanted`. Otherwise prefer the user's own, then the latest command's, then the first."""
         if named := [method for method in self._methods if is_called(method.first, wanted)]:
             return _in_full(named)
         entered = [method for method in self._methods if not method.first.row.beside]
@@ -142,15 +142,12 @@ def is_called(entry: Entry, name: str | None) -> bool:
 
 
 def _methods(cases: list[CaseResults]) -> list[Method]:
-    found: dict[tuple[str, str], Method] = {}
-    for case in cases:
-        for entry in case.entries:
-            found.setdefault((entry.name, entry.repair), Method([])).entries.append(entry)
-    return list(found.values())
+    entries = [entry for case in cases for entry in case.entries]
+    return list(map(Method, grouped(entries, lambda entry: (entry.name, entry.repair)).values()))
 
 
 def _in_full(sweep: list[Method]) -> Method:
-    """At the most repair, with the swept settings at their defaults, or else the first. Results play no part."""
+    """A sweep's full method: the most repair, and the default settings or else the first. Results play no part."""
 
     def departures(method: Method) -> tuple[int, bool]:
         row = method.first.row

@@ -51,7 +51,9 @@ def _count(sizes: tuple[int, ...], m: int, n: int, limit: int) -> float:
             theirs = seen - ours
             # Our remaining runs are dearer than theirs so far, so a higher statistic would end above the limit.
             live = min(2 * ours * theirs, limit - 2 * (m - ours) * theirs) + 1
-            for taken in range(1, min(size, m - ours) + 1) if live > 0 else ():
+            if live <= 0:
+                continue
+            for taken in range(1, min(size, m - ours) + 1):
                 shift = taken * (2 * theirs + size - taken)
                 target = ways[ours + taken, shift : shift + live]
                 source = ways[ours, : len(target)]

@@ -11,7 +11,7 @@ from ucbench.report.statistics.significance import ALPHA, FEWEST_CASES, friedman
 
 
 class Ranking:
-    """Of the solvers that have finished runs, at this level if one is given, on every case that has begun."""
+    """Ranks of the solvers that have finished runs on every case that has begun, at one level of repair or at all."""
 
     def __init__(self, cases: list[CaseResults], selection: Selection, level: Handling | None) -> None:
         self.all_cases, self.selection, self.level = cases, selection, level
@@ -51,24 +51,21 @@ class Ranking:
 
     @property
     def ranked_cases(self) -> list[CaseResults]:
-        """With the ranked rows alone."""
+        """The cases, with only their ranked rows."""
         return [case.only(line) for case, line in zip(self.cases, self.entries, strict=True)]
 
     def entries_of(self, name: str) -> list[Entry]:
-        """By case."""
+        """This solver's entry on each case."""
         return [line[self.names.index(name)] for line in self.entries]
 
     def gaps_of(self, name: str) -> list[float | None]:
-        """By case, that of its average."""
-        return [
-            float(case.reference.gap(entry.standing[1])) if case.reference and entry.costs.size else None
-            for case, entry in zip(self.cases, self.entries_of(name), strict=True)
-        ]
+        """The gap of this solver's average cost on each case."""
+        return [case.average_gap(entry) for case, entry in zip(self.cases, self.entries_of(name), strict=True)]
 
     def repair_of(self, name: str) -> str:
         return ", ".join(dict.fromkeys(entry.repair for entry in self.entries_of(name)))
 
 
 def rankings(cases: list[CaseResults], selection: Selection) -> list[Ranking]:
-    """One or, where repair is swept, one for each level."""
+    """One ranking or, where repair is swept, one for each level."""
     return [Ranking(cases, selection, level) for level in contests([entry for case in cases for entry in case.entries])]

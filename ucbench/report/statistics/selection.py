@@ -18,7 +18,7 @@ class Selection:
         rows = list(dict.fromkeys(map(_key, entries)))
         # A solver looks the same at every level of repair, so only settings can exhaust the colours.
         few = len({entry.name for entry in entries if not entry.stored}) <= MOST_COLOURS
-        self._shown = rows if few else _champions(cases)
+        self._shown = rows if few else _best_of_each_sweep(cases)
         self.narrowed = len(self._shown) < len(rows)  # each sweep is shown by its best setting at each level
         self.styles = {
             name: nth_style(k, name) for k, name in enumerate(dict.fromkeys(name for name, _ in self._shown))
@@ -56,7 +56,7 @@ def _key(entry: Entry) -> tuple[str, Handling]:
     return entry.name, entry.repair
 
 
-def _champions(cases: list[CaseResults]) -> list[tuple[str, Handling]]:
+def _best_of_each_sweep(cases: list[CaseResults]) -> list[tuple[str, Handling]]:
     places: dict[tuple[str, Handling], dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     for case in cases:
         for entry, rank in zip(case.entries, ranks(case.entries), strict=True):

@@ -45,7 +45,7 @@ class Pair:
 
     @property
     def certain(self) -> bool:
-        """Whether they differ, and chance has no hand in it."""
+        """Whether both are deterministic and their costs differ, so that no test is needed."""
         return self.test == _BOTH_CONSTANT
 
     @property
@@ -54,7 +54,7 @@ class Pair:
         return None if self.effect == 0.5 else self.first if self.effect > 0.5 else self.second
 
     def outcome(self, entry: Entry) -> Outcome:
-        """For that one of the two."""
+        """The outcome for `entry`, which is one of the two."""
         if self.significant or self.certain:
             return "wins" if self.favoured is entry else "loses"
         return "draws" if self.p is not None or self.all_tie else "untested"
@@ -105,7 +105,7 @@ def paired_test(differences: Floats) -> float:
 
 def pairwise(entries: list[Entry]) -> list[Pair]:
     begun = [entry for entry in entries if entry.runs]
-    return with_holm([compare(*two) for two in combinations(begun, 2) if _telling(*two)])
+    return with_holm([compare(*two) for two in combinations(begun, 2) if _is_worth_testing(*two)])
 
 
 def with_holm(pairs: list[Pair]) -> list[Pair]:
@@ -116,8 +116,8 @@ def with_holm(pairs: list[Pair]) -> list[Pair]:
     return pairs
 
 
-def _telling(first: Entry, second: Entry) -> bool:
-    """Two solvers at two levels of the shared repair differ in both, and would only weaken the other tests."""
+def _is_worth_testing(first: Entry, second: Entry) -> bool:
+    """Whether to test the pair. Solvers that differ in both search and repair would only weaken the other tests."""
     return first.repair == second.repair or first.name == second.name or "own" in (first.repair, second.repair)
 
 

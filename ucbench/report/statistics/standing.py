@@ -31,7 +31,7 @@ class Standing:
 
     @property
     def interval(self) -> tuple[float, float] | None:
-        """Over the systems, so it holds for others like them, and covers the chance in the runs too."""
+        """Student's 95% interval over the systems. It holds for others like them, and covers the chance in runs too."""
         if self.gaps is None or len(self.gaps) < 3:
             return None
         low, high = t_interval(self.gaps)
@@ -46,15 +46,15 @@ class Standing:
         return sum(len(entry.runs) for entry in self.entries)
 
     @property
-    def is_the_line(self) -> bool:
+    def is_no_search(self) -> bool:
         return self.entries[0].is_built_in(NO_SEARCH)
 
 
 def standings(ranking: Ranking, with_places: bool = True) -> list[Standing]:
-    """By their share of failed runs, then by mean gap. A gap leaves failed runs out, so with any there is no place."""
+    """The rows by share of failed runs, then by mean gap. A gap leaves failed runs out, so they bar a row's place."""
     rows = [Standing(name, ranking.entries_of(name), _system_gaps(ranking, name)) for name in ranking.names]
     rows.sort(key=lambda row: (row.failed / row.runs, np.inf if row.mean_gap is None else row.mean_gap))
-    placed = [row for row in rows if not (row.failed or row.is_the_line)]
+    placed = [row for row in rows if not (row.failed or row.is_no_search)]
     if with_places and len(placed) > 1 and len(ranking.systems) >= FEWEST_PAIRS:
         ranges = place_ranges(np.array([row.gaps for row in placed]))
         for row, places in zip(placed, ranges, strict=True):
@@ -63,9 +63,10 @@ def standings(ranking: Ranking, with_places: bool = True) -> list[Standing]:
 
 
 def place_ranges(gaps: Floats) -> list[tuple[int, int]]:
-    """`gaps` has a row for each solver. It is behind all that are significantly better, and so for the worse.
+    """Each solver's best and worst place: behind all that are significantly better, and ahead of all that are worse.
 
-    With Holm's correction over its own rivals, each range holds the true place with a chance of 95% or more.
+    `gaps` has a row for each solver. With Holm's correction over the solver's rivals, each range holds the true place
+    with a chance of 95% or more.
     """
     count, means = len(gaps), gaps.mean(axis=1)
     p = np.ones((count, count))

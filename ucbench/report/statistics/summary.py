@@ -11,7 +11,7 @@ from ucbench.report.statistics.out_of_sample import tested
 
 
 class Spread(NamedTuple):
-    """Of the scores of the runs that succeeded: their costs or, with two objectives, their gaps in hypervolume."""
+    """A summary of the runs that succeeded: of their costs or, with two objectives, their gaps in hypervolume."""
 
     best: float
     average: float

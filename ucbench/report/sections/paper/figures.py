@@ -34,7 +34,7 @@ def paper_figures(comparison: HeadToHead) -> Iterator[Figure]:
 
 
 def _entries(comparison: HeadToHead, case: CaseResults) -> dict[Style, Entry]:
-    """In the order of the tables."""
+    """The case's entries by style, in the order of the tables."""
     styles = comparison.selection.styles
     return {styles[method.name]: entry for method in comparison.methods if (entry := method.on(case))}
 

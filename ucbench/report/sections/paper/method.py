@@ -52,10 +52,7 @@ def _span(values: tuple[int, ...]) -> str:
 
 
 def _runs(methods: list[Method]) -> Iterator[str]:
-    def of_all(method: Method, quality: str) -> bool:
-        return all(getattr(entry, quality) for entry in method.entries)
-
-    constant = [method for method in methods if of_all(method, "constant")]
+    constant = [method for method in methods if all(entry.constant for entry in method.entries)]
     if random := [method for method in methods if method not in constant]:
         entries = [entry for method in random for entry in method.entries]
         counts = tuple(len(entry.planned) for entry in entries if not entry.is_unsupported) or (0,)

@@ -69,7 +69,7 @@ def _row(case: CaseResults, entry: Entry) -> dict[str, str]:
 
 
 def _with_winners(entries: list[Entry], rows: list[dict[str, str]]) -> list[dict[str, str]]:
-    """A mean or a worst leaves failed runs out, so it wins only among those with the fewest."""
+    """Set the best value of each column in bold. Except for "Best", only rows with the fewest failures can win."""
     fewest_failures = min(entry.standing[0] for entry in entries)
     for column in _WITH_A_WINNER:
         in_the_race = [
@@ -130,7 +130,7 @@ def ranks_table(comparison: HeadToHead) -> Iterator[Table]:
 
 
 def tested_table(comparison: HeadToHead) -> Iterator[Table]:
-    """Out of sample, for cases with test scenarios."""
+    """The out-of-sample results, for cases with test scenarios."""
     cases = [case for case in comparison.cases if case.problem.test_scenarios]
     for table in tested_tables(cases[0]) if len(cases) == 1 else tested_standings(comparison.ranking):
         yield replace(table, name="tested")

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from ucbench.report.data.case_results import BEST_HERE, CaseResults
-from ucbench.report.data.entries import Entry
+from ucbench.report.data.entries import Entry, grouped
 from ucbench.report.numbers import counted, listed
 from ucbench.report.sections.sentences.fairness import used_many_cores
 from ucbench.report.sections.sentences.records import new_records
@@ -65,9 +65,7 @@ def _rejections(entries: list[Entry]) -> Iterator[str]:
 
 
 def _ignored_seeds(entries: list[Entry]) -> Iterator[str]:
-    by_label = defaultdict(list)
-    for entry in entries:
-        by_label[entry.label].append(entry)
+    by_label = grouped(entries, lambda entry: entry.label)
     ignoring = {label: rows for label, rows in by_label.items() if any(entry.repeats for entry in rows)}
     for label, rows in list(ignoring.items())[:_MOST_FAILURES]:
         cases = [entry.case for entry in rows if entry.repeats]

@@ -1,4 +1,4 @@
-"""What each solver gains over `random` on its track and repair: the part of its result that is the search's doing."""
+"""What each solver gains over `random` on the same track and repair, which is what its search contributes."""
 
 from collections.abc import Iterator
 

@@ -18,7 +18,7 @@ def whole_methods(cases: Sequence[CaseResults]) -> Iterator[str]:
 
 
 def differences(cases: Sequence[CaseResults]) -> list[str]:
-    """Among "track", "repair" and "effort"."""
+    """Which of "track", "repair" and "effort" differ among the rows that are compared."""
     groups = [[entry for entry in rows if entry.runs] for case in cases for rows in contests(case.entries).values()]
     groups = [rows for rows in groups if len({entry.family for entry in rows}) > 1 or _mixes_tracks(rows)]
     tests = {"track": _mixes_tracks, "repair": _mixes_repairs, "effort": _mixes_budgets}
@@ -30,12 +30,12 @@ def _mixes_tracks(rows: list[Entry]) -> bool:
 
 
 def _mixes_repairs(rows: list[Entry]) -> bool:
-    """Two solvers with their own handling do not share one."""
+    """Whether the rows differ in repair. Two solvers that each repair their own schedules do."""
     return len({entry.row.solver if entry.repair == "own" else (entry.repair,) for entry in rows}) > 1
 
 
 def _mixes_budgets(rows: list[Entry]) -> bool:
-    """Without a budget each stops by its own rule, and evaluations do not bind an open solver."""
+    """Whether the rows differ in effort. They do without a budget, and if only evaluations limit an open solver."""
     budget, *others = {entry.row.budget for entry in rows}
     if others or not budget:
         return True
@@ -63,5 +63,5 @@ def uncounted(entry: Entry) -> str | None:
 
 
 def used_many_cores(run: StoredRun) -> bool:
-    """With room for the coarse ticks in which systems count CPU time."""
+    """Whether its CPU time exceeds its wall time by more than the system's coarse clock explains."""
     return run.cpu_seconds is not None and run.cpu_seconds > 1.2 * run.seconds + 0.05

@@ -8,12 +8,12 @@ from ucbench.report.statistics.significance import ALPHA, Pair, ranks
 
 
 def findings(case: CaseResults, selection: Selection) -> list[str]:
-    """One for the case or, where repair is swept, one for each level."""
+    """A verdict for the case or, where repair is swept, one for each level."""
     return [_finding(case.name + among(level), rows, case, selection) for level, rows in contests(case.ranked).items()]
 
 
 def evidence(pair: Pair) -> str:
-    """The p-value is Holm's."""
+    """The p-value after Holm's correction, in words."""
     assert pair.adjusted is not None
     return "p < 0.001" if pair.adjusted < 0.001 else f"p = {p_value(pair.adjusted)}"
 
@@ -59,7 +59,7 @@ def _distance(entry: Entry, reference: Reference) -> str:
 
 
 def lead(pair: Pair, rival: Entry) -> str:
-    """How the sentence goes on, about the best of the others."""
+    """The end of the verdict's sentence, which compares the leader with the best of the others."""
     if pair.certain:
         return f", and ahead of {rival.name}"
     if pair.p is None:
