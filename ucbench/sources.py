@@ -30,8 +30,9 @@ def file_sources(file: Path) -> Sources:
         path = waiting.pop()
         if (name := path.relative_to(file.parent).as_posix()) not in sources:
             sources[name] = path.read_bytes()
-            for module in set() if is_library(file) else set(imported_names(sources[name])):
-                waiting += _local_files(file.parent, module)
+            if not is_library(file):
+                for module in set(imported_names(sources[name])):
+                    waiting += _local_files(file.parent, module)
     return sources
 
 

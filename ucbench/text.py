@@ -1,4 +1,4 @@
-"""Keeping users' text as text, on a terminal and in a spreadsheet."""
+"""Showing users' text safely, on a terminal and in a spreadsheet."""
 
 import re
 from typing import Any
@@ -15,4 +15,9 @@ def spreadsheet(cell: Any) -> Any:
     """A leading apostrophe keeps a spreadsheet from running text as a formula."""
     if not isinstance(cell, str):
         return cell
-    return "'" * cell.lstrip().startswith(("=", "+", "-", "@")) + visible(cell)
+    return f"'{visible(cell)}" if cell.lstrip().startswith(("=", "+", "-", "@")) else visible(cell)
+
+
+def first_few(names: list[str], most: int = 6) -> str:
+    """As in "a, b, c and 4 more"."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")

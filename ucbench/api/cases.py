@@ -5,7 +5,7 @@ import os
 from collections.abc import Mapping, Sequence
 from numbers import Integral
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from ucbench.api.arguments import PathLike, listed, optional_path, plain
 from ucbench.errors import InputError
@@ -20,10 +20,12 @@ from ucbench.loading.cases import (
     read_onto_network,
     with_prices,
     with_warnings,
-    without_idle_emissions,
 )
 from ucbench.problem.problem import Problem
 from ucbench.tables.sheets.sheet import Dialect, Sheet
+
+if TYPE_CHECKING:
+    from ucbench.tables.reading.case import TableCase
 
 WHOLE_CASE_KEYS = {"thermal_generators", "Generators"}  # ours, and UnitCommitment.jl's
 
@@ -79,48 +81,15 @@ def convert(
     """
     from ucbench.loading.uncertainty import Uncertainty, with_uncertainty
     from ucbench.tables.convert import case_by_recipe, case_of_tables
-    from ucbench.tables.reading.case import TableCase
-    from ucbench.tables.sheets.memory import sheet_of_data
 
-    def source(data: Any, name: str) -> Any:
-        if data is None or isinstance(data, str | os.PathLike):
-            return data and os.fspath(data)
-        return sheet_of_data(data, name)
-
-    named = listed(files)
-    is_case = isinstance(files, Problem) or (isinstance(files, Mapping) and not WHOLE_CASE_KEYS.isdisjoint(files))
-    if not is_case:
-        if not all(isinstance(file, str | os.PathLike) for file in named) or hasattr(files, "shape"):
-            raise InputError("The first argument takes files or a case. Give other data as units= and demand=.")
-        named = [os.fspath(file) for file in named]
-    paths, demand = [*filter(None, [source(units, "units")]), *named], source(demand, "demand")
+    named, is_case = _files_or_case(files)
+    paths, demand = [*filter(None, [_source(units, "units")]), *named], _source(demand, "demand")
     if is_case and (len(paths) > 1 or recipe is not None):
         raise InputError("A whole case takes no other tables, and no recipe.")
     dialect = Dialect(encoding, delimiter, decimal)
-    told = {"reserve": reserve, "hot_start": hot_start, "ramp_rule": ramp_rule}
-    conventions: dict[str, Any] = {name: str(value) for name, value in told.items() if value is not None}
-    conventions |= {"round_hours": True} if round_hours else {}
-    if period_hours is not None:
-        conventions |= {"period_hours": _in_whole_minutes(plain(period_hours)), "time_unit": "hour"}
+    conventions = _conventions(reserve, hot_start, ramp_rule, round_hours, period_hours)
     if outages and network is None:
         raise InputError("--outages goes with --network FILE.m.")
-
-    def extended(problem: Problem) -> Problem:
-        prices = {"lost_load_cost": lost_load_cost, "surplus_cost": surplus_cost}
-        prices |= {"emission_price": emission_price, "emission_cap": emission_cap}
-        priced = with_prices(problem, **{key: plain(value) for key, value in prices.items()})
-        uncertainty = Uncertainty(scenarios, test_scenarios, error, correlation, seed, listed(columns))
-        return with_uncertainty(priced, uncertainty, dialect)
-
-    def finished(case: TableCase) -> Problem:
-        problem = with_warnings(on_one_bus(case.problem) if ignore_network else case.problem)
-        if (scenarios is not None or test_scenarios is not None) and emission_price is None and emission_cap is None:
-            problem = without_idle_emissions(problem)
-        placed = case_to_json(problem) if ignore_network else case.keys
-        if network is not None:
-            return extended(onto_network(problem, placed, Path(network), outages))
-        note_unused_buses(problem, placed)
-        return extended(problem)
 
     has_samples = any(one is not None and not isinstance(one, Integral) for one in (scenarios, test_scenarios))
     of_tables = () if has_samples else columns  # --columns may be meant for a table of samples alone
@@ -130,25 +99,74 @@ def convert(
             raise InputError(
                 f"The recipe {recipe} says how the tables are read. Edit it, in place of the other options."
             )
-        return finished(case_by_recipe(Path(recipe), [*paths, *filter(None, [demand])], conventions, defaults))
-    if not paths:
+        case = case_by_recipe(Path(recipe), [*paths, *filter(None, [demand])], conventions, defaults)
+        problem = _place_tables(case, ignore_network, network, outages)
+    elif not paths:
         raise InputError("Name at least one file, or a recipe.")
-    if is_case or (isinstance(paths[0], str) and is_whole_case(paths[0])):
-        if network is None:
-            problem = read_case(paths[0], ignore_network)
-        else:
-            problem = read_onto_network(
-                read_case(paths[0], True) if ignore_network else paths[0], Path(network), outages
-            )
+    elif is_case or (isinstance(paths[0], str) and is_whole_case(paths[0])):
+        problem = _place_whole_case(paths[0], ignore_network, network, outages)
         if len(paths) > 1 or any([demand, conventions, of_tables, defaults, write_recipe]):
             name = problem.name if is_case else paths[0]
             raise InputError(f"{name} is a whole case, so it takes no other tables or options. Edit it as .xlsx.")
-        return extended(problem)
-    return finished(
-        case_of_tables(
+    else:
+        case = case_of_tables(
             paths, demand, conventions, listed(columns), defaults, dialect, optional_path(write_recipe), ignore_network
         )
-    )
+        problem = _place_tables(case, ignore_network, network, outages)
+
+    prices = {"lost_load_cost": lost_load_cost, "surplus_cost": surplus_cost}
+    prices |= {"emission_price": emission_price, "emission_cap": emission_cap}
+    priced = with_prices(problem, **{key: plain(value) for key, value in prices.items()})
+    uncertainty = Uncertainty(scenarios, test_scenarios, error, correlation, seed, listed(columns))
+    return with_uncertainty(priced, uncertainty, dialect)
+
+
+def _files_or_case(files: CaseLike | Sequence[PathLike]) -> tuple[list[Any], bool]:
+    """The first argument of `convert` as a list, and whether it is a case in memory."""
+    named = listed(files)
+    if isinstance(files, Problem) or (isinstance(files, Mapping) and not WHOLE_CASE_KEYS.isdisjoint(files)):
+        return named, True
+    if not all(isinstance(file, str | os.PathLike) for file in named) or hasattr(files, "shape"):
+        raise InputError("The first argument takes files or a case. Give other data as units= and demand=.")
+    return [os.fspath(file) for file in named], False
+
+
+def _source(data: Any, name: str) -> Any:
+    """A file's name, or a sheet made of data in memory."""
+    from ucbench.tables.sheets.memory import sheet_of_data
+
+    if data is None or isinstance(data, str | os.PathLike):
+        return data and os.fspath(data)
+    return sheet_of_data(data, name)
+
+
+def _conventions(
+    reserve: str | None, hot_start: str | None, ramp_rule: str | None, round_hours: bool, period_hours: float | None
+) -> dict[str, Any]:
+    """The options that were given, as keys of a recipe."""
+    told = {"reserve": reserve, "hot_start": hot_start, "ramp_rule": ramp_rule}
+    conventions: dict[str, Any] = {name: str(value) for name, value in told.items() if value is not None}
+    if round_hours:
+        conventions["round_hours"] = True
+    if period_hours is not None:
+        conventions |= {"period_hours": _in_whole_minutes(plain(period_hours)), "time_unit": "hour"}
+    return conventions
+
+
+def _place_tables(case: "TableCase", ignore_network: bool, network: PathLike | None, outages: bool) -> Problem:
+    """The case of some tables: on its own network, on one bus, or on a MATPOWER network."""
+    problem = with_warnings(on_one_bus(case.problem) if ignore_network else case.problem)
+    placed = case_to_json(problem) if ignore_network else case.keys
+    if network is not None:
+        return onto_network(problem, placed, Path(network), outages)
+    note_unused_buses(problem, placed)
+    return problem
+
+
+def _place_whole_case(case: CaseLike, ignore_network: bool, network: PathLike | None, outages: bool) -> Problem:
+    if network is None:
+        return read_case(case, ignore_network)
+    return read_onto_network(read_case(case, True) if ignore_network else case, Path(network), outages)
 
 
 def _in_whole_minutes(hours: Any) -> Any:

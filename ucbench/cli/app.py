@@ -11,7 +11,7 @@ from ucbench.errors import InfeasibleCase, InputError, OpenQuestions
 from ucbench.text import visible
 from ucbench.version import __version__
 
-_YOUNG_OBJECTS = 50_000  # between collections. With Python's 700, they take a sixth of the time of the imports
+_YOUNG_OBJECTS = 50_000  # between garbage collections. At Python's 700, collecting takes a sixth of the import time
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -22,15 +22,8 @@ app = typer.Typer(
 )
 for command in (
     *(running.compare, solve.solve, check.check, running.report, verify.verify, running.export, tuning.tune),
-    *(
-        cases.convert,
-        cases.cases,
-        cases.record,
-        cases.generate,
-        plugins.solvers,
-        plugins.new_solver,
-        plugins.test_solver,
-    ),
+    *(cases.convert, cases.cases, cases.record, cases.generate),
+    *(plugins.solvers, plugins.new_solver, plugins.test_solver),
 ):
     app.command()(command)
 

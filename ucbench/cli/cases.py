@@ -152,7 +152,8 @@ def cases() -> None:
         else:
             rows.append([name, "", "", rule, "", ""])
     notes = [f"{rule}: a start is {meaning}." for rule, meaning in HOT_START_RULES.items()]
-    notes += [] if any(name.startswith("pglib/") for name in case_names()) else [PGLIB_EXTRA]
+    if not any(name.startswith("pglib/") for name in case_names()):
+        notes.append(PGLIB_EXTRA)
     header = ["Case", "Units", "Periods", "Hot-start rule", "Record", "Proved within %"]
     show(Table("Cases", header, {"": rows}, notes, text_columns=(0, 3)))
 

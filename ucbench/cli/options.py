@@ -51,7 +51,7 @@ def parse_settings(assignments: list[str] | None, option: str = "--set") -> dict
 
 
 def _split(text: str) -> list[str]:
-    """At the commas, but for those within a JSON list or object."""
+    """Split at the commas that are not within a JSON list or object."""
     if text.lstrip().startswith(("[", "{")):
         try:
             return [json.dumps(value) for value in json.loads(f"[{text}]")]

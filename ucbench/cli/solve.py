@@ -149,7 +149,7 @@ def _show_run(result: "Result") -> None:
 
 
 def _show_marks(result: "Result") -> None:
-    """How it stands against the record, and in the test."""
+    """How the run compares with the record, and what it costs on the test scenarios."""
     from ucbench.records.book import find_record
     from ucbench.report.sections.schedule_table import trial_summary
     from ucbench.report.sections.sentences.records import against_record

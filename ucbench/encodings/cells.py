@@ -8,7 +8,7 @@ from ucbench.compiling.compiler import jit
 from ucbench.problem.arrays import Bools, Floats
 from ucbench.problem.problem import Problem
 
-_FASTEST = 6.0  # at which a bit is all but certain
+_FASTEST = 6.0  # the largest velocity, at which the sigmoid gives 0.998
 
 
 class Keys:

@@ -55,7 +55,7 @@ def without_gz(path: Path) -> Path:
 
 
 def looks_like_json(path: Path) -> bool:
-    """Anything else is taken for a table."""
+    """Whether to read the file as JSON, and not as a table."""
     if without_gz(path).suffix.lower() == ".json":
         return True
     try:
@@ -84,7 +84,7 @@ def read_json(path: Path) -> Any:
     def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         # json keeps the last of two equal keys, which would silently lose a unit.
         if len(mapping := dict(pairs)) < len(pairs):
-            [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
+            key, _ = Counter(key for key, _ in pairs).most_common(1)[0]
             raise InputError(f"{path}: {key!r} is given twice.")
         return mapping
 
@@ -107,7 +107,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         data = tomllib.loads(text)
     except ValueError as error:
-        hint = " Put a Windows path in 'single quotes', or write it with /." * ("\\" in text)
+        hint = " Put a Windows path in 'single quotes', or write it with /." if "\\" in text else ""
         raise InputError(f"{path}: not valid TOML: {error}.{hint}") from None
     except RecursionError:
         raise _too_deep(path) from None
@@ -116,17 +116,17 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 def write_atomically(path: Path, content: str | bytes) -> None:
     """Write the whole file or leave the old one, whatever interrupts us."""
-    draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            with draft.open("wb") as file:
+            with temporary.open("wb") as file:
                 file.write(content.encode() if isinstance(content, str) else content)
                 file.flush()
                 os.fsync(file.fileno())
-            draft.replace(path)
+            temporary.replace(path)
         finally:
-            draft.unlink(missing_ok=True)
+            temporary.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}.") from None
 

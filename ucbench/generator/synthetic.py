@@ -15,6 +15,7 @@ from ucbench.problem.parts.network import MAX_BUS_PERIODS, MAX_BUSES
 from ucbench.problem.parts.period_hours import Keys as PeriodKeys
 from ucbench.problem.parts.storage import MAX_STORES
 from ucbench.problem.problem import Problem
+from ucbench.problem.schedule import Schedule
 from ucbench.referee.judge import judge
 from ucbench.validation import validate
 
@@ -65,22 +66,12 @@ def synthetic_case(
     buses: int = 1,
 ) -> Problem:
     """The arguments are those of `generate`."""
-    if units < 1 or periods < 1 or seed < 0:
-        raise InputError("A case needs at least one unit and one period, and a seed of 0 or more.")
-    require_size(units, periods, "The case")
-    if not 0 <= storage <= MAX_STORES:
-        raise InputError(f"A case has from 0 to {MAX_STORES:,} stores, not {storage}.")
-    if not 1 <= buses <= min(MAX_BUSES, MAX_BUS_PERIODS // periods):
-        raise InputError(
-            f"A case of {periods} periods has from 1 to {min(MAX_BUSES, MAX_BUS_PERIODS // periods):,} buses."
-        )
-    numbers = {"period_hours": period_hours, "lost_load_cost": lost_load_cost, "surplus_cost": surplus_cost}
+    _require_sizes(units, periods, seed, storage, buses)
     validate(PeriodKeys, {"period_hours": period_hours}, "")
     rng, clock = np.random.default_rng(seed), np.arange(periods) * period_hours
     mix = [_in_periods(technology, period_hours) for technology in _MIX]
     fleet = {f"G{i + 1}": _unit(rng, mix[i % len(mix)], piecewise) for i in range(units)}
     capacity = sum(unit["power_output_maximum"] for unit in fleet.values())
-    floor = sum(unit["power_output_minimum"] for unit in fleet.values())
     load, wind_and_sun = _load_curve(rng, clock), _renewables(rng, clock, period_hours, capacity)
     if ramps:
         for i, unit in enumerate(fleet.values()):
@@ -91,14 +82,11 @@ def synthetic_case(
         for i, unit in enumerate(fleet.values()):
             unit |= random_emissions(own_rng, unit, period_hours * own_rng.uniform(*mix[i % len(mix)].emission))
 
-    options = [
-        name for name, wanted in (("ramps", ramps), ("piecewise", piecewise), ("renewables", renewables)) if wanted
-    ]
-    if emissions:
-        options.append("emissions")
-    if period_hours == 1:
-        del numbers["period_hours"]
-    numbers = {key: value for key, value in numbers.items() if value is not None}
+    numbers = {"period_hours": period_hours} if period_hours != 1 else {}
+    prices = {"lost_load_cost": lost_load_cost, "surplus_cost": surplus_cost}
+    numbers |= {key: price for key, price in prices.items() if price is not None}
+    flags = {"ramps": ramps, "piecewise": piecewise, "renewables": renewables, "emissions": emissions}
+    options = [name for name, wanted in flags.items() if wanted]
     options += [f"{key.replace('_', '-')} {value:g}" for key, value in numbers.items()]
     if storage:
         options.append(f"storage {int(storage)}")
@@ -113,6 +101,29 @@ def synthetic_case(
         "storage": random_stores(rng, int(storage), 0.88 * capacity) if storage else {},
     }
     name = f"generated-{units}x{periods}-{seed}"
+    all_on = _add_demand(case, name, load, period_hours, ramps)
+    if buses > 1:
+        from ucbench.generator.network import random_network  # SciPy is slow to import
+
+        case |= random_network(rng, buses, case, all_on)
+    return case_from_json(case | numbers, name)
+
+
+def _require_sizes(units: int, periods: int, seed: int, storage: int, buses: int) -> None:
+    if units < 1 or periods < 1 or seed < 0:
+        raise InputError("A case needs at least one unit and one period, and a seed of 0 or more.")
+    require_size(units, periods, "The case")
+    if not 0 <= storage <= MAX_STORES:
+        raise InputError(f"A case has from 0 to {MAX_STORES:,} stores, not {storage}.")
+    if not 1 <= buses <= (most_buses := min(MAX_BUSES, MAX_BUS_PERIODS // periods)):
+        raise InputError(f"A case of {periods} periods has from 1 to {most_buses:,} buses.")
+
+
+def _add_demand(case: dict[str, Any], name: str, load: np.ndarray, period_hours: float, ramps: bool) -> Schedule:
+    """Give the case a demand and a reserve that it can meet with all units on. Returns that schedule."""
+    fleet = case["thermal_generators"]
+    capacity = sum(unit["power_output_maximum"] for unit in fleet.values())
+    floor = sum(unit["power_output_minimum"] for unit in fleet.values())
     for swing in np.linspace(1, 0, 11):  # slow units may not follow the whole swing, so it is damped until they do
         demand = np.maximum((load[0] + swing * (load - load[0])) * 0.88 * capacity, 1.15 * floor).round(1)
         if ramps:
@@ -120,11 +131,7 @@ def synthetic_case(
         case |= {"demand": demand.tolist(), "reserves": (_RESERVE * demand).round(2).tolist()}
         hard = case_from_json(case | {"period_hours": period_hours}, name)  # it must not need to shed load
         if judge(hard, all_on := Evaluator(hard).optimal_schedule(np.ones(hard.shape, bool)), 1e-6).feasible:
-            if buses > 1:
-                from ucbench.generator.network import random_network  # SciPy is slow to import
-
-                case |= random_network(rng, buses, case, all_on)
-            return case_from_json(case | numbers, name)
+            return all_on
     raise InputError("No feasible case of this size came from this seed. Try another.")
 
 
@@ -199,10 +206,11 @@ def _renewables(rng: np.random.Generator, clock: np.ndarray, period_hours: float
     wind = 0.25 * (rng.uniform(0.2, 0.7) + rng.normal(0, 0.08 * period_hours**0.5, len(clock)).cumsum()).clip(0, 1)
     solar = 0.2 * rng.uniform(0.5, 1) * np.sin((clock % 24 - 6) * np.pi / 12).clip(0)
     hydro = np.full(len(clock), 0.02)
+    limits = {"wind": (0 * wind, wind), "solar": (0 * solar, solar), "hydro": (hydro, hydro)}
     return {
         name: {
-            "power_output_minimum": (capacity * share * (name == "hydro")).round(1).tolist(),
-            "power_output_maximum": (capacity * share).round(1).tolist(),
+            "power_output_minimum": (capacity * least).round(1).tolist(),
+            "power_output_maximum": (capacity * most).round(1).tolist(),
         }
-        for name, share in (("wind", wind), ("solar", solar), ("hydro", hydro))
+        for name, (least, most) in limits.items()
     }

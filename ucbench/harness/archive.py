@@ -14,7 +14,7 @@ from ucbench.harness.environment import all_packages
 from ucbench.harness.folder import Folder
 from ucbench.harness.manifest import Manifest
 from ucbench.harness.plan import Plan, PlannedRow
-from ucbench.harness.study import as_toml
+from ucbench.harness.study import Contender, as_toml
 from ucbench.harness.task import hash_of
 from ucbench.plugin.discovery import Plugin
 from ucbench.plugin.external.program import Program
@@ -24,7 +24,7 @@ IN_MEMORY = " (a Python object)"  # after the name of a solver that has no file
 
 
 def archive(plan: Plan, folder: Folder, study_file: Path | None) -> Manifest:
-    """`study_file` is the user's, if it says everything about the plan."""
+    """Store the plan. `study_file` is the user's own study file, if that describes the whole plan."""
     for planned in plan.rows:
         folder.write_case(planned.row, planned.problem)
     for _, plugin in plan.contenders:
@@ -63,21 +63,27 @@ def _command(plan: Plan) -> str | None:
     if not all(isinstance(case, str | PathLike) for case in plan.named_cases):
         return None
     words += map(str, plan.named_cases)
-    for contender, plugin in [] if plan.of_defaults else plan.contenders:
-        if contender.label != plugin.solver.name or contender.paired or isinstance(plugin.origin, InMemory):
-            return None
-        words += ["--solver", str(contender.solver)]
-        for name, values in ({name: [value] for name, value in contender.settings.items()} | contender.grid).items():
-            texts = (value if isinstance(value, str) else json.dumps(value) for value in as_toml(values))
-            words += ["--set", f"{contender.label}.{name}={','.join(texts)}"]
-        if contender.tuned:
-            words += ["--tuned", f"{contender.label}={contender.tuned}"]
+    if not plan.of_defaults:
+        for contender, plugin in plan.contenders:
+            if contender.label != plugin.solver.name or contender.paired or isinstance(plugin.origin, InMemory):
+                return None
+            words += _solver_options(contender)
     for option in ("suite", "runs", "seed", "time_limit", "max_evals", "memory_limit", "method"):
         if (value := getattr(study, option)) is not None:
             words += [f"--{option.replace('_', '-')}", str(value)]
     if study.objectives:
         words += ["--objectives", ",".join(study.objectives)]
     return _for_any_shell([*words, "--repair", ",".join(study.repair)])
+
+
+def _solver_options(contender: Contender) -> list[str]:
+    words = ["--solver", str(contender.solver)]
+    for name, values in ({name: [value] for name, value in contender.settings.items()} | contender.grid).items():
+        texts = (value if isinstance(value, str) else json.dumps(value) for value in as_toml(values))
+        words += ["--set", f"{contender.label}.{name}={','.join(texts)}"]
+    if contender.tuned:
+        words += ["--tuned", f"{contender.label}={contender.tuned}"]
+    return words
 
 
 def _for_any_shell(words: list[str]) -> str | None:

@@ -15,7 +15,7 @@ from ucbench.harness.tournament import run_by_track
 def conduct(
     plan: Plan, folder: Folder, study_file: Path | None, jobs: int, scheduler: str | None, retry_failed: bool
 ) -> Manifest:
-    """`study_file` is the user's, if it says everything about the plan."""
+    """Store the plan and make its runs. `study_file` is as for `archive`."""
     progress = Progress()
 
     def run(whole: Plan) -> Manifest:

@@ -43,7 +43,7 @@ def _arithmetic() -> str:
 
 
 def all_packages() -> dict[str, str]:
-    """Everything installed, since a plugin may depend on any of it."""
+    """The version of every installed package, since a plugin may depend on any of them."""
     return dict(sorted({str(package.name): package.version for package in metadata.distributions()}.items()))
 
 

@@ -28,10 +28,10 @@ class Member(BaseModel):
     settings: dict[str, bool | int | float | str]
     encoding: str
     runs: dict[str, list[FieldRun]]  # by case, in the order of the suite's seeds
-    # Format 1 lacks these two.
+    # Added in format 2.
     track: Track = "unrecorded"
     environment: str = ""  # the machine, and the versions of ucbench and its libraries
-    # And format 2 these. All but the first are for a solver that joined from a verified folder.
+    # Added in format 3. `label`, `author` and `plugin` are only for a solver that joined from a verified folder.
     tuned: str = ""
     label: str = ""
     author: str = ""

@@ -49,7 +49,7 @@ class Forecast:
         return self._all.seconds
 
     def seconds_left(self) -> float | None:
-        """On one core. None while there is nothing to go by."""
+        """The time that the due runs would take on one core. None if it cannot be estimated yet."""
         left = sum(count * self._seconds_of(job) for job, count in self._due.items() if count > 0)
         return left if left < math.inf else None
 

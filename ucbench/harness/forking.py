@@ -16,7 +16,7 @@ _is_prepared = False
 
 
 def prepare_to_fork() -> None:
-    """Only for a process that is ours alone. NumPy reads the limits on threads as it is imported."""
+    """Allow forking. Only the command line calls this, and before NumPy is imported and reads the thread limits."""
     global _is_prepared
     if sys.platform == "linux" and "numpy" not in sys.modules:
         os.environ.update(ONE_THREAD)

@@ -17,7 +17,7 @@ _FIRST_WITH_CHECKSUMS = (0, 4)  # version
 
 
 def with_checksum(content: Mapping[str, Any]) -> dict[str, Any]:
-    """It shows any edit, unless the editor computes it again. Only a replay shows that."""
+    """A run's content with its checksum. An edit that also updates the checksum shows only in a replay."""
     return {**content, "checksum": _checksum(content)}
 
 
@@ -42,7 +42,7 @@ def objection(row: Row, data: Mapping[str, Any], facts: Facts, trace: list[Trace
 
 
 def _checksum(content: Mapping[str, Any]) -> str:
-    """Of the values, so that other spacing or line ends change nothing."""
+    """A hash of the parsed values, so that other spacing or line ends change nothing."""
     values = {key: value for key, value in content.items() if key != "checksum"}
     return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()[:24]
 

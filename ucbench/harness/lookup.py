@@ -9,7 +9,7 @@ BROKEN = ("crashed", "timeout")
 
 
 def stored_run(folder: Folder, row: Row, seed: int) -> StoredRun | None:
-    """A run that ended without ever asking for repair would be the same at every level, so it serves them all."""
+    """The stored run for this row and seed. One that never asked for repair serves every level of repair."""
     if run := folder.run(row, seed):
         return run
     others = (folder.run(row.model_copy(update={"repair": level}), seed) for level in LEVELS if level != row.repair)

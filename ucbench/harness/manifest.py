@@ -34,18 +34,18 @@ class Row(BaseModel):
     method: Hash  # of the solver's name, source and settings, the budget and ucbench's version
     seed: int  # the study's
     runs: Annotated[int, Field(ge=1, le=MAX_RUNS)]
-    # Format 1 lacks these two.
+    # Added in format 2.
     repair: Handling = "full"  # "own" only if the solver declares it; otherwise its runs tell
     runs_if_clock_ended: Annotated[int, Field(ge=1, le=MAX_RUNS)] | None = None  # of a deterministic solver
-    # And format 2 these three.
+    # Added in format 3.
     beside: bool = False  # a control or baseline, which a suite ran beside the user's solvers
     by_time: bool = False  # it is in a suite's contest by time
     objectives: Literal[1, 2] = 1
-    # And format 3 these five.
+    # Added in format 4.
     import_failed: bool = False  # its solver only stands in for a plugin that could not be imported
     defaults: dict[str, Any] | None = None  # of all its solver's settings
-    tuned: str = ""  # whether and on what its settings were, in the study's words
-    defaults_tuned: str = ""  # the same of the defaults, in the solver's words
+    tuned: str = ""  # whether and on what its settings were tuned, as the study states it
+    defaults_tuned: str = ""  # the same for the default settings, as the solver states it
     memory_limit: float | None = None  # GB
 
     def seeds(self, clock_ended: bool = False) -> list[int]:
@@ -58,7 +58,7 @@ class Row(BaseModel):
         return Task(problem, self.solver, origin, *terms, memory_limit=self.memory_limit)
 
     def run_path(self, seed: int) -> str:
-        """Within the results folder. `full` adds nothing to the hash, so the runs of format 1 keep their names."""
+        """The run's file, within the results folder. `full` is not hashed, so runs of format 1 keep their names."""
         level = [] if self.repair == "full" else [self.repair]
         return f"runs/{hash_of(self.case_digest, self.method, seed, *level)}.json"
 

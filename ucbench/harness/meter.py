@@ -26,7 +26,7 @@ class Meter:
         return total / 1e9
 
     def cpu_seconds(self) -> float:
-        """Since the worker began."""
+        """The CPU time since the worker began."""
         self._take_census()
         total = 0.0
         for process in self._family:

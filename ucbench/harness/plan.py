@@ -100,7 +100,7 @@ def plan_rows(study: Study, problems: list[Problem], contenders: _Contenders) ->
 
 
 def _default_solvers(settings: Mapping[str, Any]) -> list[Contender]:
-    """The paper's Table II. One who sets hpso's handling gets only what they set."""
+    """The solvers of the paper's Table II. If `hpso.shared_repair` is set, the second hpso row is left out."""
     if "hpso.shared_repair" in settings:
         return [contender for contender in _TABLE_TWO if contender is not _REPAIRED_HPSO]
     return _TABLE_TWO
@@ -185,7 +185,7 @@ def _changed(contenders: _Contenders, target: str, what: str, change: Callable[[
 
 
 def _any_is_broken(contenders: _Contenders) -> bool:
-    """Then the names of its solvers are not known, and an unknown name may be one of them."""
+    """Whether a plugin failed to import. A name that is not known may then be one of its solvers."""
     return any(plugin.failure for _, plugin in contenders)
 
 

@@ -41,7 +41,7 @@ class Progress:
             yield
 
     def reuse(self, paths: Iterable[str]) -> None:
-        """The runs that the folder held before this command."""
+        """Report the runs that the folder held before this command."""
         if new := set(paths) - self._reused:
             self._reused |= new
             self._console.print(
@@ -73,7 +73,7 @@ class Progress:
             self._console.print(f"{counts}, {self._time_left}" if self._time_left else counts)
 
     def _seconds_left(self, elapsed: float) -> float | None:
-        """At first by the number of jobs, and later by the pace so far, which includes the time between runs."""
+        """Estimated at first from the number of jobs, and later from the pace so far, with the time between runs."""
         if (work := self._forecast.seconds_left()) is None or not self._due:
             return None
         if elapsed < _LOG_EVERY or self._finished < 4 * self._jobs or not self._forecast.seconds_done:

@@ -15,10 +15,10 @@ _ROUNDING = 1e-9  # relative
 
 
 def repeats_among(runs: Sequence[StoredRun]) -> list[StoredRun]:
-    """Those that are an earlier one again, under another seed."""
+    """The runs that repeat an earlier one under another seed."""
     if ignore_their_seeds(runs):
         return list(runs[1:])
-    # A generator of its own may have another seed in each process. One that draws from its run may repeat by chance.
+    # A solver's own generator may get another seed in each process. Runs that use `run.rng` repeat only by chance.
     groups = defaultdict(list)
     for run in runs:
         if run.offers and not run.asked_for_rng:
@@ -51,7 +51,7 @@ def _was_cut_short(run: AnyRun) -> bool:
 
 
 def _begins(run: AnyRun, longer: AnyRun) -> bool:
-    """Its last point is left out, since the final exact dispatch makes it."""
+    """Whether `run` is the beginning of `longer`. Its last point comes from the final dispatch, and is left out."""
     if not run.offers or any(ours != theirs for ours, theirs in zip(run.offers, longer.offers, strict=False)):
         return False
     shared = max(min(len(run.trace), len(longer.trace)) - 1, 0)

@@ -1,6 +1,7 @@
-"""The referee's word on a finished run, and the run file that records it."""
+"""A finished run as the referee judged it, and the run file that records it."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -18,7 +19,7 @@ from ucbench.problem.capacity import dearest
 from ucbench.problem.front import Front
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule, checked
-from ucbench.referee.verdict import further_figures
+from ucbench.referee.verdict import Verdict, further_figures
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -89,30 +90,12 @@ def _judged(task: Task, outcome: Outcome) -> Result:
         outcome = replace(outcome, best=None, rejected=None)
     if task.objectives > 1:
         front, outcome = _with_its_front(task, outcome)
-    schedule, cost, trace = outcome.best or outcome.rejected, None, []
-    conduct, verdict = outcome.conduct, None
-    notes = [conduct.note, outcome.inexact, outcome.void_bound]
-    if schedule is not None:
-        try:
-            schedule = checked(task.problem, schedule)
-        except ValueError as error:
-            schedule, notes = None, [str(error)]
-    if schedule is not None:
-        schedule, verdict = settle(task.problem, schedule)
-        if not verdict.feasible:
-            notes.append(f"{len(verdict.violations)} violation(s), first {verdict.violations[0]}")
-        elif outcome.best:
-            cost, trace = verdict.cost, checked_trace(outcome.trace, verdict.cost, task.problem.scale.money)
-
-    if conduct.nan_points:
-        notes.append(f"{conduct.nan_points:,} of its {conduct.evaluations:,} points held NaN, and got the worst value")
-    if outcome.all_equal and conduct.evaluations - conduct.self_counted >= _FEWEST_OF_A_SEARCH:
-        what = "points" if conduct.encoding else "schedules"
-        notes.append(
-            f"all {conduct.evaluations - conduct.self_counted:,} of its {what} were equal, so it did not search"
-        )
-    if outcome.passed_over is not None and cost is not None:
-        notes.append(_of_its_answer(cost, outcome.passed_over))
+    conduct = outcome.conduct
+    schedule, verdict, notes = _refereed_schedule(task.problem, outcome)
+    cost, trace = None, []
+    if verdict is not None and verdict.feasible and outcome.best:
+        cost, trace = verdict.cost, checked_trace(outcome.trace, verdict.cost, task.problem.scale.money)
+    notes += _notes_on_the_search(outcome, cost)
     bound, refuted = outcome.lower_bound, None
     if any(refutes(known, bound, task.problem.scale.money) for known in (cost, outcome.passed_over)):
         bound, refuted = None, bound
@@ -140,6 +123,31 @@ def _judged(task: Task, outcome: Outcome) -> Result:
     )
 
 
+def _refereed_schedule(problem: Problem, outcome: Outcome) -> tuple[Schedule | None, Verdict | None, list[str]]:
+    """The run's schedule, the referee's verdict on it, and the notes so far."""
+    notes = [outcome.conduct.note, outcome.inexact, outcome.void_bound]
+    if (schedule := outcome.best or outcome.rejected) is None:
+        return None, None, notes
+    try:
+        schedule = checked(problem, schedule)
+    except ValueError as error:
+        return None, None, [str(error)]
+    schedule, verdict = settle(problem, schedule)
+    if not verdict.feasible:
+        notes.append(f"{len(verdict.violations)} violation(s), first {verdict.violations[0]}")
+    return schedule, verdict, notes
+
+
+def _notes_on_the_search(outcome: Outcome, cost: float | None) -> Iterator[str]:
+    conduct = outcome.conduct
+    if conduct.nan_points:
+        yield f"{conduct.nan_points:,} of its {conduct.evaluations:,} points held NaN, and got the worst value"
+    if outcome.all_equal and (scored := conduct.evaluations - conduct.self_counted) >= _FEWEST_OF_A_SEARCH:
+        yield f"all {scored:,} of its {'points' if conduct.encoding else 'schedules'} were equal, so it did not search"
+    if outcome.passed_over is not None and cost is not None:
+        yield _of_its_answer(cost, outcome.passed_over)
+
+
 def _of_its_answer(cost: float, least: float) -> str:
     if cost - least > _ROUNDING * (size := max(abs(cost), abs(least))):
         return f"it named its own answer, and passed over a schedule that costs {100 * (cost - least) / size:.3g}% less"
@@ -147,7 +155,7 @@ def _of_its_answer(cost: float, least: float) -> str:
 
 
 def _with_its_front(task: Task, outcome: Outcome) -> tuple[Front | None, Outcome]:
-    """The outcome gets the cheapest of the front for its best."""
+    """The refereed front, and the outcome with the front's cheapest schedule as its best."""
     if _ABOUT_SHAPES.search(outcome.error) and outcome.conduct.encoding and outcome.conduct.evaluations:
         outcome = replace(outcome, error=f"{outcome.error} (here the objective gives two values a point)")
     try:
@@ -195,7 +203,7 @@ def checked_trace(trace: list[TracePoint], cost: float, money: float) -> list[Tr
 
 
 def run_file(task: Task, result: Result, environment: dict[str, Any]) -> dict[str, Any]:
-    """A schedule file, with the story of its run."""
+    """The content of a run's file: a schedule file, with the facts of the run."""
     schedule = schedule_to_json(task.problem, result.schedule) if result.schedule else {}
     return story_of(task, result, environment) | schedule | (packed(result.front) if result.front else {})
 

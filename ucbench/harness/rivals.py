@@ -15,7 +15,7 @@ _Rival = tuple[str, dict[str, str]]  # a built-in solver, and its settings
 
 
 def with_rivals(plan: Plan, suite: Suite, tracks: Mapping[str, Track]) -> Plan:
-    """`tracks` are by label. An open solver runs by time, beside the baselines; any other meets the controls."""
+    """The plan with its rivals. An open solver runs by time beside the baselines; any other meets the controls."""
     by_time = [planned for planned in timed_rows(plan, suite) if tracks[planned.row.label] == "open"]
     as_planned = [planned for planned in plan.rows if tracks[planned.row.label] != "open"]
     rows = as_planned + by_time
@@ -40,7 +40,7 @@ def _timed_study(plan: Plan, suite: Suite) -> Study:
 
 
 def _controls(plan: Plan, suite: Suite, track: Track, rows: list[PlannedRow]) -> list[PlannedRow]:
-    """At each level of repair for which the suite has no stored ones."""
+    """Rows for the controls, at each level of repair for which the suite has no stored runs."""
     study = plan.study
     levels = [level for level in study.repair if why_no_field(suite, track, study.budget, level, REVISION)]
     if track == "none" or not levels:

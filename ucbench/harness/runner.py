@@ -52,7 +52,7 @@ def run_plan(
     for planned in rows:
         objection = planned.plugin.solver.objection(planned.problem, planned.row.objectives)
         if objection or planned.plugin.failure:
-            [seed] = planned.row.seeds()
+            seed = planned.row.seeds()[0]  # it has only one run
             if is_due(planned, seed) or planned.plugin.failure:
                 outcome = Outcome(unsupported=objection or "", error=planned.plugin.failure, environment=environment())
                 store(planned, planned.task(seed), outcome)
@@ -84,7 +84,7 @@ def _say_what_is_rejected(rows: list[PlannedRow], folder: Folder) -> None:
 
 
 def _say_what_stays_broken(rows: list[PlannedRow], folder: Folder) -> None:
-    """The cause may lie outside the solver's source, and have been mended since."""
+    """Warn of stored failures. Their cause may lie outside the solver's source, and have been mended since."""
     stored = (stored_run(folder, planned.row, seed) for planned, seed in _planned_runs(rows, folder).values())
     if broken := sum(run is not None and run.status in BROKEN and run.path not in folder.written for run in stored):
         logging.getLogger("ucbench").warning(
@@ -100,7 +100,7 @@ def run_tasks(
 
 
 def _planned_runs(rows: list[PlannedRow], folder: Folder) -> dict[str, PlannedRun]:
-    """By their files, so that a run that serves several rows counts once."""
+    """The runs of these rows, by file, so that a run that serves several rows counts once."""
     runs = {}
     for planned in rows:
         for seed in planned_seeds(folder, planned.row):

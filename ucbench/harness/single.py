@@ -76,9 +76,9 @@ def run_once(task: Task, plugin: Plugin, isolated: bool) -> Outcome:
 
 
 def _wait_for_threads() -> None:
-    """A worker is killed with whatever is left in it. This process goes on, so it waits.
+    """Wait for threads that outlasted the time limit, since this process is not killed as a worker would be.
 
-    Within another run, it leaves that one time to use the result.
+    Within another run, wait for at most half of that run's time, so that it can still use the result.
     """
     for thread in threading.enumerate():
         if thread.name.startswith("ucbench-overtime"):

@@ -112,7 +112,7 @@ class Study(Schema):
 
     @property
     def oldest_format(self) -> int:
-        """The first that can hold it, so that an earlier release reads what it is able to."""
+        """The oldest format that can hold this study, so that earlier releases can still read it."""
         if self.method or self.memory_limit or any(contender.tuned for contender in self.solvers):
             return 4
         return 3 if self.objectives else 2

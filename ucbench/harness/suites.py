@@ -62,7 +62,7 @@ def find_suite(name: str) -> Suite:
 
 
 def with_suite(study: Study) -> Study:
-    """The suite's cases come first, and it supplies all that the study leaves open. A budget replaces its whole."""
+    """The study with its suite's cases first, and the suite's terms where it sets none. A budget is replaced whole."""
     if study.suite is None:
         return study
     suite = find_suite(study.suite)

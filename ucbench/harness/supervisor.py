@@ -1,4 +1,4 @@
-"""Seeing a run through, whatever its solver does."""
+"""Running a task in a worker, and killing the worker if it hangs or exceeds a limit."""
 
 import math
 import threading
@@ -97,7 +97,12 @@ def _watch(worker: WorkerProcess, task: Task, outcome: Outcome, patience: float)
             worker.show_stack()
             break
     outcome.conduct.seconds = watch.seconds(now)
-    if not outcome.paused and outcome.cpu_origin is not None:
-        outcome.conduct.cpu_seconds = max(meter.cpu_seconds() - outcome.cpu_origin, outcome.conduct.cpu_seconds or 0)
+    _add_cpu_time(outcome, meter)
     worker.kill()
     return False
+
+
+def _add_cpu_time(outcome: Outcome, meter: Meter) -> None:
+    """A worker that is about to be killed cannot report its CPU time, so it is measured from outside."""
+    if not outcome.paused and outcome.cpu_origin is not None:
+        outcome.conduct.cpu_seconds = max(meter.cpu_seconds() - outcome.cpu_origin, outcome.conduct.cpu_seconds or 0)

@@ -47,7 +47,7 @@ def method_hash(
     objectives: int,
     memory_limit: float | None = None,
 ) -> str:
-    """Of all that decides a run but its case, its seed and its level of repair."""
+    """A hash of all that decides a run, except its case, its seed and its level of repair."""
     further: list[object] = [*OBJECTIVES] if objectives > 1 else []
     if memory_limit is not None:
         further.append({"memory_limit": memory_limit})

@@ -24,7 +24,7 @@ def run_by_track(
 ) -> Manifest:
     """`run` stores a plan and makes its runs. If they show more than was seen before, the plan is drawn up again."""
     either_way = plan.rows + timed_rows(plan, suite)
-    seen = _Sightings(planned.row.label for planned in plan.rows)
+    seen = _ObservedTracks(planned.row.label for planned in plan.rows)
     seen.add_stored(either_way, folder)
     seen.add_first_looks(plan.rows, jobs, scheduler)
     whole = with_rivals(plan, suite, seen.tracks)
@@ -36,7 +36,7 @@ def run_by_track(
             return manifest
 
 
-class _Sightings:
+class _ObservedTracks:
     """The track of each label, by all that has been seen of it. A track only ever widens."""
 
     def __init__(self, labels: Iterable[str]) -> None:
@@ -49,7 +49,7 @@ class _Sightings:
                     self._add(planned.row.label, stored)
 
     def add_first_looks(self, rows: list[PlannedRow], jobs: int, scheduler: str | None) -> None:
-        """One short run of each unseen solver, which is not kept. An open one may take hours over its evaluations."""
+        """Make one short run of each solver whose track is unknown. An open one could take hours on the full budget."""
         firsts: dict[str, PlannedRow] = {}
         for planned in rows:
             can_run = not (planned.plugin.failure or planned.plugin.solver.objection(planned.problem))

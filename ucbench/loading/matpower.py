@@ -13,6 +13,7 @@ from ucbench.loading.matpower_file import MatpowerFile, read_matpower
 from ucbench.problem.arrays import Floats
 from ucbench.problem.grid import bridges
 from ucbench.problem.parts.network import AT_BUSES
+from ucbench.text import first_few
 
 # The columns, as MATPOWER names them.
 BUS_I, BUS_TYPE, PD, GS = 0, 1, 2, 4
@@ -42,7 +43,7 @@ def on_network(
     notes = [f"On the network of {path.name}: the demand is split by the buses' Pd, and {how}.", *about_demand]
     notes += ["A line's limit is rateA, and its emergency limit rateC.", *about_lines]
     if isolated.any():
-        notes.append(f"Its isolated buses are left out: {_some(list(map(_name, buses[isolated, BUS_I])))}.")
+        notes.append(f"Its isolated buses are left out: {first_few(list(map(_name, buses[isolated, BUS_I])))}.")
     case = case | placed | demands | {"lines": lines, "contingencies": []}
     if outages:
         case["contingencies"], about_outages = _outages(case, path)
@@ -55,13 +56,13 @@ def _refuse_what_we_lack(file: MatpowerFile, buses: Floats) -> None:
         raise InputError(f"{file.path}: has DC lines in service, which ucbench lacks.")
     if len(references := buses[buses[:, BUS_TYPE] == REFERENCE, BUS_I]) > 1:
         raise InputError(
-            f"{file.path}: has several reference buses ({_some(list(map(_name, references)))}). MATPOWER fixes the "
+            f"{file.path}: has several reference buses ({first_few(list(map(_name, references)))}). MATPOWER fixes the "
             "angle of each, and ucbench cannot. Give all but one the type 2, if you may."
         )
     if file.has("gen") and (generators := file.matrix("gen", GEN_STATUS)).shape[1] > PMIN:
         is_load = (generators[:, PMIN] < 0) & (generators[:, PMAX] == 0) & (generators[:, GEN_STATUS] > 0)
         if is_load.any():
-            where = _some(list(map(_name, generators[is_load, GEN_BUS])))
+            where = first_few(list(map(_name, generators[is_load, GEN_BUS])))
             raise InputError(
                 f"{file.path}: has dispatchable loads, which ucbench lacks, at the buses {where}. "
                 "Add them to Pd and set their status to 0, if you may."
@@ -86,7 +87,7 @@ def _demands(buses: Floats, demand: list[float], path: Path) -> tuple[dict[str, 
 
 
 def _lines(file: MatpowerFile, isolated: Floats, angle_limits: bool) -> tuple[Lines, list[str]]:
-    """Named as "101-102", and one in parallel as "101-102/2", whether the first is in service or not."""
+    """The lines in service, and notes. A line is named "101-102", and a second branch in parallel "101-102/2"."""
     lines: Lines = {}
     seen, shifters, lopsided, by_angle = Counter[str](), [], [], []
     for branch in file.matrix("branch", BR_STATUS).tolist():
@@ -110,25 +111,29 @@ def _lines(file: MatpowerFile, isolated: Floats, angle_limits: bool) -> tuple[Li
         limits = {"limit": forward, "emergency_limit": branch[RATE_C] or math.inf}
         lines[name] = {"from": start, "to": end, "reactance": reactance}
         lines[name] |= {key: mw for key, mw in limits.items() if mw != math.inf}
-    if shifters:
-        raise InputError(
-            f"{file.path}: has phase shifters, which ucbench lacks: {_some(shifters)}. "
-            "Set their angles to 0 if you may."
-        )
-    if lopsided:
-        raise InputError(
-            f"{file.path}: ANGMIN and ANGMAX limit some lines more one way than the other, and ucbench's limits hold "
-            f"both ways: {_some(lopsided)}. Set ANGMIN to -ANGMAX if you may."
-        )
+    _refuse_branches(file, shifters, lopsided)
     if by_angle:
-        return lines, [f"The angle limits are tighter than rateA, and set the limit, on {_some(by_angle)}."]
+        return lines, [f"The angle limits are tighter than rateA, and set the limit, on {first_few(by_angle)}."]
     if not any("limit" in line for line in lines.values()):
         return lines, ["No line has a rateA, so no flow is limited while all lines are in service."]
     return lines, []
 
 
+def _refuse_branches(file: MatpowerFile, shifters: list[str], lopsided: list[str]) -> None:
+    if shifters:
+        raise InputError(
+            f"{file.path}: has phase shifters, which ucbench lacks: {first_few(shifters)}. "
+            "Set their angles to 0 if you may."
+        )
+    if lopsided:
+        raise InputError(
+            f"{file.path}: ANGMIN and ANGMAX limit some lines more one way than the other, and ucbench's limits hold "
+            f"both ways: {first_few(lopsided)}. Set ANGMIN to -ANGMAX if you may."
+        )
+
+
 def _flows_at_angle_limits(file: MatpowerFile, branch: list[float], reactance: float) -> list[float]:
-    """In MW, one for each way. There is no limit from 360 degrees on, or if both angles are 0."""
+    """The flows in MW at the two angle limits. There is no limit from 360 degrees on, or if both angles are 0."""
     if len(branch) <= ANGMAX or branch[ANGMIN] == branch[ANGMAX] == 0 or not reactance:
         return [math.inf, math.inf]
     return [
@@ -159,7 +164,7 @@ def _placed(case: dict[str, Any], file: MatpowerFile, known: set[str]) -> tuple[
 def _generators_buses(
     file: MatpowerFile, buses: dict[tuple[str, str], Any], keyless: list[tuple[str, str]]
 ) -> dict[tuple[str, str], str]:
-    """The order is believed only if it agrees with each bus that is known otherwise."""
+    """Buses for the units, from the file's generators in order. That order must agree with every bus already known."""
     generators = file.matrix("gen", GEN_STATUS)
     loose = [name for (_, name), bus in buses.items() if bus is None]
     advice = f"Give {loose[0]!r} and its like the key bus, or begin their names with their buses, as in 101_CT."
@@ -195,7 +200,7 @@ def _outages(case: dict[str, Any], path: Path) -> tuple[list[str], list[str]]:
 
     notes = []
     if unrated := [name for name, line in lines.items() if "limit" in line and "emergency_limit" not in line]:
-        notes.append(f"Where rateC is 0, a line keeps its usual limit after an outage: {_some(unrated)}.")
+        notes.append(f"Where rateC is 0, a line keeps its usual limit after an outage: {first_few(unrated)}.")
         for name in unrated:
             lines[name]["emergency_limit"] = lines[name]["limit"]
     # An outage moves no flow onto a line whose own loss would split the network.
@@ -206,10 +211,6 @@ def _outages(case: dict[str, Any], path: Path) -> tuple[list[str], list[str]]:
     if tightest >= drawn + sum(store["charge_limit"] for store in case.get("storage", {}).values()):
         notes.append(f"The outages can hardly bind: the least emergency limit, {tightest:g} MW, exceeds the demand.")
     return outages, notes
-
-
-def _some(names: list[str]) -> str:
-    return ", ".join(names[:6]) + (f" and {len(names) - 6:,} more" if len(names) > 6 else "")
 
 
 def _name(number: float) -> str:

@@ -87,7 +87,7 @@ def read_matpower(path: Path) -> MatpowerFile:
 
 
 def _refuse_code(file: MatpowerFile, statements: list[str]) -> None:
-    """A variable beside the case is harmless: using it takes a statement that is refused."""
+    """Refuse code that may change the case. Setting another variable is harmless, since any use of it is refused."""
     for statement in statements:
         if assignment := _ASSIGNMENT.fullmatch(statement):
             is_harmless = f"{assignment[1]}." != file.prefix or bool(re.fullmatch(r"\s*struct(\(\))?", assignment[4]))

@@ -33,7 +33,7 @@ _FROM_THE_SYSTEM = 2**80  # NumPy takes 128 random bits where no seed is given
 
 
 class InitialState:
-    """Of all that the plugin's modules and its solver refer to: globals, class attributes, defaults, closures."""
+    """A snapshot of all that a plugin's modules and solver refer to: globals, class attributes, defaults, closures."""
 
     def __init__(self, solver: Solver) -> None:
         self._package = str(getattr(solver.function, "__module__", "")).partition(".")[0]
@@ -50,12 +50,12 @@ class InitialState:
                 waiting += self._remember(value)
 
     def seed(self, seed: int) -> None:
-        """A generator that was made without a seed gets the run's, as the global ones do. Else runs would repeat it."""
+        """Seed each generator that was made without a seed. Otherwise every run would draw the same numbers."""
         for number, generator in enumerate(self._unseeded, start=1):
             generator.state = type(generator)([seed, number]).state
 
     def restore(self) -> bool:
-        """False if something has changed that cannot be put back. Only a new process helps then."""
+        """Put everything back. False if something cannot be, so that the next run needs a new process."""
         for name in sys.modules.keys() - self._modules:
             if self._is_the_plugins(module := sys.modules[name]) and str(module.__file__).endswith(".py"):
                 del sys.modules[name]  # the next run imports it afresh
@@ -76,11 +76,18 @@ class InitialState:
         return package == self._package or not is_library(Path(file))
 
     def _is_a_librarys(self, name: str | None) -> bool:
-        """What a notebook defines has no module in a worker, or the name of ours."""
+        """Whether this module is a library's. Code from a notebook has no module in a worker, or has `__main__`."""
         return name in sys.modules and name != "__main__" and not self._is_the_plugins(sys.modules[name])
 
     def _remember(self, value: Any) -> Iterable[Any]:
-        """Note how to put it back. Returns the objects that it refers to."""
+        """Note how to put the value back. Returns the objects that it refers to."""
+        # Each of these returns None for a value that is not of its kind.
+        for remember in (self._remember_code, self._remember_generator, self._remember_container):
+            if (referred := remember(value)) is not None:
+                return referred
+        return self._remember_object(value)
+
+    def _remember_code(self, value: Any) -> Iterable[Any] | None:
         match value:
             case ModuleType():
                 return [vars(value)] if self._is_the_plugins(value) else []
@@ -99,6 +106,10 @@ class InitialState:
                 return [value.function]
             case CellType():
                 return self._remember_attribute(value, "cell_contents")
+        return None
+
+    def _remember_generator(self, value: Any) -> Iterable[Any] | None:
+        match value:
             case np.random.Generator():
                 return [value.bit_generator]
             case np.random.BitGenerator():
@@ -112,6 +123,10 @@ class InitialState:
             case random.Random() if not isinstance(value, random.SystemRandom):
                 self._resets.append(functools.partial(value.setstate, value.getstate()))
                 return []
+        return None
+
+    def _remember_container(self, value: Any) -> Iterable[Any] | None:
+        match value:
             case np.ndarray():
                 if value.flags.writeable:
                     self._resets.append(functools.partial(np.copyto, value, value.copy()))
@@ -120,6 +135,9 @@ class InitialState:
                 return value
             case dict() | list() | set() | bytearray() | collections.deque():
                 return [*self._remember_contents(value), *self._remember_attributes(value)]
+        return None
+
+    def _remember_object(self, value: Any) -> Iterable[Any]:
         if isinstance(value, _CACHED_FUNCTION):
             self._resets.append(value.cache_clear)
             return [value.__wrapped__]

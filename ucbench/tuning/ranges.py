@@ -32,7 +32,7 @@ def distribution(solver: Solver, fixed: Mapping[str, Any], name: str, given: Any
     if not all(type(end) in (int, float) and math.isfinite(end) for end in (low, high)):
         raise InputError(f"{name} is not a number, so its range is a list of choices, as in {name}=a,b.")
     if low >= high or (log and low <= 0):
-        raise InputError(f"The range of {name} needs {'0 < ' * log}LOW < HIGH, not {given!r}.")
+        raise InputError(f"The range of {name} needs {'0 < ' if log else ''}LOW < HIGH, not {given!r}.")
     try:
         parsed(low + min(0.5, (high - low) / 2))
     except InputError:

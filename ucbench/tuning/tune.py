@@ -98,7 +98,8 @@ def tune(
     best, _ = min(tried, key=lambda trial: trial[1])
     chosen = changed_settings(method.name, method.settings, fixed | best)
     entries = [{"solver": solver, "label": f"{method.name} defaults", "settings": fixed}]
-    entries += [{"solver": solver, "label": f"{method.name} tuned", "settings": chosen}] * bool(best)
+    if best:
+        entries.append({"solver": solver, "label": f"{method.name} tuned", "settings": chosen})
     comparison = compare(problems, entries, runs=max(runs, _FRESH_RUNS), seed=seed + 1, out=out, **terms)
 
     summary = comparison.summary
@@ -119,14 +120,14 @@ def tune(
 def _require_a_plan(fixed: Mapping[str, Any], ranges: Mapping[str, Any], trials: int) -> None:
     if not ranges:
         raise InputError("Name a range to search, as in --range population=10:200.")
-    for name in fixed.keys() & ranges.keys():
-        raise InputError(f"{name} is both set and given a range.")
+    if both := fixed.keys() & ranges.keys():
+        raise InputError(f"{both.pop()} is both set and given a range.")
     if not isinstance(trials, int) or trials < 1:
         raise InputError(f"trials: should be a whole number from 1, not {trials!r}.")
 
 
 def _entry(solver: str, settings: Mapping[str, Any], tuned: str) -> str:
-    """A setting reads JSON text as the list or table that it spells, so each fits on a line."""
+    """The `[[solvers]]` table. Lists and tables are written as JSON text, so that each setting fits on one line."""
     flat = {name: json.dumps(value) if isinstance(value, dict | list) else value for name, value in settings.items()}
     lines = (f"settings.{tomli_w.dumps({name: value})}" for name, value in as_toml(flat).items())
     return f"[[solvers]]\n{tomli_w.dumps({'solver': solver})}{''.join(lines)}{tomli_w.dumps({'tuned': tuned})}"

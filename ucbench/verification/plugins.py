@@ -40,8 +40,8 @@ def is_in_memory(entry: str) -> bool:
 
 
 def copy_of(folder: Folder, row: Row, entry: str) -> Origin:
-    """With the digest of its files as they are now. A worker runs it elsewhere, and so leaves the folder as it is."""
-    [digest, *_] = _COPIES.findall(entry)
+    """The plugin's copy in the folder, with the digest of its files as they are now. Running it changes no file."""
+    digest = _COPIES.findall(entry)[0]
     home, prefix = folder.path / "plugins" / digest, f"../plugins/{digest}/"
     if entry.startswith(PREFIX):
         words = words_of(with_files_moved(entry, lambda word: word.removeprefix(prefix)))

@@ -42,15 +42,15 @@ class Difference(NamedTuple):
 
 
 def sample_of(replays: Sequence[Replay], size: int, rng: np.random.Generator) -> list[Replay]:
-    """Of one solver's: the run that is furthest below the others of its case, and more at random."""
+    """Some of one solver's runs: the one that is furthest below the median of its case, and others at random."""
     if len(replays) <= size:
         return list(replays)
-    first = min(replays, key=_against_its_fellows)
+    first = min(replays, key=_excess_over_median)
     others = [replay for replay in replays if replay is not first]
     return [first, *(others[place] for place in rng.choice(len(others), size - 1, replace=False))]
 
 
-def _against_its_fellows(replay: Replay) -> float:
+def _excess_over_median(replay: Replay) -> float:
     if replay.run.status != "ok":
         return math.inf
     median = float(np.median(replay.entry.costs))
@@ -135,7 +135,7 @@ def _cause(replay: Replay, result: Result) -> str | None:
 
 
 def _other_versions(replay: Replay, ours: Mapping[str, str]) -> Iterator[str]:
-    """Of ucbench's own libraries, and of those that the plugin imports."""
+    """The libraries, ucbench's or the plugin's, that had another version when the run was made."""
     theirs = dict(replay.run.versions)
     if isinstance(replay.origin, File):
         homes = metadata.packages_distributions()

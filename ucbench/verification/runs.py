@@ -1,4 +1,4 @@
-"""Holding a run's file against itself."""
+"""Checking that a run's file is consistent in itself."""
 
 import numpy as np
 

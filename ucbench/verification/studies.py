@@ -1,4 +1,4 @@
-"""Holding what each command set out to run against its study file, and against the cases' copies."""
+"""Checking each command's manifest against its study file, and against the copies of its cases."""
 
 import contextlib
 import json

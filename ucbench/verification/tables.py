@@ -1,4 +1,4 @@
-"""Holding runs.csv and summary.csv against the runs."""
+"""Checking runs.csv and summary.csv against the runs."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -56,11 +56,12 @@ def _read(file: Path, keys: list[str]) -> pd.DataFrame | None:
 def _differences(
     name: str, stated: pd.DataFrame, true: pd.DataFrame, keys: list[str], columns: list[str]
 ) -> Iterator[str]:
-    """The first of each row."""
+    """The first wrong value in each row of the table."""
     true = true.assign(**{key: true[key].map(spreadsheet) for key in keys}).drop_duplicates(keys, keep=False)
     for row in stated.drop_duplicates(keys, keep=False).merge(true, on=keys, suffixes=("", " true")).to_dict("records"):
         wrong = [one for one in columns if f"{one} true" in row and not _same(row[one], row[f"{one} true"])]
-        for column in wrong[:1]:
+        if wrong:
+            column = wrong[0]
             which, true_value = ", ".join(row[key] for key in keys), row[f"{column} true"]
             yield f"{name}: gives {row[column]} as the {column} of {which}, and the runs give {true_value}."
 

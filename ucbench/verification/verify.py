@@ -146,7 +146,7 @@ class _Review:
                 self.outcome.findings.append(f"{name}: {difference.what}.")
 
     def _origin(self, entry: Entry) -> Origin | str:
-        """Or why there is none."""
+        """Where to load the entry's solver from, or why it cannot be loaded."""
         row, written = entry.row, self._solver_entries.get(entry.row.method, [])
         if row.method in self._copies:
             return self._copies[row.method]

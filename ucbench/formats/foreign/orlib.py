@@ -50,7 +50,7 @@ class _Words:
         return InputError(" ".join([*self.obstacles.values(), self._placed(complaint)]))
 
     def note(self, complaint: str) -> None:
-        """An obstacle after which the reading can go on, so that the user learns of them all at once."""
+        """Record a fault that does not stop the reading, so that the user learns of all such faults at once."""
         self.obstacles.setdefault(complaint, self._placed(complaint))
 
     def _placed(self, complaint: str) -> str:
@@ -71,7 +71,7 @@ class _Words:
             except ValueError:
                 values.append(math.nan)
             if not math.isfinite(values[-1]):
-                raise self.fault(f"{what} should be {count} number{'s' * (count > 1)}, but one is {word!r}")
+                raise self.fault(f"{what} should be {count} number{'s' if count > 1 else ''}, but one is {word!r}")
         return values
 
     def after(self, key: str, count: int = 0) -> list[float]:
@@ -79,11 +79,14 @@ class _Words:
             raise self.fault(f"{key} should come here, not {word!r}")
         return self.numbers(count, key)
 
-    def counts(self, key: str, count: int = 1) -> list[int]:
+    def counts(self, key: str, count: int) -> list[int]:
         values = self.after(key, count)
         if not all(value.is_integer() and value >= 0 for value in values):
             raise self.fault(f"{key} should be whole, and not negative")
         return list(map(int, values))
+
+    def count(self, key: str) -> int:
+        return self.counts(key, 1)[0]
 
     def rest_of_line(self) -> int:
         """How many words are left on the line of the next one."""
@@ -99,9 +102,9 @@ def case_of_orlib(path: Path) -> dict[str, Any]:
             "If it is an AMPL model, export its data as CSV tables for `ucbench convert`."
         )
     words.after("ProblemNum", 1)
-    [periods], [units] = words.counts("HorizonLen"), words.counts("NumThermal")
+    periods, units = words.count("HorizonLen"), words.count("NumThermal")
     for key, what in (("NumHydro", "hydro units"), ("NumCascade", "hydro cascades")):
-        if words.counts(key) != [0]:
+        if words.count(key):
             raise words.fault(f"it has {what} ({key}), which ucbench lacks")
     words.after("LoadCurve")
     for key in ("MinSystemCapacity", "MaxSystemCapacity", "MaxThermalCapacity"):
@@ -109,7 +112,7 @@ def case_of_orlib(path: Path) -> dict[str, Any]:
     if (loads := math.prod(words.counts("Loads", 2))) != periods:
         raise words.fault(f"Loads announces {loads} values, but HorizonLen is {periods}")
     demand = words.numbers(periods, "the loads")
-    if any(words.numbers(words.counts("SpinningReserve")[0], "the reserve")):
+    if any(words.numbers(words.count("SpinningReserve"), "the reserve")):
         words.note(
             "SpinningReserve is not 0, and the file does not say whether it is in MW or a share. "
             "Set it to 0, convert the case to .xlsx, and enter the reserve there"

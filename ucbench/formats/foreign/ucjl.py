@@ -21,6 +21,7 @@ from ucbench.formats.foreign.ucjl_schema import (
 from ucbench.formats.foreign.ucjl_storage import beyond_our_stores, store_of
 from ucbench.formats.limits import require_size
 from ucbench.problem.classic import initial_state
+from ucbench.text import first_few
 from ucbench.validation import validate
 
 log = logging.getLogger("ucbench")
@@ -71,48 +72,45 @@ class _Reader:
             "thermal_generators": {name: self._unit(name, unit) for name, unit in self._thermal.items()},
             "renewable_generators": {name: self._renewable(name, unit) for name, unit in self._profiled.items()},
         }
-        limited = limited_lines(instance)
-        on_network = bool(limited) and not ignore_network
-        for feature, name in beyond_our_network(instance) if on_network else ():
-            self._lacking[feature].append(name)
-        for name, store in instance.storage.items():
-            for feature in beyond_our_stores(store):
-                self._lacking[feature].append(name)
-        self._lacking["price-sensitive loads"] = [*instance.price_sensitive]
-        outages = instance.contingencies.items()
-        self._lacking["generator contingencies"] = [name for name, lost in outages if lost.units or lost.generators]
-        self._refuse_what_we_lack(on_network and any(beyond_our_network(instance)))
-
-        notes = ["Loads are summed over the buses, and the balance is hard: there it can be broken at a penalty."]
+        on_network = bool(limited_lines(instance)) and not ignore_network
+        self._refuse_what_we_lack(on_network)
         if on_network:
             case |= network_of(instance, lines, self._source) | self._on_buses(case)
+        notes = self._notes(on_network, any(reserves))
+        log.warning("%s: read as a case of UnitCommitment.jl %s. %s", self._source, self._version, " ".join(notes))
+        credit = [f"Source: {' '.join(instance.source.split())}"] if isinstance(instance.source, str) else []
+        return case | {"description": " ".join(["From a file of UnitCommitment.jl.", *notes, *credit])}
+
+    def _notes(self, on_network: bool, has_reserve: bool) -> list[str]:
+        """Where our model of this case differs from UnitCommitment.jl's."""
+        if on_network:
             notes = [
                 "Lost load and overloads cost its penalties. No small distribution factor is cut off, as it is there."
             ]
-        if (step := instance.parameters.step) != 60:
+        else:
+            notes = ["Loads are summed over the buses, and the balance is hard: there it can be broken at a penalty."]
+        if (step := self._instance.parameters.step) != 60:
             notes.append(f"Its times become periods of {step} minutes. Costs and ramps are per period, as there.")
-        if limited and ignore_network:
+        if not on_network and (limited := limited_lines(self._instance)):
             notes.append(f"The network is dropped, with the limits of {len(limited):,} lines, so costs may be lower.")
         if held := [name for name, unit in self._thermal.items() if _ramps_bind_a_switch(unit)]:
             notes.append(
                 "Ramps bind only between running hours, as its format says. "
-                f"Its default model also ramps from and to the minimum output, which would bind {_some(held)}."
+                f"Its default model also ramps from and to the minimum output, which would bind {first_few(held, 3)}."
             )
-        if any(reserves) and any(unit.ramp_shutdown < unit.curve_mw[-1][0] for unit in self._thermal.values()):
+        if has_reserve and any(unit.ramp_shutdown < unit.curve_mw[-1][0] for unit in self._thermal.values()):
             notes.append("Here a shut-down limit bounds a unit's reserve too; there, only its output.")
         if altered := [name for name, unit in self._thermal.items() if _is_altered_on_loading(unit)]:
             notes.append(
-                f"Start-up costs that fall, and start-up limits below the minimum output, are kept ({_some(altered)}); "
-                "UnitCommitment.jl raises them as it loads."
+                "Start-up costs that fall, and start-up limits below the minimum output, are kept "
+                f"({first_few(altered, 3)}); UnitCommitment.jl raises them as it loads."
             )
         if early := [name for name, unit in self._thermal.items() if self._may_start_before_its_first_delay(unit)]:
             notes.append(
-                f"A start before the first start-up delay costs the first start-up cost ({_some(early)}); "
+                f"A start before the first start-up delay costs the first start-up cost ({first_few(early, 3)}); "
                 "UnitCommitment.jl charges the last, so its costs may be higher."
             )
-        log.warning("%s: read as a case of UnitCommitment.jl %s. %s", self._source, self._version, " ".join(notes))
-        credit = [f"Source: {' '.join(instance.source.split())}"] if isinstance(instance.source, str) else []
-        return case | {"description": " ".join(["From a file of UnitCommitment.jl.", *notes, *credit])}
+        return notes
 
     def _may_start_before_its_first_delay(self, unit: Thermal) -> bool:
         shortest_rest = max(unit.min_down, self._instance.parameters.step / 60)
@@ -155,7 +153,7 @@ class _Reader:
         return [math.fsum(row[period] for row in rows) for period in range(self._periods)]
 
     def _reserve(self) -> list[float]:
-        """Products that every unit may give add up to one."""
+        """The sum of the reserve products. Each must be spinning reserve that every unit may give."""
         products, amounts = self._products(), {}
         for name, product in products.items():
             if not any(product.amount):
@@ -222,8 +220,22 @@ class _Reader:
         limits = {"power_output_minimum": unit.least, "power_output_maximum": unit.most}
         return {key: self._series(values, f"Generators, {name}") for key, values in limits.items()}
 
-    def _refuse_what_we_lack(self, of_lines: bool) -> None:
-        if found := [f"{feature} ({_some(names)})" for feature, names in self._lacking.items() if names]:
+    def _refuse_what_we_lack(self, on_network: bool) -> None:
+        instance = self._instance
+        of_lines = list(beyond_our_network(instance)) if on_network else []
+        for feature, name in of_lines:
+            self._lacking[feature].append(name)
+        for name, store in instance.storage.items():
+            for feature in beyond_our_stores(store):
+                self._lacking[feature].append(name)
+        self._lacking["price-sensitive loads"] = [*instance.price_sensitive]
+        outages = instance.contingencies.items()
+        self._lacking["generator contingencies"] = [name for name, lost in outages if lost.units or lost.generators]
+        if found := [
+            f"{feature} ({first_few(list(dict.fromkeys(names)), 3)})"
+            for feature, names in self._lacking.items()
+            if names
+        ]:
             way_on = " `ucbench convert --ignore-network` drops the lines." if of_lines else ""
             raise InputError(
                 f"{self._source}: has what would change the answer, and ucbench lacks: {'; '.join(found)}.{way_on}"
@@ -231,7 +243,7 @@ class _Reader:
 
 
 def _initial_power(unit: Thermal, low: float, high: float) -> float | None:
-    """UnitCommitment.jl allows one outside the unit's range. Where no limit could make it matter, it is left open."""
+    """The initial output. UnitCommitment.jl allows one outside the unit's range: None then, if no ramp could bind."""
     power = unit.initial_power
     if unit.status < 0:
         return power if power > 1e-3 else 0  # its own tolerance
@@ -246,8 +258,3 @@ def _ramps_bind_a_switch(unit: Thermal) -> bool:
 
 def _is_altered_on_loading(unit: Thermal) -> bool:
     return unit.start_costs != sorted(unit.start_costs) or unit.ramp_startup < unit.curve_mw[0][0]
-
-
-def _some(names: list[str]) -> str:
-    distinct = list(dict.fromkeys(names))
-    return ", ".join(distinct[:3]) + f" and {len(distinct) - 3:,} more" * (len(distinct) > 3)

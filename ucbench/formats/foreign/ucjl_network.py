@@ -12,7 +12,7 @@ def limited_lines(instance: Instance) -> list[str]:
 
 
 def beyond_our_network(instance: Instance) -> Iterator[tuple[str, str]]:
-    """What ucbench lacks, each with who has it."""
+    """Each feature of the network that ucbench lacks, with the line or contingency that has it."""
     limited = limited_lines(instance)
     for name in limited:
         line = instance.lines[name]
@@ -26,7 +26,7 @@ def beyond_our_network(instance: Instance) -> Iterator[tuple[str, str]]:
 
 
 def network_of(instance: Instance, as_given: dict[str, Any], source: object) -> dict[str, Any]:
-    """All keys but `buses`. Its penalties are for a MW in one step."""
+    """A case file's keys for the network, except `buses`. UnitCommitment.jl's penalties are per MW and time step."""
     hours, lines = instance.parameters.step / 60, {}
     for name, given in as_given.items():
         line = validate(Line, given, f"{source}: Transmission lines, {name}")

@@ -16,7 +16,7 @@ _KEYS = {
 
 
 def store_of(unit: StorageUnit) -> dict[str, Any]:
-    """Its last level need only keep the minimum, unless the file says more."""
+    """The store in a case file. Unless the file gives a final level, the store may end at its minimum."""
     store = {key: getattr(unit, name)[0] for key, name in _KEYS.items()}
     last = store["level_minimum"] if unit.lowest_at_the_end is None else unit.lowest_at_the_end
     return store | {"level_t0": unit.initial, "level_end_minimum": last}

@@ -1,4 +1,4 @@
-"""Cases of other tools, which are named rather than misread."""
+"""Recognising other tools' files, so as to refuse them with advice instead of misreading them."""
 
 import re
 from pathlib import Path

@@ -177,8 +177,8 @@ def _scenarios(block: Block, overrides: Overrides) -> list[_Scenario]:
 
 
 def _doubt(found: Field, problem: Problem, is_vouched_for: bool) -> str | None:
-    for cell in [cell for cell in found.cells if cell.blank]:
-        raise found.sheet.fault(cell, "a demand is missing.")
+    if blanks := [cell for cell in found.cells if cell.blank]:
+        raise found.sheet.fault(blanks[0], "a demand is missing.")
     if found.meaning.said:
         return None
     if _SUMMARY.match(found.header.text):

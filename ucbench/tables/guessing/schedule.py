@@ -97,7 +97,8 @@ def guess_schedule(guess: Guess, problem: Problem, sheets: list[Sheet], hours: H
         guess.pose(f"{text} Rename them, or pair them in a recipe.")
     elif doubts := [doubt for flags in switches if (doubt := _on_without_output(reading, flags))]:
         guess.pose(doubts[0])
-    for one in [one for one, scale in zip(reading.units, reading.scales, strict=True) if scale is None][:1]:
+    if None in reading.scales:
+        one = reading.units[reading.scales.index(None)]
         guess.pose(f"{reading.layout.sheet.place(one.cells[0])}: {one.label!r} is not in MW, kW or GW.")
     _write(guess, reading, packed=reading.layout.sheet not in sheets)
 
