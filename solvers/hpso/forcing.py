@@ -19,10 +19,11 @@ def force(system: System, day: Candidates) -> None:
         _force_minimum_times(system, unit, day.on[unit])
     _shed_minimum_output(system, day)
     _cover_reserve(system, day)
-    for rounds_left in range(_ROUNDS if system.ramped else 0, -1, -1):
-        load_day(system, day)
-        if not rounds_left or not _make_time_to_ramp(system, day):
+    load_day(system, day)
+    for _ in range(_ROUNDS):
+        if not (system.ramped and _make_time_to_ramp(system, day)):
             return
+        load_day(system, day)
 
 
 @inner

@@ -231,11 +231,8 @@ class _Reader:
         self._lacking["price-sensitive loads"] = [*instance.price_sensitive]
         outages = instance.contingencies.items()
         self._lacking["generator contingencies"] = [name for name, lost in outages if lost.units or lost.generators]
-        if found := [
-            f"{feature} ({first_few(list(dict.fromkeys(names)), 3)})"
-            for feature, names in self._lacking.items()
-            if names
-        ]:
+        lacking = {feature: list(dict.fromkeys(names)) for feature, names in self._lacking.items() if names}
+        if found := [f"{feature} ({first_few(names, 3)})" for feature, names in lacking.items()]:
             way_on = " `ucbench convert --ignore-network` drops the lines." if of_lines else ""
             raise InputError(
                 f"{self._source}: has what would change the answer, and ucbench lacks: {'; '.join(found)}.{way_on}"

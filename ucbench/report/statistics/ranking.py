@@ -11,7 +11,7 @@ from ucbench.report.statistics.significance import ALPHA, FEWEST_CASES, friedman
 
 
 class Ranking:
-    """Ranks of the solvers that have finished runs on every case that has begun, at one level of repair or at all."""
+    """Ranks of the solvers that have finished runs on every case that has begun, at one `level` if it is given."""
 
     def __init__(self, cases: list[CaseResults], selection: Selection, level: Handling | None) -> None:
         self.all_cases, self.selection, self.level = cases, selection, level
