@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 import psutil
 
-from ucbench import __version__
 from ucbench.harness.task import hash_of
+from ucbench.version import __version__
 
 _PACKAGES = ("numpy", "numba", "scipy", "highspy", "pyomo", "deap", "pymoo")
 _EXTRAS = ("cma", "mealpy")
@@ -43,7 +43,7 @@ def _arithmetic() -> str:
 
 
 def all_packages() -> dict[str, str]:
-    """Everything installed, since a plugin may depend on any of it."""
+    """The version of every installed package, since a plugin may depend on any of them."""
     return dict(sorted({str(package.name): package.version for package in metadata.distributions()}.items()))
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from ucbench import __version__
 from ucbench.harness.field import NO_SEARCH
 from ucbench.plugin.tracks import joint_track
 from ucbench.report.data.case_results import BEST_HERE, CaseResults
@@ -12,6 +11,7 @@ from ucbench.report.data.yardstick import REFERENCE
 from ucbench.report.numbers import counted, listed
 from ucbench.report.sections.sentences.fairness import differences
 from ucbench.report.statistics.head_to_head import HeadToHead, Method
+from ucbench.version import __version__
 
 _REPAIRS = {
     "none": "had no repair of their infeasible commitments",
@@ -52,10 +52,7 @@ def _span(values: tuple[int, ...]) -> str:
 
 
 def _runs(methods: list[Method]) -> Iterator[str]:
-    def of_all(method: Method, quality: str) -> bool:
-        return all(getattr(entry, quality) for entry in method.entries)
-
-    constant = [method for method in methods if of_all(method, "constant")]
+    constant = [method for method in methods if all(entry.constant for entry in method.entries)]
     if random := [method for method in methods if method not in constant]:
         entries = [entry for method in random for entry in method.entries]
         counts = tuple(len(entry.planned) for entry in entries if not entry.is_unsupported) or (0,)
