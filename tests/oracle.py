@@ -74,14 +74,29 @@ class _Lp:
         return solved.fun if solved.status == 0 else math.inf
 
 
+def scenario_cases(case):
+    scenarios = case["scenarios"]
+    renewables = scenarios.get("renewables", {})
+    for k in range(len(scenarios.get("demand") or next(iter(renewables.values())))):
+        demand = scenarios["demand"][k] if "demand" in scenarios else case["demand"]
+        one = case | {"scenarios": None, "demand": demand, "renewable_generators": dict(case["renewable_generators"])}
+        for name, rows in renewables.items():
+            plant = case["renewable_generators"][name]
+            least = np.minimum(plant["power_output_minimum"], rows[k]).tolist()
+            one["renewable_generators"][name] = plant | {"power_output_minimum": least, "power_output_maximum": rows[k]}
+        if "buses" in case:
+            growth = np.divide(demand, case["demand"])
+            one["buses"] = {name: {"demand": (growth * bus["demand"]).tolist()} for name, bus in case["buses"].items()}
+        yield one
+
+
 def fuel_cost(case, rows, prices=None):
     """The least cost of a commitment's dispatch, or infinity. Variables: output, ceiling and cost per unit and period.
 
     With prices of output and of reserve, those two are paid for instead of required.
     """
     if scenarios := case.get("scenarios"):
-        costs = [fuel_cost(case | {"scenarios": None, "demand": demand}, rows) for demand in scenarios["demand"]]
-        return np.average(costs, weights=scenarios.get("weights"))
+        return np.average([fuel_cost(one, rows) for one in scenario_cases(case)], weights=scenarios.get("weights"))
     units, periods, lp = list(case["thermal_generators"].values()), case["time_periods"], _Lp()
     energy_price, reserve_price = (0, 0) if prices is None else prices
     costs = np.subtract(reserve_price, energy_price), np.negative(reserve_price), 1
@@ -204,6 +219,8 @@ def optimum(case):
 
 def _hour_alone(case, t, on):
     """Without ramps, a cap or the emissions of starts, and with stores that are never empty or full."""
+    if scenarios := case.get("scenarios"):
+        return np.average([_hour_alone(one, t, on) for one in scenario_cases(case)], weights=scenarios.get("weights"))
     plants = {
         name: plant | {key: plant[key][t : t + 1] for key in ("power_output_minimum", "power_output_maximum")}
         for name, plant in case["renewable_generators"].items()
@@ -223,8 +240,6 @@ def _hour_alone(case, t, on):
         "storage": {},
     }
     hour.pop("emission_cap", None)
-    if "scenarios" in case:
-        hour["scenarios"] = case["scenarios"] | {"demand": [mw[t : t + 1] for mw in case["scenarios"]["demand"]]}
     if "buses" in case:
         hour["buses"] = {name: {"demand": bus["demand"][t : t + 1]} for name, bus in case["buses"].items()}
     if isinstance(case.get("lost_load_cost"), list):

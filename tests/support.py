@@ -201,7 +201,40 @@ def scenario_case(seed, units=3, periods=4, ramps=False, most=4):
 def emission_case(seed, units=3, periods=4, kind="plain"):
     """A random case whose units emit, by curves that may fall before they rise, and have kinks of their own."""
     make = {"plain": random_case, "ramps": corner_case, "parts": parts_case}[kind]
-    data, rng = make(seed, units, periods), np.random.default_rng([seed, 4])
+    return _with_emissions(np.random.default_rng([seed, 4]), make(seed, units, periods))
+
+
+PARTS = ("ramps", "storage", "lost_load", "surplus", "network", "price", "cap", "demand scenarios", "wind scenarios")
+
+
+def combined_case(seed, parts, units=3, periods=4):
+    """A random case with just these of the `PARTS`. A cap lies a little below what the units would emit anyway."""
+    data = (corner_case if "ramps" in parts else random_case)(seed, units, periods)
+    rng, demand = np.random.default_rng([seed, 5]), np.array(data["demand"])
+    data["period_hours"] = float(rng.choice([1, 0.5]))
+    if "storage" in parts:
+        data["storage"] = {f"S{k}": _random_store(rng) for k in range(rng.integers(1, 3))}
+    if "lost_load" in parts:
+        data["lost_load_cost"] = [1000, 30, rng.integers(0, 25, periods).tolist()][rng.integers(3)]
+    if "surplus" in parts:
+        data["surplus_cost"] = float(rng.choice([0, 2, 500]))
+    if "price" in parts or "cap" in parts:
+        data = _with_emissions(rng, data) | {"emission_price": 4.0 if "price" in parts else 0.0}
+    if "cap" in parts:
+        data["emission_cap"] = float(periods * 55 + rng.uniform(0.1, 0.6) * demand.sum())
+    scenarios, count = {}, int(rng.integers(2, 4))
+    if "demand scenarios" in parts:
+        scenarios["demand"] = (demand * rng.uniform(0.85, 1.15, (count, periods))).round(1).tolist()
+    if "wind scenarios" in parts:
+        limits = {"power_output_minimum": (0.1 * demand).tolist(), "power_output_maximum": (0.2 * demand).tolist()}
+        data["renewable_generators"]["sun"] = limits
+        scenarios["renewables"] = {"sun": (demand * rng.uniform(0, 0.4, (count, periods))).round(1).tolist()}
+    if scenarios:
+        data["scenarios"] = scenarios | {"weights": rng.uniform(0.2, 3, count).tolist()}
+    return _on_a_network(rng, data) if "network" in parts else data
+
+
+def _with_emissions(rng, data):
     for member in data["thermal_generators"].values():
         low, high = member["power_output_minimum"], member["power_output_maximum"]
         curved = member.get("quadratic_production", {}).get("quadratic")

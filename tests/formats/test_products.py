@@ -5,7 +5,8 @@ import pytest
 import ucbench
 from tests.support import solve_here
 from ucbench.errors import InputError
-from ucbench.evaluation.dispatch.interior import dispatch as interior
+from ucbench.evaluation.dispatch.interior import relaxation as interior
+from ucbench.evaluation.dispatch.interior.method import new_memory
 from ucbench.formats import limits
 
 
@@ -51,5 +52,7 @@ def test_the_lp_stands_in_where_the_interior_point_would_need_too_much_memory(mo
     problem = ucbench.generate(6, 8, storage=3)
     usual = solve_here(problem, "priority-list")
     monkeypatch.setattr(interior, "_LARGEST_FACTOR", 10)
-    monkeypatch.setattr(interior, "_minimise_above", None)
+    monkeypatch.setattr(
+        interior, "new_memory", lambda columns, *sizes: pytest.fail() if columns else new_memory(0, 0, 0)
+    )
     assert solve_here(problem, "priority-list").cost == pytest.approx(usual.cost, rel=1e-3)

@@ -182,7 +182,6 @@ KINKED = [{"mw": 10, "cost": 5}, {"mw": 50, "cost": 1}, {"mw": 100, "cost": 9}]
         ({"piecewise_emission": KINKED, "quadratic_production": quadratic(1, 1, 1)}, {}, "the form of its fuel curve"),
         ({}, {"emission_cap": 5}, "emission_cap is given, but no unit has"),
         ({"startup_emission": 1}, {"emission_price": -1}, "emission_price: should be greater"),
-        ({"startup_emission": 1}, {"scenarios": {"demand": [[50]]}}, "cannot be combined with emissions"),
     ],
 )
 def test_bad_emissions_get_one_clear_message(changes, more, complaint):

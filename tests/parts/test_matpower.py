@@ -48,9 +48,9 @@ def test_flows_are_pypowers_with_taps_lines_out_of_service_and_outages(units, tm
     injection = -np.outer(network["bus"][:, 2] / network["bus"][:, 2].sum(), problem.demand)
     np.add.at(injection, network["gen"][:, 0].astype(int) - 1, schedule.power)
 
-    found, expected = loading(problem.network, schedule, np.inf), pypower_flows(network, injection)
+    found, expected = loading(problem.network, problem, schedule, np.inf), pypower_flows(network, injection)
     assert found.flow == pytest.approx(expected, abs=1e-8)
-    assert grid_of(problem.network).flows(injection) == pytest.approx(expected, abs=1e-8)
+    assert grid_of(problem.network.topology).flows(injection) == pytest.approx(expected, abs=1e-8)
 
     in_service, worst = np.flatnonzero(network["branch"][:, STATUS]), np.zeros(expected.shape)
     assert 30 < len(problem.network.contingencies) < len(in_service)

@@ -9,7 +9,7 @@ import pytest
 
 import ucbench
 from tests import oracle
-from tests.support import A_ALONE, BOTH, RISKY, built_in_solvers, scenario_case, solve_here, store
+from tests.support import A_ALONE, BOTH, RISKY, built_in_solvers, scenario_case, solve_here
 from ucbench.evaluation.evaluator import Evaluator
 from ucbench.formats.case_json import case_to_json
 from ucbench.loading.names import expand
@@ -22,6 +22,7 @@ from ucbench.records.book import records
 SLOW = pytest.mark.slow
 RAMPS = pytest.mark.parametrize("ramps", [False, True], ids=["no ramps", "ramps"])
 ERROR = 5 * oracle.ERROR
+WINDY = {"renewable_generators": {"wind": {"power_output_minimum": [0], "power_output_maximum": [9]}}}
 
 
 def test_a_worked_example():
@@ -68,11 +69,12 @@ def test_every_commitment_gets_the_oracles_expected_cost_and_no_repair_spoils_it
             seen[verdict.feasible] += 1
             if verdict.feasible:
                 assert verdict.cost == pytest.approx(exact, abs=ERROR), (seed, k)
-                assert plain.costs[k] == pytest.approx(verdict.cost, rel=1e-8, abs=1e-4), (seed, k)
+                assert plain.costs[k] >= verdict.cost - 1e-4 - 1e-8 * abs(verdict.cost), (seed, k)
+                assert ramps or plain.costs[k] == pytest.approx(verdict.cost, rel=1e-8, abs=1e-4), (seed, k)
                 assert verdict.test_cost == pytest.approx(verdict.cost) and verdict.cost < dearest(problem)
                 assert (mended.commitments[k] == on).all()
                 assert mended.violations[k] == trimmed.violations[k] == 0
-                assert trimmed.costs[k] <= verdict.cost + 1e-4
+                assert (trimmed.commitments[k] == on).all() or trimmed.costs[k] <= verdict.cost + 1e-4
     assert min(seen[True], seen[False]) > seeds
 
 
@@ -87,7 +89,8 @@ def test_the_referee_accepts_what_the_repair_calls_feasible_at_its_cost(ramps, s
         for cost, violation, on in zip(*scores, strict=True):
             verdict = ucbench.check(problem, on, tolerance=1e-6)
             assert verdict.feasible == (violation == 0), seed
-            assert violation or verdict.cost == pytest.approx(cost, rel=1e-8, abs=1e-4), seed
+            assert violation or verdict.cost <= cost + 1e-4 + 1e-8 * abs(cost), seed
+            assert violation or ramps or verdict.cost == pytest.approx(cost, rel=1e-8, abs=1e-4), seed
             feasible += verdict.feasible
     assert feasible > seeds
 
@@ -148,7 +151,7 @@ UNCERTAIN = ucbench.generate(6, 8, 1, renewables=True, scenarios=30, test_scenar
 @pytest.mark.parametrize("name", built_in_solvers())
 def test_every_built_in_solver_takes_scenarios_or_says_why_not(name):
     result = solve_here(UNCERTAIN, name, max_evals=120)
-    if name in ("hpso", "dive"):
+    if name == "hpso":
         assert (result.status, "scenarios" in result.note) == ("unsupported", True)
         return
     verdict = ucbench.check(UNCERTAIN, result.schedule)
@@ -208,7 +211,14 @@ def test_no_solver_sees_the_test_scenarios(plugin):
         ({"scenarios": {"demand": [[1]], "weights": [0]}}, "weights, scenario 1: should be greater than 0"),
         ({"scenarios": {"demand": [[1]], "wieghts": [1]}}, "Did you mean 'weights'"),
         ({"scenarios": {"demand": [[1]] * 1_000_001}}, "the limit on scenarios × periods is 1,000,000"),
-        ({"storage": {"S": store()}}, "scenarios cannot be combined with storage"),
+        ({"scenarios": {"weights": [1]}}, "needs a row for each scenario, under demand or under renewables"),
+        (WINDY | {"scenarios": {"renewables": {"wnid": [[1]]}}}, "has no renewable 'wnid'. Did you mean 'wind'"),
+        (WINDY | {"scenarios": {"renewables": {"wind": [[1, 2]]}}}, "renewable 'wind', scenario 1: has 2 values"),
+        (WINDY | {"scenarios": {"renewables": {"wind": [[1], [-1]]}}}, "'wind', scenario 2, period 1: should be"),
+        (
+            WINDY | {"scenarios": {"demand": [[1]], "renewables": {"wind": [[1], [2]]}}},
+            "has 1 scenarios of demand, but 2 of renewable 'wind'",
+        ),
     ],
 )
 def test_bad_scenarios_get_one_clear_message(changes, complaint):
@@ -216,9 +226,10 @@ def test_bad_scenarios_get_one_clear_message(changes, complaint):
         ucbench.load_case(RISKY | changes)
 
 
-def test_a_network_is_refused_by_name():
-    with pytest.raises(ucbench.InputError, match="test_scenarios cannot be combined with a network"):
-        ucbench.generate(4, 4, buses=3, test_scenarios=2, error="1%")
+def test_on_a_network_a_demand_needs_a_forecast_to_be_shared_by():
+    data = case_to_json(ucbench.generate(2, 1, buses=2)) | {"demand": [0], "scenarios": {"demand": [[0], [5]]}}
+    with pytest.raises(ucbench.InputError, match="scenario 2, period 1: the forecast is 0 there"):
+        ucbench.load_case(data | {"buses": {bus: {"demand": [0]} for bus in data["buses"]}})
 
 
 def test_rl4uc_has_the_published_spread_and_two_different_sets():

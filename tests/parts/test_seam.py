@@ -65,7 +65,8 @@ def variations(problem):
     for name, array in part.arrays.items():
         changed = array * 0.5 + 0.001 if array.dtype == float else 1 - array
         if array.size:
-            yield name, replace(problem, parts=(replace(part, **{name: changed if array.ndim else float(changed)}),))
+            field = name.removeprefix(f"{part.prefix}_") if isinstance(part, ScenarioSet) else name
+            yield name, replace(problem, parts=(replace(part, **{field: changed if array.ndim else float(changed)}),))
 
 
 @EACH_PART
@@ -79,7 +80,7 @@ def test_every_field_of_a_part_is_in_the_digest_the_fingerprint_the_file_and_the
         assert len({fingerprint(one).digest for one in (plain, problem, other)}) == 3, name
         assert case_to_json(other) != case_to_json(problem), name
         assert name not in named_arrays(plain)
-        assert np.array_equal(named_arrays(other)[name], getattr(other.parts[0], name))
+        assert np.array_equal(named_arrays(other)[name], other.parts[0].content[name])
 
 
 @EACH_PART

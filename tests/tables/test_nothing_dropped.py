@@ -175,12 +175,10 @@ def test_an_emission_rate_is_read(header, values):
     assert solve_here(problem, "milp").cost == pytest.approx(60 * 34 + 40 * (21 + 50 * 0.4))
 
 
-def test_a_rate_without_a_price_does_not_bar_scenarios(caplog):
-    drawn = {"scenarios": 2, "error": "5%"}
-    assert convert({"CO2 t/MWh": "0.9 0.4 0"}, **drawn).digest == convert(**drawn).digest
-    assert "emissions are left out" in caplog.text
-    with pytest.raises(ucbench.InputError, match="cannot be combined with emissions"):
-        convert({"CO2 t/MWh": "0.9 0.4 0"}, emission_price=5, **drawn)
+def test_a_rate_is_kept_beside_scenarios():
+    problem = convert({"CO2 t/MWh": "0.9 0.4 0"}, scenarios=2, error="5%")
+    assert problem.emissions.emission_terms[:, 1].tolist() == [0.9, 0.4, 0]
+    assert len(problem.scenarios.demand) == 2
 
 
 @pytest.mark.parametrize("turned", [False, True])

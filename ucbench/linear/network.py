@@ -70,7 +70,8 @@ class _LineLimits:
         padded = np.column_stack([values, np.zeros(len(values))])  # NO_COLUMN finds the 0
         sources = np.concatenate([power, padded[:, self._columns]], axis=1)
         injection = np.tile(self._fixed, len(power)) + self._to_buses @ _side_by_side(sources)
-        flows = self._grid.flows(injection - self._shares * injection.sum(axis=0))  # an LP may be out of balance
+        injection -= self._shares * injection.sum(axis=0)  # an LP may be out of balance
+        flows = self._grid.flows(injection) if len(power) == 1 else self._grid.flows_of_many(injection)
         size, paid_for = np.abs(flows), _side_by_side(padded[:, self._overload])
         peak, room = size.max(axis=1), self._network.emergency_limit - (size - paid_for).max(axis=1)
         overloaded = np.flatnonzero(peak > self._network.limit)

@@ -1,4 +1,4 @@
-"""The linear algebra of a network. Nothing here holds a matrix of all buses by all lines."""
+"""The linear algebra of a network. Only for a small one does it hold a matrix of all buses by all lines."""
 
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
@@ -12,6 +12,7 @@ from ucbench.problem.arrays import Bools, Floats, Ints
 from ucbench.problem.rules import Topology
 
 _AT_A_TIME = 64  # lines
+_SMALL = 20_000  # lines × buses
 _SINGULAR = 1e7  # MW that some line would carry for one MW that is sent
 _SINGULAR_NETWORK = "is singular: negative reactances cancel the others, so that its flows are not determined"
 
@@ -31,6 +32,16 @@ class Grid:
         """(lines, n) from (buses, n), in MW from each line's first bus to its second."""
         flows: Floats = self._to_flows @ self._factors.solve(injection[1:])
         return flows
+
+    def flows_of_many(self, injection: Floats) -> Floats:
+        """The same, for thousands of columns. On a small network the whole PTDF is far quicker than a solve."""
+        lines, buses = self._incidence.shape
+        return np.asarray(self._whole_ptdf @ injection) if lines * buses < _SMALL else self.flows(injection)
+
+    @cached_property
+    def _whole_ptdf(self) -> sparse.csr_array:
+        """As a sparse matrix, whose products start no threads."""
+        return sparse.csr_array(self.ptdf(np.arange(self._incidence.shape[0])))
 
     def ptdf(self, lines: Ints) -> Floats:
         """(lines, buses): power transfer distribution factors, the flow of one MW from a bus to the first."""

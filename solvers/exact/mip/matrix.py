@@ -72,7 +72,7 @@ class Matrix:
         return highs
 
     def add_to(self, highs: highspy.Highs, share: float, shared: Ints, their_places: Ints) -> Ints:
-        """Add its dispatch to another case's solver, with which it has `shared` columns. Returns where each column is."""
+        """Add its dispatch to another case's solver, but for the `shared` columns. Returns where each column is."""
         own, places = np.setdiff1d(np.arange(len(self.cost)), shared), np.zeros(len(self.cost), np.int64)
         places[shared], places[own] = their_places, highs.getNumCol() + np.arange(len(own))
         nothing = np.zeros(0, np.int32)

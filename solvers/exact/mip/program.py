@@ -53,7 +53,7 @@ class Program:
         merge: bool,
         gap: float,
     ) -> None:
-        """Each of the `cases` comes with its probability. The tangents are kept as close as the relative `gap` needs."""
+        """Each case comes with its probability. The tangents are kept as close as the relative `gap` needs."""
         self._run, self._gap = run, gap
         self._blocks = [Block(*case, merge) for case in cases]
         self._counts, self.groups = self._blocks[0].counts, self._blocks[0].counts.groups

@@ -85,7 +85,7 @@ class PartsScorer(GeneralScorer):
         return np.asarray(values @ self.linear.columns.cost)
 
     def _learn_what_the_limits_allow(self) -> None:
-        """Once. Limits spoil most plans for the stores alike, so all begin within the range that suits one commitment."""
+        """Limits spoil most plans for the stores alike, so all plans begin within the range that suits a first one."""
         if self._has_learnt:
             return
         levels, weights, self._has_learnt = self._model.levels, np.zeros(1), True
