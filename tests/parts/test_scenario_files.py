@@ -191,3 +191,29 @@ def test_a_study_sets_planned_against_tested_and_stores_the_scenarios_once(tmp_p
     assert ucbench.make_report(tmp_path / "results").runs.test_cost.tolist() == comparison.runs.test_cost.tolist()
     again = ucbench.compare(study=tmp_path / "results/study.toml", report=False)
     assert again.runs.test_cost.tolist() == comparison.runs.test_cost.tolist()
+
+
+def test_a_renewable_gets_its_scenarios_from_a_table_of_its_own(cli, tmp_path):
+    windy = ucbench.generate(3, 3, renewables=True)
+    [name, *_], high = windy.renewables, windy.renewable_max[0].max()
+    ucbench.save_case(windy, tmp_path / "windy.json")
+    (tmp_path / "wind.csv").write_text(f"hour,calm,stormy\n1,0,{high}\n2,0,{high}\n3,0,7\nweight,1,3\n")
+    done = cli("convert", "windy.json", "--scenarios", f"{name}=wind.csv", "--out", "out.json")
+    problem = ucbench.load_case(tmp_path / "out.json")
+    assert (done.returncode, problem.scenarios.probabilities.tolist()) == (0, [0.25, 0.75])
+    assert problem.in_scenario(1).renewable_max[0].tolist() == [high, high, 7]
+    assert problem.in_scenario(0).demand.tolist() == windy.demand.tolist()
+    assert (
+        "has no renewable 'tide'"
+        in cli("convert", "windy.json", "--scenarios", "tide=wind.csv", "--out", "x.json").stderr
+    )
+    with pytest.raises(ucbench.InputError, match="is far from the forecast"):
+        ucbench.convert(windy, scenarios={"renewables": {name: {"hour": [1, 2, 3], "a": [0.2, 0.9, 0.5]}}})
+
+
+def test_drawn_renewables_have_the_stated_error_and_leave_the_drawn_demand_as_it_was():
+    options = {"renewables": True, "scenarios": 2000, "error": "5%"}
+    alone, both = ucbench.generate(6, 4, **options), ucbench.generate(6, 4, **options, renewable_error="20%")
+    assert np.array_equal(alone.scenarios.demand, both.scenarios.demand)
+    drawn = np.array([both.in_scenario(k).renewable_max[0] for k in range(2000)])
+    assert drawn.std(axis=0) == pytest.approx(0.2 * both.renewable_max[0], rel=0.06)

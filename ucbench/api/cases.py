@@ -55,6 +55,7 @@ def convert(
     scenarios: Any = None,
     test_scenarios: Any = None,
     error: str | None = None,
+    renewable_error: str | None = None,
     correlation: float | None = None,
     seed: int = 0,
     recipe: PathLike | None = None,
@@ -76,7 +77,8 @@ def convert(
         lost_load_cost: in $/MWh, in place of the case's own. So is `surplus_cost`.
         emission_price: in $/t, in place of the case's own. So is `emission_cap`, in tonnes.
         scenarios: a table of samples, a (scenarios, periods) array, or a number to draw. So is `test_scenarios`.
-        error: the standard deviation of the draws, such as "5%" or "30MW".
+            Renewables have tables of their own, as in `{"demand": "load.csv", "renewables": {"wind": "wind.csv"}}`.
+        error: the standard deviation of the drawn demand, such as "5%" or "30MW". So is `renewable_error`.
         correlation: of the errors in neighbouring periods; by default 0.9.
     """
     from ucbench.loading.uncertainty import Uncertainty, with_uncertainty
@@ -117,7 +119,7 @@ def convert(
     prices = {"lost_load_cost": lost_load_cost, "surplus_cost": surplus_cost}
     prices |= {"emission_price": emission_price, "emission_cap": emission_cap}
     priced = with_prices(problem, **{key: plain(value) for key, value in prices.items()})
-    uncertainty = Uncertainty(scenarios, test_scenarios, error, correlation, seed, listed(columns))
+    uncertainty = Uncertainty(scenarios, test_scenarios, error, correlation, seed, renewable_error, listed(columns))
     return with_uncertainty(priced, uncertainty, dialect)
 
 

@@ -1,6 +1,7 @@
 """The commands that list and make cases, and show their records."""
 
 import json
+import os
 import re
 from pathlib import Path
 from typing import Annotated, Literal
@@ -15,9 +16,13 @@ from ucbench.report.numbers import counted, money, percent
 
 LostLoadCost = Annotated[float | None, typer.Option(metavar="$/MWh", help="Demand may go unserved.")]
 SurplusCost = Annotated[float | None, typer.Option(metavar="$/MWh", help="Output may exceed the demand.")]
-Scenarios = Annotated[str | None, typer.Option(metavar="N|FILE", help="To plan on: a count to draw, or a table of MW.")]
-TestScenarios = Annotated[str | None, typer.Option(metavar="N|FILE", help="The same, but hidden from solvers.")]
-Error = Annotated[str | None, typer.Option(metavar="5%|30MW", help="The standard deviation of drawn scenarios.")]
+Scenarios = Annotated[
+    list[str] | None,
+    typer.Option(metavar="N|FILE", help="To plan on: a count to draw, or a table of MW. NAME=FILE is a renewable's."),
+]
+TestScenarios = Annotated[list[str] | None, typer.Option(metavar="N|FILE", help="The same, but hidden from solvers.")]
+Error = Annotated[str | None, typer.Option(metavar="5%|30MW", help="The standard deviation of the drawn demand.")]
+RenewableError = Annotated[str | None, typer.Option(metavar="20%|30MW", help="The same, for each renewable.")]
 Correlation = Annotated[float | None, typer.Option(metavar="R", help="Of their errors in time. Default: 0.9.")]
 
 
@@ -56,6 +61,7 @@ def convert(
     scenarios: Scenarios = None,
     test_scenarios: TestScenarios = None,
     error: Error = None,
+    renewable_error: RenewableError = None,
     correlation: Correlation = None,
     seed: Annotated[int, typer.Option(metavar="S", help="Of drawn scenarios.")] = 0,
     recipe: Recipe = None,
@@ -66,7 +72,8 @@ def convert(
     from ucbench.problem.capacity import require_capacity
 
     if out is not None:
-        others = filter(None, [demand, str(network or ""), scenarios, test_scenarios])
+        tables = [_renewable_and_file(one)[1] for one in [*(scenarios or []), *(test_scenarios or [])]]
+        others = filter(None, [demand, str(network or ""), *tables])
         require_writable(out, inputs=_inputs([*(files or []), *others], recipe))
     if out == write_recipe:
         raise InputError("Name the case with --out FILE, and a recipe, if you want one, with another.")
@@ -90,9 +97,10 @@ def convert(
         surplus_cost=surplus_cost,
         emission_price=emission_price,
         emission_cap=emission_cap,
-        scenarios=_count_or_file(scenarios),
-        test_scenarios=_count_or_file(test_scenarios),
+        scenarios=_samples(scenarios),
+        test_scenarios=_samples(test_scenarios),
         error=error,
+        renewable_error=renewable_error,
         correlation=correlation,
         seed=seed,
         recipe=recipe,
@@ -116,8 +124,22 @@ def convert(
         say(f"Warning: {warning}", err=True)
 
 
-def _count_or_file(given: str | None) -> int | str | None:
-    return int(given) if given and re.fullmatch(r"-?[0-9]{1,18}", given) else given
+def _samples(given: list[str] | None) -> object:
+    """As `ucbench.convert` takes them."""
+    tables = dict(map(_renewable_and_file, given or []))
+    demand = tables.pop(None, None)
+    is_count = demand is not None and re.fullmatch(r"-?[0-9]{1,18}", demand)
+    if is_count and tables:
+        raise InputError("Give either a count of scenarios to draw, or tables of them.")
+    if tables:
+        return {"demand": demand, "renewables": tables}
+    return int(demand) if demand and is_count else demand
+
+
+def _renewable_and_file(given: str) -> tuple[str | None, str]:
+    name, sign, file = given.partition("=")
+    is_a_file = os.path.exists(given) or os.path.exists(given.rpartition(":")[0])  # noqa: PTH110 (Path's can raise)
+    return (name, file) if sign and not is_a_file else (None, given)
 
 
 def _inputs(files: list[str], recipe: Path | None) -> list[object]:
@@ -231,6 +253,7 @@ def generate(
     scenarios: Scenarios = None,
     test_scenarios: TestScenarios = None,
     error: Error = None,
+    renewable_error: RenewableError = None,
     correlation: Correlation = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Default: standard output.")] = None,
 ) -> None:
@@ -250,9 +273,10 @@ def generate(
         surplus_cost=surplus_cost,
         period_hours=period_hours,
         buses=buses,
-        scenarios=_count_or_file(scenarios),
-        test_scenarios=_count_or_file(test_scenarios),
+        scenarios=_samples(scenarios),
+        test_scenarios=_samples(test_scenarios),
         error=error,
+        renewable_error=renewable_error,
         correlation=correlation,
     )
     if out is None:

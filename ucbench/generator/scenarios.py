@@ -23,5 +23,5 @@ def random_scenarios(rng: np.random.Generator, forecast: Floats, count: int, err
 
 def _deviation(error: str, forecast: Floats) -> Floats:
     if not (match := re.fullmatch(r"(\d{1,15}(?:\.\d*)?|\.\d+)\s*(%|MW)", error.strip(), re.IGNORECASE)):
-        raise InputError(f"--error takes a share of the demand, as in 5%, or an amount, as in 30MW; not {error!r}.")
+        raise InputError(f"An error is a share of the forecast, as in 5%, or an amount, as in 30MW; not {error!r}.")
     return forecast * float(match[1]) / 100 if match[2] == "%" else np.full(len(forecast), float(match[1]))

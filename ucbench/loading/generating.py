@@ -26,6 +26,7 @@ def generate(
     scenarios: Any = None,
     test_scenarios: Any = None,
     error: str | None = None,
+    renewable_error: str | None = None,
     correlation: float | None = None,
 ) -> Problem:
     """A random case with a daily load curve and 10% reserve. The referee has accepted a schedule for it.
@@ -36,9 +37,9 @@ def generate(
         lost_load_cost, surplus_cost: in $/MWh. Without them the balance is hard; with scenarios they are 10,000 and 0.
         period_hours: the length of a period. The units' times, ramps and fuel costs are converted to it.
         buses: with more than one, it lies on a network with hard N-1 limits.
-        scenarios, test_scenarios, error, correlation: as for `convert`.
+        scenarios, test_scenarios, error, renewable_error, correlation: as for `convert`.
     """
-    uncertainty = Uncertainty(scenarios, test_scenarios, error, correlation, seed)
+    uncertainty = Uncertainty(scenarios, test_scenarios, error, correlation, seed, renewable_error)
     if uncertainty.is_given:
         lost_load_cost = _LOST_LOAD_COST if lost_load_cost is None else lost_load_cost
         surplus_cost = _SURPLUS_COST if surplus_cost is None else surplus_cost

@@ -88,7 +88,8 @@ def breaches(
 ) -> Iterator[Violation]:
     """`excess` has, for each rule, a row per name and a column per period."""
     for constraint, amounts in excess.items():
-        for row, t in np.argwhere(amounts > tolerance).tolist():
+        for cell in np.flatnonzero(amounts > tolerance).tolist():
+            row, t = divmod(cell, amounts.shape[1])
             yield Violation(constraint, names[row], t + 1, float(amounts[row, t]), kind=kind, measure=measure)
 
 

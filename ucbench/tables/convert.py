@@ -127,12 +127,14 @@ def case_by_recipe(
         return read_case(recipe)
 
 
-def samples_of_table(problem: Problem, source: Source, columns: Sequence[str], dialect: Dialect) -> Samples:
+def samples_of_table(
+    problem: Problem, source: Source, columns: Sequence[str], dialect: Dialect, renewable: str | None
+) -> Samples:
     def attempt(guess: Guess, dialect: Dialect) -> Samples | None:
         sheet, *others = [source] if isinstance(source, Sheet) else open_sheets(*file_and_sheet(source), dialect)
         if others:
             raise InputError(f"{sheet.file}: has several tables. Name one, as in {sheet.pick}.")
-        return samples_of(guess, sheet, problem, parse_columns(columns)[1])
+        return samples_of(guess, sheet, problem, parse_columns(columns)[1], renewable)
 
     return _guessed(attempt, dialect, None, [], "samples")
 

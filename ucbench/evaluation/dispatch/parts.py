@@ -17,7 +17,7 @@ from ucbench.evaluation.dispatch.ramps.limits import Limits, dearest_price, open
 from ucbench.evaluation.dispatch.sweep.horizon import Trouble, set_power, sweep
 from ucbench.evaluation.dispatch.sweep.period import PartRows, PeriodWorkspace, product, worst_limit
 from ucbench.evaluation.fleet import Fleet
-from ucbench.evaluation.repair.timing import mistimed_periods
+from ucbench.evaluation.timing import mistimed_periods
 from ucbench.evaluation.workspace import Workspace, copy_values, dot, recount
 from ucbench.problem.arrays import Floats
 from ucbench.problem.rules import SLACK, Load

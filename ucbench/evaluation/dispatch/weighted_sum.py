@@ -6,8 +6,8 @@ import numpy as np
 
 from ucbench.compiling.compiler import inlined, inner
 from ucbench.evaluation.dispatch.merit_order import MeritOrder, set_unserved
+from ucbench.evaluation.dispatch.weights import sort_by, weigh_fleet, writable
 from ucbench.evaluation.fleet import Fleet
-from ucbench.evaluation.weights import sort_by, weigh_fleet, writable
 from ucbench.evaluation.workspace import Workspace
 from ucbench.problem.arrays import Floats, Ints
 from ucbench.problem.problem import Problem

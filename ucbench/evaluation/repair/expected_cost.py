@@ -9,7 +9,7 @@ from ucbench.compiling.compiler import inlined, inner
 from ucbench.evaluation.dispatch.merit_order import MeritOrder
 from ucbench.evaluation.dispatch.running_sums import RunningSums, expected_cost
 from ucbench.evaluation.fleet import Bits, Fleet
-from ucbench.evaluation.repair.timing import spread
+from ucbench.evaluation.timing import spread
 from ucbench.evaluation.workspace import Workspace, copy_bits, find_runs, shortfall
 from ucbench.problem.arrays import Floats
 from ucbench.problem.rules import SLACK

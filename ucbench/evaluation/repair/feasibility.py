@@ -4,7 +4,7 @@ import numpy as np
 
 from ucbench.compiling.compiler import inlined, inner
 from ucbench.evaluation.fleet import Fleet
-from ucbench.evaluation.repair.timing import spread
+from ucbench.evaluation.timing import spread
 from ucbench.evaluation.workspace import Workspace, adopt_row, copy_bits, recount, shortfall, violation_of
 from ucbench.problem.rules import SLACK
 

@@ -9,7 +9,7 @@ from ucbench.compiling.compiler import inner, sweeping
 from ucbench.evaluation.fleet import Bits, Fleet
 from ucbench.evaluation.repair.decommitment import drop_surplus
 from ucbench.evaluation.repair.feasibility import restore_feasibility
-from ucbench.evaluation.repair.timing import obey_timing
+from ucbench.evaluation.timing import obey_timing
 from ucbench.evaluation.workspace import Workspace, copy_bits
 
 Tables = TypeVar("Tables")

@@ -6,7 +6,7 @@ from ucbench.evaluation.dispatch.ramps.limits import Limits, open_ranges
 from ucbench.evaluation.dispatch.ramps.proofs import surely_infeasible, surely_short
 from ucbench.evaluation.fleet import Fleet
 from ucbench.evaluation.repair.ramps import add_capacity, switch, worst_period
-from ucbench.evaluation.repair.timing import mistimed_periods
+from ucbench.evaluation.timing import mistimed_periods
 from ucbench.evaluation.workspace import Workspace, copy_bits, recount, violation_of
 
 _ROUNDS = 8  # of dispatching, and adding what the ramps turn out to need

@@ -4,7 +4,7 @@ from ucbench.compiling.compiler import inlined, inner
 from ucbench.evaluation.dispatch.ramps.forward import Plan
 from ucbench.evaluation.dispatch.ramps.limits import Limits, envelope
 from ucbench.evaluation.fleet import Bits, Fleet
-from ucbench.evaluation.repair.timing import spread
+from ucbench.evaluation.timing import spread
 from ucbench.evaluation.workspace import Workspace, adopt_row, copy_bits
 from ucbench.problem.rules import SLACK
 

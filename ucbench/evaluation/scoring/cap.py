@@ -12,8 +12,8 @@ import numpy as np
 from ucbench.evaluation.dispatch.ramps.forward import costs_of
 from ucbench.evaluation.dispatch.ramps.limits import limits_of
 from ucbench.evaluation.fleet import fleet_of
-from ucbench.evaluation.repair.timing import in_time
 from ucbench.evaluation.scoring.scorer import Dispatches, GeneralScorer
+from ucbench.evaluation.timing import in_time
 from ucbench.problem.arrays import Bools, Floats, Ints
 from ucbench.problem.capacity import dearest
 from ucbench.problem.problem import Problem

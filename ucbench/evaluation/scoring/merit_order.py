@@ -13,8 +13,8 @@ from ucbench.evaluation.dispatch.merit_order import (
 )
 from ucbench.evaluation.fleet import Bits, Fleet, fleet_of
 from ucbench.evaluation.repair.full import repair_with
-from ucbench.evaluation.repair.timing import mistimed_periods
 from ucbench.evaluation.scoring.scorer import Evaluation
+from ucbench.evaluation.timing import mistimed_periods
 from ucbench.evaluation.workspace import Workspace, copy_bits, new_workspace, recount, violation_of
 from ucbench.problem.arrays import Bools, Floats
 from ucbench.problem.problem import Problem

@@ -16,11 +16,11 @@ from ucbench.evaluation.dispatch.ramps.forward import costs_of, new_plan
 from ucbench.evaluation.dispatch.ramps.limits import Limits, limits_of
 from ucbench.evaluation.dispatch.sweep.horizon import Trouble
 from ucbench.evaluation.dispatch.sweep.period import new_period_workspace, part_rows
+from ucbench.evaluation.dispatch.weights import blend, full_load_prices, shares_of, weigh_curves, weigh_fleet, writable
 from ucbench.evaluation.fleet import Bits, Fleet, fleet_of
 from ucbench.evaluation.repair.parts import Best, are_equal, keep, repair
-from ucbench.evaluation.repair.timing import in_time, obey_timing
 from ucbench.evaluation.scoring.scorer import Dispatches, GeneralScorer
-from ucbench.evaluation.weights import blend, full_load_prices, shares_of, weigh_curves, weigh_fleet, writable
+from ucbench.evaluation.timing import in_time, obey_timing
 from ucbench.evaluation.workspace import copy_bits, copy_values, new_workspace
 from ucbench.linear.description import LinearParts
 from ucbench.problem.arrays import Bools, Floats, Ints, frozen

@@ -14,8 +14,8 @@ from ucbench.evaluation.repair.expected_cost import (
     switch_where_it_pays,
 )
 from ucbench.evaluation.repair.feasibility import restore_feasibility
-from ucbench.evaluation.repair.timing import mistimed_periods, obey_timing
 from ucbench.evaluation.scoring.scorer import Evaluation
+from ucbench.evaluation.timing import mistimed_periods, obey_timing
 from ucbench.evaluation.workspace import copy_bits, new_workspace, recount, violation_of
 from ucbench.problem.arrays import Bools, Floats, frozen
 from ucbench.problem.problem import Problem

@@ -8,8 +8,8 @@ import numpy as np
 
 from ucbench.deadline import require_time
 from ucbench.evaluation.fleet import fleet_of
-from ucbench.evaluation.repair.timing import in_time
 from ucbench.evaluation.scoring.scorer import Dispatches, GeneralScorer
+from ucbench.evaluation.timing import in_time
 from ucbench.problem.arrays import Bools, Floats, Ints
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule, make_schedule

@@ -5,11 +5,11 @@ import numpy as np
 from ucbench.compiling.compiler import jit
 from ucbench.evaluation.dispatch.merit_order import new_merit_workspace
 from ucbench.evaluation.dispatch.weighted_sum import Pieces, WeightedTables, dispatch, new_tables, pieces_of, set_weight
+from ucbench.evaluation.dispatch.weights import full_load_prices, shares_of
 from ucbench.evaluation.fleet import Bits, Fleet, fleet_of
-from ucbench.evaluation.repair.timing import mistimed_periods
 from ucbench.evaluation.scoring.merit_order import repair_by_merit
 from ucbench.evaluation.scoring.scorer import Dispatches, GeneralScorer
-from ucbench.evaluation.weights import full_load_prices, shares_of
+from ucbench.evaluation.timing import mistimed_periods
 from ucbench.evaluation.workspace import copy_bits, new_workspace, recount, violation_of
 from ucbench.problem.arrays import Bools, Floats
 from ucbench.problem.problem import Problem

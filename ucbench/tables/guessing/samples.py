@@ -1,4 +1,4 @@
-"""A table of demand samples: a scenario in each column or in each row, or a record for each scenario and period."""
+"""A table of samples: a scenario in each column or in each row, or a record for each scenario and period."""
 
 import logging
 import re
@@ -38,8 +38,10 @@ class _Scenario(NamedTuple):
     weights: Line
 
 
-def samples_of(guess: Guess, sheet: Sheet, problem: Problem, overrides: Overrides) -> Samples | None:
-    """None if there are questions."""
+def samples_of(
+    guess: Guess, sheet: Sheet, problem: Problem, overrides: Overrides, renewable: str | None
+) -> Samples | None:
+    """Of the demand, or of a `renewable`'s most output, which is read in the same way. None if there are questions."""
     guess.recipe.period_hours = problem.period_hours
     block, scenarios = _fitting_way(sheet, problem.shape[1], overrides)
     first, clocks, weights = scenarios[0]
@@ -49,7 +51,7 @@ def samples_of(guess: Guess, sheet: Sheet, problem: Problem, overrides: Override
     is_vouched_for = any(found.meaning.said for found in block.of("demand"))
     for found, *_ in scenarios:
         ask_about_measure(found, guess)
-        if not guess.questions and (doubt := _doubt(found, problem, is_vouched_for)):
+        if not guess.questions and (doubt := _doubt(found, problem, is_vouched_for, renewable)):
             guess.ask(found, doubt, [{found: "ignore"}, {found: "demand"}])
         if guess.questions:
             return None
@@ -176,21 +178,34 @@ def _scenarios(block: Block, overrides: Overrides) -> list[_Scenario]:
     return scenarios
 
 
-def _doubt(found: Field, problem: Problem, is_vouched_for: bool) -> str | None:
+def _doubt(found: Field, problem: Problem, is_vouched_for: bool, renewable: str | None) -> str | None:
     if blanks := [cell for cell in found.cells if cell.blank]:
-        raise found.sheet.fault(blanks[0], "a demand is missing.")
+        raise found.sheet.fault(blanks[0], f"{'a demand' if renewable is None else 'an output'} is missing.")
     if found.meaning.said:
         return None
     if _SUMMARY.match(found.header.text):
         return "is no scenario, by its name."
+    if renewable is not None:
+        return _doubt_about_output(found, problem, renewable)
     for name in (found.header.text, found.sheet.title):
         if is_something_else(name) and not is_vouched_for and not re.search("(?i)load|demand", name):
-            return f"may be no demand, by the name {name!r}. A scenario is the whole demand, less any wind."
+            return f"may be no demand, by the name {name!r}. Give a renewable's own scenarios as NAME=FILE."
     mean, expected = peek(found.sheet, found.cells).mean() * (found.scale or 1), problem.demand.mean()
     if np.isnan(mean) or expected / 2 <= mean <= 2 * expected:
         return None  # reading names a cell that holds no number
     advice = "Give whole demands in MW, not errors of the forecast."
     return f"is far from the case's demand: its mean is {mean:,.6g}, against {expected:,.6g} MW. {advice}"
+
+
+def _doubt_about_output(found: Field, problem: Problem, renewable: str) -> str | None:
+    """A calm day is no mistake, but shares of the capacity, or the system's demand, would be."""
+    if re.search("(?i)load|demand|price", found.header.text):
+        return f"may be no output of {renewable!r}, by its name."
+    peak = peek(found.sheet, found.cells).max() * (found.scale or 1)
+    expected = problem.renewable_max[problem.renewables.index(renewable)].max()
+    if 0 < peak <= 1 < expected / 10 or peak > 10 * expected > 0:
+        return f"is far from the forecast of {renewable!r}: its peak is {peak:,.6g}, against {expected:,.6g} MW."
+    return None
 
 
 def _column(found: Field) -> Column:

@@ -54,10 +54,11 @@ def sweep(
         violation = amount = 0.0
         if not _merit_order_will_do(rows, fleet, plan, work, t, relaxed):
             is_stale, most = True, set_range(fleet, limits, plan, work, t, follows)
-            violation = solve_period(rows, limits, fleet.p_min, work, t, most, plan.price[t], 1.0, relaxed)
+            price = dearest_price(limits) if plan.short[t] > 0 and plan.price[t] == 0 else plan.price[t]
+            violation = solve_period(rows, limits, fleet.p_min, work, t, most, price, 1.0, relaxed)
             for unit in range(len(work.power)):
                 plan.above[t, unit] = work.power[unit] - plan.ranges.on[t, unit] * fleet.p_min[unit]
-            amount = 0.0 if relaxed else _note_relief(rows, limits, work, t, violation, plan.price[t], trouble)
+            amount = 0.0 if relaxed else _note_relief(rows, limits, work, t, violation, price, trouble)
         if not relaxed:
             trouble.violations[t], trouble.amounts[t] = violation, amount
         total += violation
