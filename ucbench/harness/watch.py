@@ -4,6 +4,7 @@ import math
 
 from ucbench.harness.task import Task
 from ucbench.plugin.outcome import ROUGH_END, Outcome, Update
+from ucbench.problem.problem import is_separable
 
 _LOADING = 600.0  # seconds for one import or compilation
 
@@ -70,6 +71,6 @@ class Watch:
         """Seconds. Winding up takes longer on a large case: a last dispatch, or a library's own soft limit."""
         problem = self._task.problem
         seconds = math.prod(problem.shape) / 10_000
-        if problem.scenarios and "ramps" in problem.features:  # one evaluation is an LP for each scenario
+        if problem.scenarios and not is_separable(problem):  # an exact dispatch is an LP for each scenario
             seconds += len(problem.scenarios.demand) * math.prod(problem.shape) / 2_000
         return seconds
