@@ -14,7 +14,7 @@ import pytest
 import ucbench
 from tests.support import case, fig1_commitment, quadratic, solve_here, unit
 from ucbench.evaluation.dispatch.exact import dispatch as exact_dispatch
-from ucbench.plugin import run as run_module
+from ucbench.plugin import incumbent
 
 ISLAND = case(
     [6, 7.5, 9, 8],
@@ -103,7 +103,7 @@ def test_the_last_dispatch_is_exact_though_the_time_is_up():
 
 @pytest.mark.parametrize(
     ("module", "name", "value", "reason"),
-    [(run_module, "POLISH_SECONDS", 0, "ran out of time"), (exact_dispatch, "MAX_ROUNDS", 1, "did not converge")],
+    [(incumbent, "POLISH_SECONDS", 0, "ran out of time"), (exact_dispatch, "MAX_ROUNDS", 1, "did not converge")],
 )
 def test_an_exact_dispatch_that_fails_says_so(monkeypatch, module, name, value, reason):
     problem = ucbench.generate(12, 24, seed=2, ramps=True)

@@ -9,6 +9,7 @@ from pymoo.operators.mutation.pm import PM
 
 import ucbench
 from tests.support import solve_here
+from ucbench.plugin.run_state import RunState
 from ucbench_solvers.pymoo import minimize
 
 
@@ -17,8 +18,8 @@ from ucbench_solvers.pymoo import minimize
     [(PatternSearch, False, 100), (DIRECT, False, 1200), (MixedVariableGA, False, 150), (MixedVariableGA, True, 150)],
 )
 def test_the_same_seed_tries_the_same_commitments(monkeypatch, algorithm, binary, evaluations):
-    tried, evaluate, default_rng = [], ucbench.Run._evaluate, np.random.default_rng
-    monkeypatch.setattr(ucbench.Run, "_evaluate", lambda run, on: tried[-1].append(on.tolist()) or evaluate(run, on))
+    tried, evaluate, default_rng = [], RunState.score_batch, np.random.default_rng
+    monkeypatch.setattr(RunState, "score_batch", lambda *given: tried[-1].append(given[2].tolist()) or evaluate(*given))
     solver = ucbench.solver(lambda run: minimize(run, algorithm(), binary=binary))
     for seed in (1, 1, 2):
         tried.append([])

@@ -7,7 +7,7 @@ import re
 import sys
 import time
 import traceback
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -20,15 +20,13 @@ from ucbench.deadline import OutOfTime, limited, time_left
 from ucbench.errors import InputError, ProgramFailed, StaysHere, Unsupported
 from ucbench.evaluation.evaluator import Evaluator
 from ucbench.plugin.budget import Budget, Clock, Reading, RunOver
-from ucbench.plugin.front_run import FrontRun
-from ucbench.plugin.outcome import Update
+from ucbench.plugin.outcome import Send, Update
 from ucbench.plugin.pause import Pause
 from ucbench.plugin.repair import Repair
 from ucbench.plugin.run import Run
+from ucbench.plugin.run_state import RunState
 from ucbench.plugin.solver import Solver
 from ucbench.problem.problem import Problem
-
-Send = Callable[[Update], None]
 
 _WORTH_A_CENSUS = 0.5  # seconds: listing the processes takes some milliseconds
 
@@ -52,47 +50,47 @@ def execute(
     random.seed(seed)  # for libraries that draw from the global generators
     np.random.seed(seed % 2**32)
     _seed_compiled_code(seed % 2**32)
-    clock = Clock()
-    kind = Run if objectives == 1 else FrontRun
-    run = kind(problem, seed, budget, "own" if solver.own_repair else repair, clock, send)
-    run._declare(solver.supports)
-    pause, began = run._pause, time.time()
+    state = RunState(problem, budget, "own" if solver.own_repair else repair, objectives, send)
+    state.declare_support(solver.supports)
+    run = Run(state, seed)
+    clock, pause = state.clock, state.pause
+    began = time.time()
     send({"paused": False})
     for what in on_import:
-        run._usage.see_case(what)
+        state.usage.see_case(what)
     try:
         errands = _errands(problem) if with_helpers and objectives == 1 else []
         with (
             first_use.planned(lambda: send({"compiling": True}), errands),
             _free_imports_and_compilation(pause),
-            run._usage.watching_cases(),
+            state.usage.watching_cases(),
         ):
             clock.rewind(Reading(0, 0))
             send({"seconds": 0.0, "cpu_origin": clock.cpu_origin})
-            with contextlib.suppress(RunOver, OutOfTime), limited(run, lambda: run.time_left):
+            with contextlib.suppress(RunOver, OutOfTime), limited(state.meter, state.meter.time_left):
                 returned = solver.function(run, **settings)  # type: ignore[func-returns-value]
                 if returned is not None and run.best_cost == np.inf:
                     run.note("its return value is ignored; offer schedules with run.evaluate or run.submit")
             with pause:
-                _finish(run, budget, send)
+                _finish(state, budget, send)
     except Unsupported as reason:
         send({"unsupported": str(reason) or "cannot handle this case"})
     finally:
-        run._end()
+        state.end()
         if clock.seconds > _WORTH_A_CENSUS:
             send({"cpu_seconds": clock.read().cpu_seconds + _time_of_living_children(began)})
 
 
-def _finish(run: Run, budget: Budget, send: Send) -> None:
+def _finish(state: RunState, budget: Budget, send: Send) -> None:
     """The work after the clock is timed too. Within another run, it leaves that one time to use the result."""
     clock, seconds = Clock(), min(budget.overtime, time_left() / 2)
     loading = Pause(clock, lambda update: send({"loading": update["paused"]}))
     with (
         contextlib.suppress(OutOfTime),
         _free_imports_and_compilation(loading),
-        limited(run, lambda: seconds - clock.seconds),
+        limited(state.meter, lambda: seconds - clock.seconds),
     ):
-        run._finish()
+        state.keeper.finish()
 
 
 def _errands(problem: Problem) -> list[Errand]:
@@ -108,7 +106,8 @@ def _time_of_living_children(since: float) -> float:
     seconds = 0.0
     for child in psutil.Process().children(recursive=True):
         with contextlib.suppress(psutil.Error):
-            seconds += sum(child.cpu_times()[:2]) * (child.create_time() > since - 1)
+            if child.create_time() > since - 1:
+                seconds += sum(child.cpu_times()[:2])
     return seconds
 
 

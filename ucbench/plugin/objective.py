@@ -105,7 +105,8 @@ class Objective:
         if given.dtype.kind not in "fiub":
             raise InputError(f"The objective takes real numbers, not values of the type {given.dtype}.")
         if not 0 < given.ndim < 3 or given.shape[-1] != self.dimension:
-            hint = " Transpose it: points are rows." * (given.ndim == 2 and len(given) == self.dimension)
+            is_transposed = given.ndim == 2 and len(given) == self.dimension
+            hint = " Transpose it: points are rows." if is_transposed else ""
             raise InputError(
                 f"The objective takes an array of shape ({self.dimension},) or (batch, {self.dimension}), "
                 f"not {given.shape}.{hint}"

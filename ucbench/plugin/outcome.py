@@ -1,6 +1,7 @@
 """What a run has achieved so far. It is built from updates, so it survives the death of the solver."""
 
 import logging
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, Literal
@@ -10,8 +11,11 @@ from ucbench.problem.front import FrontBound
 from ucbench.problem.schedule import Schedule
 
 Update = dict[str, Any]
+Send = Callable[[Update], None]
 TracePoint = tuple[float, int, float]  # seconds, evaluations, cost
 
+ONE_OBJECTIVE = "it has one objective, and this run has two"
+TWO_OBJECTIVES = "it seeks a front, so it needs --objectives cost,emissions"
 TOO_LATE = "its first schedule came after the time limit"
 CUT_SHORT = "the time limit came while its first schedule was being scored; this case needs a longer limit"
 ROUGH_END = "the final exact dispatch ran out of time, so a rough one stood in for it"

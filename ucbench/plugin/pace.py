@@ -12,11 +12,13 @@ class Pace:
     leaves a run repeatable.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, cells_per_row: int) -> None:
+        self._cells_per_row = cells_per_row
         self._rows = 1
         self._seconds_per_row = math.inf
 
-    def next_rows(self, most: int, time_left: float) -> int:
+    def next_rows(self, most_cells: int, time_left: float) -> int:
+        most = max(most_cells // self._cells_per_row, 1)
         if time_left == math.inf:
             return most
         rows = min(self._rows, most)

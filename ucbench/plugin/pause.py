@@ -1,18 +1,17 @@
 """Stopping a run's clock."""
 
 import threading
-from collections.abc import Callable
 
 from numba.core import event
 
 from ucbench.plugin.budget import Clock, Reading
-from ucbench.plugin.outcome import Update
+from ucbench.plugin.outcome import Send
 
 
 class Pause(event.Listener):  # type: ignore[misc]
     """Stops the clock: in a `with`, and while Numba holds its compiler lock, which covers loading from its cache."""
 
-    def __init__(self, clock: Clock, send: Callable[[Update], None]) -> None:
+    def __init__(self, clock: Clock, send: Send) -> None:
         self._clock, self._send, self._thread = clock, send, threading.current_thread()
         self._depth, self._paused_at = 0, clock.read()
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, overload
 
 from ucbench.errors import suggestion
+from ucbench.plugin.outcome import ONE_OBJECTIVE, TWO_OBJECTIVES
 from ucbench.plugin.settings import Setting, settings_of
 from ucbench.problem.problem import FEATURES, PART_NAMES, Problem
 
@@ -13,9 +14,6 @@ if TYPE_CHECKING:
     from ucbench.plugin.run import Run
 
 SolverFunction = Callable[..., None]
-
-ONE_OBJECTIVE = "it has one objective, and this run has two"
-TWO_OBJECTIVES = "it seeks a front, so it needs --objectives cost,emissions"
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,7 +19,8 @@ def count(function: str, commitment: Bools) -> None:
 def pay_for(submitted: Bools) -> None:
     """A schedule that is submitted just after it was scored is paid for by that submission."""
     for function in list(_latest):
-        calls[function] -= np.array_equal(_latest.pop(function, ()), submitted)
+        if np.array_equal(_latest.pop(function, ()), submitted):
+            calls[function] -= 1
 
 
 def begin() -> Counter[str]:

@@ -1,17 +1,16 @@
 """Noticing a search that never moves, as when an optimiser has misread its bounds."""
 
-from collections.abc import Callable
 from typing import Any
 
 from numpy.typing import NDArray
 
-from ucbench.plugin.outcome import Update
+from ucbench.plugin.outcome import Send
 
 
 class Variety:
     """Tells the outcome for as long as all that a solver has offered is one and the same point."""
 
-    def __init__(self, send: Callable[[Update], None]) -> None:
+    def __init__(self, send: Send) -> None:
         self._send = send
         self._first: NDArray[Any] | None = None
         self.has_varied = False

@@ -105,6 +105,7 @@ class MatlabFile:
     def _run(self, run: "Run", encoding: Encoding, interpreter: str, settings: dict[str, Any]) -> None:
         from ucbench.plugin.external.protocol import Service
         from ucbench.plugin.external.session import serve
+        from ucbench.plugin.run import state_of
 
         extras = self._extras_in_matlab([settings.pop(name, None) for name in self._extras])
         if self._is_customary:
@@ -117,7 +118,7 @@ class MatlabFile:
         )
         start_up = _MATLAB_START_UP if _is_matlab(command[0]) else _OCTAVE_START_UP
         with contextlib.ExitStack() as stack:
-            with run._pause:
+            with state_of(run).pause:
                 folder = self._lay_out(Path(stack.enter_context(tempfile.TemporaryDirectory())).resolve())
             stack.callback(service.note_unasked)
             try:

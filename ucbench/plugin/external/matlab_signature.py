@@ -39,12 +39,13 @@ def signature_of(path: Path, sources: Sources) -> Signature:
     if not _is_customary(names):
         passed = _roles(names)
         unknown = [name for name in passed if name not in _ROLES]
-        raise InputError(
+        message = (
             f"{path}: takes ({', '.join(names)}), not NAME{_CUSTOMARY}. Leave it as it is, and run a small file beside "
             f"it: `function mine{_CUSTOMARY}`, with `{path.stem}({', '.join(passed)});` as its body."
-            + f" Put what it needs in place of {', '.join(unknown)}."
-            * bool(unknown)
         )
+        if unknown:
+            message += f" Put what it needs in place of {', '.join(unknown)}."
+        raise InputError(message)
     return Signature(6, tuple(name for name in names[6:] if name.isidentifier() and name != "varargin"))
 
 

@@ -67,7 +67,8 @@ def _named_in(folder: Path, text: str, words: set[str], depth: int = 3) -> Itera
         elif depth and not (entry / "studies").is_dir():  # a results folder holds copies of the same files
             on_the_path = "genpath" in words or entry.name == "private" or entry.name.lstrip("+@") in words
             on_the_path |= not entry.name.isidentifier() and entry.name in text
-            yield from _named_in(entry, text, words, depth - 1) if on_the_path else ()
+            if on_the_path:
+                yield from _named_in(entry, text, words, depth - 1)
 
 
 def without_comment_lines(text: str) -> str:

@@ -42,9 +42,10 @@ class Program:
         def solve(run: "Run", encoding: Encoding = "keys", **settings: float) -> None:
             from ucbench.plugin.external.protocol import Service
             from ucbench.plugin.external.session import serve
+            from ucbench.plugin.run import state_of
 
             with contextlib.ExitStack() as stack:
-                with run._pause:
+                with state_of(run).pause:
                     command = self._command(stack)
                 service = Service(run, encoding, settings)
                 stack.callback(service.note_unasked)

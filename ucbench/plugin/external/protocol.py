@@ -15,7 +15,7 @@ from ucbench.errors import ProgramFailed, suggestion
 from ucbench.formats.limits import MAX_FILE_BYTES
 from ucbench.plugin.external.data import listing_of_parts, named_arrays
 from ucbench.plugin.objective import Objective
-from ucbench.plugin.run import Run
+from ucbench.plugin.run import Run, state_of
 from ucbench.problem.arrays import Floats
 from ucbench.problem.problem import PART_NAMES
 from ucbench.problem.schedule import Schedule, make_schedule
@@ -74,6 +74,7 @@ class Service:
 
     def __init__(self, run: Run, encoding: Encoding, settings: Mapping[str, float]) -> None:
         self._run, self._encoding, self._settings = run, encoding, settings
+        self._state = state_of(run)
         self._unasked = set(settings)
         self._last_note = ""
         self._in_trials = False
@@ -129,11 +130,11 @@ class Service:
         if name == "objectives":
             return len(self._run.objectives)
         if name == "part_data":
-            return list(listing_of_parts(self._run._problem).encode())
-        arrays = named_arrays(self._run._problem)
+            return list(listing_of_parts(self._state.problem).encode())
+        arrays = named_arrays(self._state.problem)
         if name not in arrays:
             raise ProgramFailed(f"GET knows no {name!r}.{suggestion(name, [*arrays, *_SHAPE, *_SPACE, 'seed'])}")
-        self._run._usage.see_beyond("read the case's data")
+        self._state.usage.see_beyond("read the case's data")
         return arrays[name]
 
     def _objective(self, values: Floats) -> ArrayLike:
@@ -169,7 +170,7 @@ class Service:
 
     def _whole_schedule(self, values: Floats) -> Schedule | None:
         """On a case with parts: the commitment, the outputs of units and renewables, and the parts' series."""
-        problem = self._run._problem
+        problem = self._state.problem
         shapes = [problem.shape, problem.shape, problem.renewable_max.shape]
         shapes += [series.shape(problem.shape[1]) for series in problem.series]
         ends = np.cumsum([math.prod(shape) for shape in shapes])
@@ -182,7 +183,7 @@ class Service:
     def _supports(self, values: Floats) -> ArrayLike:
         if (part := _text(values)) not in PART_NAMES:
             raise ProgramFailed(f"SUPPORTS knows no part {part!r}.{suggestion(part, PART_NAMES)}")
-        self._run._declare([part])
+        self._state.declare_support([part])
         return []
 
     def _budget(self, _: Floats) -> ArrayLike:

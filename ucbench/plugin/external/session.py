@@ -19,7 +19,8 @@ from ucbench.plugin.budget import time_of_ended_children
 from ucbench.plugin.exit_status import ending
 from ucbench.plugin.external.pipes import Pipes, new_pipes
 from ucbench.plugin.external.protocol import Request, Service, read_request, reply_of
-from ucbench.plugin.run import Run
+from ucbench.plugin.pause import Pause
+from ucbench.plugin.run import Run, state_of
 
 _LAST_WORDS = 0.5  # seconds in which a program may flush what it printed, once the run is over
 _WINDING_UP, _POLL = 0.3, 0.02  # seconds
@@ -37,10 +38,11 @@ def serve(
     A `blind` program cannot see its budget, so it is no fault of its own to be busy when that ends.
     """
     with contextlib.ExitStack() as stack:
-        with run._pause:
+        pause = state_of(run).pause
+        with pause:
             pipes = new_pipes(Path(stack.enter_context(tempfile.TemporaryDirectory())))
             connection = _connect(pipes, service)
-            program = stack.enter_context(_running(run, command, pipes, folder, connection, start_up))
+            program = stack.enter_context(_running(pause, command, pipes, folder, connection, start_up))
         requests, replies, request = connection.result()
         if blind:
             threading.Thread(target=_stop_with_the_budget, args=[run, program], name=_THREADS, daemon=True).start()
@@ -60,7 +62,7 @@ def _stop_with_the_budget(run: Run, program: Process) -> None:
     while program.returncode is None and overdue < _WINDING_UP:
         time.sleep(_POLL)
         # While the clock is stopped, it only seems to run on. With no schedule, the run times out as any other.
-        spent = run.exhausted and run.best_cost < math.inf and not run._pause.is_on
+        spent = run.exhausted and run.best_cost < math.inf and not state_of(run).pause.is_on
         overdue = overdue + _POLL if spent else 0.0
     if program.returncode is None:
         _kill(program)
@@ -102,7 +104,12 @@ def _connect(pipes: Pipes, service: Service) -> Future[Connection]:
 
 @contextlib.contextmanager
 def _running(
-    run: Run, command: Sequence[str], pipes: Pipes, folder: Path | None, connection: Future[Connection], start_up: float
+    pause: Pause,
+    command: Sequence[str],
+    pipes: Pipes,
+    folder: Path | None,
+    connection: Future[Connection],
+    start_up: float,
 ) -> Iterator[Process]:
     """The system adds all of a child's processor time to ours when it ends, and that of its start-up is free."""
     before, program, free = time_of_ended_children(), _start(command, pipes, folder), 0.0
@@ -111,16 +118,17 @@ def _running(
         free, before = _processor_time(program), time_of_ended_children()
         yield program
     finally:
-        with run._pause:
+        with pause:
             seen = time_of_ended_children() - before
             _end(program, connection)
-            run._pause.add_processor_time(max(time_of_ended_children() - before - free, 0) - seen)
+            pause.add_processor_time(max(time_of_ended_children() - before - free, 0) - seen)
 
 
 def _end(program: Process, connection: Future[Connection]) -> None:
-    for pipe in connection.result()[:2] if connection.done() and not connection.exception() else ():
-        with contextlib.suppress(OSError):
-            pipe.close()
+    if connection.done() and not connection.exception():
+        for pipe in connection.result()[:2]:
+            with contextlib.suppress(OSError):
+                pipe.close()
     try:
         program.wait(_LAST_WORDS)
     except subprocess.TimeoutExpired:
