@@ -5,12 +5,10 @@ import re
 import subprocess
 import sys
 
-import numba
 import psutil
 import pytest
 
 import ucbench
-from ucbench.compiling import fit
 
 SOLVE = "solve", "kazarlis10", "--solver", "ga", "--max-evals", 200
 
@@ -38,10 +36,3 @@ def test_a_forked_worker_that_dies_costs_only_its_run():
         assert working[0].cmdline() == parent.cmdline()
         working[0].kill()
         assert "Status: crashed" in solve.communicate(timeout=100)[0]
-
-
-def test_a_numba_that_lacks_a_private_part_is_named(monkeypatch):
-    fit.require_fit()
-    monkeypatch.delattr(numba.core.compiler.CompileResult, "_rebuild")
-    with pytest.raises(ucbench.InputError, match=rf"Numba {numba.__version__} lacks CompileResult\._rebuild"):
-        fit.require_fit()

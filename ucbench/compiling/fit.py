@@ -1,24 +1,23 @@
-"""We build on private parts of Numba. This checks that the installed one still has them."""
+"""Our cache and our linking build on private parts of Numba. Where those have changed, Numba's plain way is taken."""
+
+import logging
+from functools import cache
 
 import numba
-from numba.core import bytecode, codegen, compiler, registry
 
-from ucbench.errors import InputError
-
-_NEEDED = (
-    (bytecode.FunctionIdentity, ["_unique_ids"]),
-    (compiler.CompileResult, ["_reduce", "_rebuild"]),
-    (codegen.JITCodeLibrary, ["_optimize_functions", "_optimize_final_module", "_finalize_final_module"]),
-    (codegen.JITCPUCodegen, ["_pass_builder", "set_env"]),
-    (registry.CPUDispatcher, ["_make_finalizer", "_reset_overloads", "get_call_template"]),
-)
+NO_CACHE = "ucbench's compile cache, so every process compiles for itself"
+NO_LINKING = "ucbench's way of linking, so compiling takes longer"
+NO_OPTION = "an option that ucbench gives it, so compiled code may be slower"
+NO_CHECK = "ucbench's check for edits, so in a notebook, define a kernel again after changing what it uses"
 
 
-def require_fit() -> None:
-    if missing := [
-        f"{owner.__name__}.{name}" for owner, names in _NEEDED for name in names if not hasattr(owner, name)
-    ]:
-        raise InputError(
-            f"Numba {numba.__version__} lacks {', '.join(missing)}, which ucbench builds on. "
-            "Install ucbench again with pip, which picks a Numba that it was tested with."
-        )
+def require(owner: object, *names: str) -> None:
+    """To override or set a name that Numba no longer uses would raise nothing."""
+    for name in names:
+        getattr(owner, name)
+
+
+@cache
+def warn_of_misfit(part: str) -> None:
+    """Once in a process for each part."""
+    logging.getLogger("ucbench").warning("Numba %s does not fit %s.", numba.__version__, part)

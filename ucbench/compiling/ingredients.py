@@ -11,7 +11,7 @@ from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
-from numba.core.dispatcher import Dispatcher
+from numba.extending import is_jitted
 
 from ucbench.sources import digest, file_sources, is_library, is_users, module_sources
 
@@ -45,7 +45,7 @@ class Ingredients:
         return hashlib.sha256(repr((self._facts, sorted(sources))).encode()).hexdigest()
 
     def add(self, value: Any) -> None:
-        if isinstance(value, Dispatcher):
+        if is_jitted(value):
             self._add_kernel(value)
         elif isinstance(value, FunctionType) and not is_library(Path(value.__code__.co_filename)):
             self._add_function(value)
@@ -68,8 +68,7 @@ class Ingredients:
 
     def _add_kernel(self, kernel: Any) -> None:
         self.kernels.append(kernel)
-        declared = [] if kernel._can_compile else kernel.nopython_signatures
-        self._facts.append((sorted(kernel.targetoptions.items()), kernel.locals, declared))
+        self._facts.append((sorted(kernel.targetoptions.items()), kernel.locals, declared_signatures(kernel)))
         self._add_function(kernel.py_func)
 
     def _add_function(self, function: FunctionType) -> None:
@@ -105,6 +104,11 @@ class Ingredients:
             self.add(tuple(value))
         elif not isinstance(value, ModuleType) and hasattr(value, "__wrapped__"):  # as by numba.vectorize
             self.add(value.__wrapped__)
+
+
+def declared_signatures(kernel: Any) -> list[Any]:
+    """Those of a kernel that is compiled for no others. Empty for one that compiles when called."""
+    return [] if getattr(kernel, "_can_compile", True) else list(kernel.nopython_signatures)
 
 
 @cache

@@ -3,26 +3,23 @@
 Numba would optimise each function and make machine code for it, and then do both again within every caller.
 """
 
+from functools import partial
 from typing import Any
 
 from llvmlite import binding as llvm
 from numba import config
-from numba.core.codegen import JITCodeLibrary
+from numba.core.codegen import JITCodeLibrary, JITCPUCodegen
 from numba.core.compiler import Compiler
+from numba.core.errors import ForceLiteralArg, TypingError
+
+from ucbench.compiling.fit import NO_LINKING, require, warn_of_misfit
+
+require(JITCodeLibrary, "_optimize_final_module", "_finalize_final_module", "get_pointer_to_function", "codegen")
+require(JITCPUCodegen, "set_env")
+require(Compiler, "compile_extra")
 
 
-class _Library(JITCodeLibrary):  # type: ignore[misc]
-    def _optimize_functions(self, module: Any) -> None:
-        """Only enough to make the code small. The whole gets all the passes."""
-        module.data_layout = self._codegen._data_layout
-        passes = llvm.create_new_module_pass_manager()
-        passes.add_sroa_pass()
-        passes.add_instruction_combine_pass()
-        passes.add_simplify_cfg_pass()
-        passes.run(module, self._codegen._pass_builder())
-
-
-class _Unfinished(_Library):
+class _LinkOnlyLibrary(JITCodeLibrary):  # type: ignore[misc]
     """Code that can be linked into a caller, and has no address of its own."""
 
     def _optimize_final_module(self) -> None:
@@ -35,7 +32,7 @@ class _Unfinished(_Library):
         return 0
 
     @property
-    def codegen(self) -> "_Unfinished":
+    def codegen(self) -> "_LinkOnlyLibrary":
         """Numba asks for it only to call `set_env`."""
         return self
 
@@ -43,7 +40,9 @@ class _Unfinished(_Library):
         pass
 
 
-class _Whole(_Library):
+class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
+    """A kernel that Python calls, with all its inner loops."""
+
     def _optimize_final_module(self) -> None:
         # Nothing outside calls the linked functions, so LLVM may drop the arguments that they do not use.
         for function in self._final_module.functions:
@@ -59,8 +58,21 @@ class _Whole(_Library):
 
 
 class KernelCompiler(Compiler):  # type: ignore[misc]
-    def define_pipelines(self) -> Any:
-        kind = _Unfinished if self.state.flags.no_cpython_wrapper else _Whole
-        self.state.library = kind(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
-        self.state.library.enable_object_caching()
-        return super().define_pipelines()
+    """Numba's compiler with those two libraries. If they fail, it compiles again without them."""
+
+    def __init__(self, *arguments: Any, **named: Any) -> None:
+        super().__init__(*arguments, **named)
+        self._plain_compiler = partial(Compiler, *arguments, **named)
+
+    def compile_extra(self, function: Any) -> Any:
+        try:
+            kind = _LinkOnlyLibrary if self.state.flags.no_cpython_wrapper else _KernelLibrary
+            self.state.library = kind(self.state.targetctx.codegen(), function.__qualname__)
+            self.state.library.enable_object_caching()
+            return super().compile_extra(function)
+        except (TypingError, ForceLiteralArg):  # these come before any code is made
+            raise
+        except Exception:
+            compiled = self._plain_compiler().compile_extra(function)
+            warn_of_misfit(NO_LINKING)
+            return compiled

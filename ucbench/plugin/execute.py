@@ -17,7 +17,7 @@ from numba.core import event
 from ucbench.compiling.compiler import jit
 from ucbench.compiling.first_use import Errand, first_use
 from ucbench.deadline import OutOfTime, limited, time_left
-from ucbench.errors import InputError, ProgramFailed, StaysHere, Unsupported
+from ucbench.errors import ProgramFailed, StaysHere, Unsupported
 from ucbench.evaluation.evaluator import Evaluator
 from ucbench.plugin.budget import Budget, Clock, Reading, RunOver
 from ucbench.plugin.outcome import Send, Update
@@ -29,6 +29,8 @@ from ucbench.plugin.solver import Solver
 from ucbench.problem.problem import Problem
 
 _WORTH_A_CENSUS = 0.5  # seconds: listing the processes takes some milliseconds
+_COMPILING = "Compiling for this machine. It happens once, and is off the solvers' clocks."
+_IMPORTS_COUNT = "In this version of Python, the time of an import within a run counts on the solver's clock."
 
 
 def execute(
@@ -61,8 +63,8 @@ def execute(
     try:
         errands = _errands(problem) if with_helpers and objectives == 1 else []
         with (
-            first_use.planned(lambda: send({"compiling": True}), errands),
-            _free_imports_and_compilation(pause),
+            first_use.planned(lambda: send({"warning": _COMPILING}), errands),
+            _free_imports_and_compilation(pause, send),
             state.usage.watching_cases(),
         ):
             clock.rewind(Reading(0, 0))
@@ -87,7 +89,7 @@ def _finish(state: RunState, budget: Budget, send: Send) -> None:
     loading = Pause(clock, lambda update: send({"loading": update["paused"]}))
     with (
         contextlib.suppress(OutOfTime),
-        _free_imports_and_compilation(loading),
+        _free_imports_and_compilation(loading, send),
         limited(state.meter, lambda: seconds - clock.seconds),
     ):
         state.keeper.finish()
@@ -132,21 +134,29 @@ def crash_report(error: BaseException) -> Update:
 
 
 @contextlib.contextmanager
-def _free_imports_and_compilation(pause: Pause) -> Iterator[None]:
-    # Every import of a module that is not yet loaded passes through here. No public hook sees its end.
-    machinery: Any = importlib._bootstrap
-    if (find_and_load := getattr(machinery, "_find_and_load", None)) is None:
-        raise InputError(f"ucbench cannot keep imports off the clock in Python {sys.version}. Use an earlier one.")
+def _free_imports_and_compilation(pause: Pause, send: Send) -> Iterator[None]:
+    with _free_imports(pause, send), event.install_listener("numba:compiler_lock", pause):
+        yield
 
-    def find_and_load_off_the_clock(name: str, *rest: Any, **options: Any) -> Any:
-        if name in sys.modules:
-            return find_and_load(name, *rest, **options)
+
+@contextlib.contextmanager
+def _free_imports(pause: Pause, send: Send) -> Iterator[None]:
+    # Every import of a module that is not yet loaded passes through here. No public hook sees its end.
+    machinery: Any = getattr(importlib, "_bootstrap", None)
+    find_and_load = getattr(machinery, "_find_and_load", None)
+    if find_and_load is None:
+        send({"warning": _IMPORTS_COUNT})
+        yield
+        return
+
+    def find_and_load_off_the_clock(*arguments: Any, **options: Any) -> Any:
+        if arguments and isinstance(arguments[0], str) and arguments[0] in sys.modules:
+            return find_and_load(*arguments, **options)
         with pause:
-            return find_and_load(name, *rest, **options)
+            return find_and_load(*arguments, **options)
 
     machinery._find_and_load = find_and_load_off_the_clock
     try:
-        with event.install_listener("numba:compiler_lock", pause):
-            yield
+        yield
     finally:
         machinery._find_and_load = find_and_load

@@ -51,8 +51,8 @@ class Outcome:
 
     def apply(self, update: Update) -> None:
         for key, value in update.items():
-            if key == "compiling":
-                _announce_compiling()
+            if key == "warning":
+                _warn_once(value)
             elif key == "new_trace":
                 self.trace = list(value)
             elif key in ("trace", "front_bounds"):
@@ -62,6 +62,6 @@ class Outcome:
 
 
 @cache
-def _announce_compiling() -> None:
-    """Once in a process, however many workers compile."""
-    logging.getLogger("ucbench").warning("Compiling for this machine. It happens once, and is off the solvers' clocks.")
+def _warn_once(message: str) -> None:
+    """Once in a process, however many workers send it."""
+    logging.getLogger("ucbench").warning(message)

@@ -86,7 +86,7 @@ class _Describer(_Pickler):
         if isinstance(value, _LRU_CACHED):
             return "cached", value.__wrapped__
         if any(kind.__module__.startswith("numba.") for kind in type(value).__mro__) and hasattr(value, "py_func"):
-            declared = [] if value._can_compile else value.nopython_signatures
+            declared = [] if getattr(value, "_can_compile", True) else value.nopython_signatures
             return "compiled", value.py_func, repr((value.targetoptions, value.locals, declared))
         return self._describe(value) if isinstance(value, FunctionType | type) else None
 
