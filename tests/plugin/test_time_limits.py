@@ -12,10 +12,9 @@ from tests.support import solve_here
 from ucbench import deadline
 from ucbench.evaluation.dispatch.exact.dispatch import ExactDispatch
 from ucbench.evaluation.evaluator import Evaluator
-from ucbench.evaluation.weighing.general import GeneralWeigher
+from ucbench.evaluation.scoring.parts import PartsScorer
 from ucbench.linear.lp import Lp
 from ucbench.plugin import budget
-from ucbench.referee.ramp_lp import RampLp
 
 
 class FakeTime:
@@ -60,7 +59,7 @@ def test_a_slow_first_batch_counts_as_far_as_it_came(clock):
 
 def test_so_it_does_with_two_objectives(clock):
     problem = ucbench.generate(6, 6, ramps=True, emissions=True)
-    clock.charge(GeneralWeigher, "score", lambda _, batch, *rest: len(batch))
+    clock.charge(Evaluator, "evaluate_front", lambda _, batch, *rest: len(batch))
     result = solve_here(problem, one_batch, time_limit=20.5, objectives="cost,emissions")
     assert (result.status, result.evaluations) == ("ok", 20)
 
@@ -87,7 +86,7 @@ def test_an_evaluation_is_abandoned_at_the_limit(clock, many_scenarios, in_a_thr
         else:
             thread.run()
 
-    clock.charge(Lp, "solve", lambda _: 10)
+    clock.charge(PartsScorer, "dispatch", lambda *_: 10)
     result = solve_here(many_scenarios, all_on, time_limit=95)
     assert (result.status, result.evaluations, result.seconds) == ("timeout", 0, 100)
     assert "while its first schedule was being scored" in result.note
@@ -95,7 +94,7 @@ def test_an_evaluation_is_abandoned_at_the_limit(clock, many_scenarios, in_a_thr
 
 @pytest.mark.parametrize("call", [lambda run, on: run.submit(on), lambda run, on: ucbench.dispatch(run.problem, on)])
 def test_so_is_a_dispatch_of_every_scenario(clock, many_scenarios, call):
-    clock.charge(RampLp, "outputs", lambda *_: 10)
+    clock.charge(ExactDispatch, "cheapest", lambda *_: 10)
     result = solve_here(many_scenarios, ucbench.solver(lambda run: call(run, np.ones(run.shape))), time_limit=25)
     assert (result.cost, result.seconds) == (None, 30)
 
@@ -140,7 +139,7 @@ def test_the_final_dispatch_of_a_front_is_too_and_loses_no_point(clock):
 
 def test_a_front_makes_each_schedule_once_while_the_clock_runs(clock):
     problem, made_by_then = ucbench.generate(6, 6, ramps=True, emissions=True), []
-    made = clock.charge(GeneralWeigher, "schedule", lambda *_: 0)
+    made = clock.charge(Evaluator, "schedule", lambda *_: 0)
 
     @ucbench.solver
     def sweep(run):

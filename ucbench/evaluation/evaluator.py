@@ -25,8 +25,8 @@ class Evaluator:
 
     def __init__(self, problem: Problem) -> None:
         self._case, self._scale, self._problem = problem, problem.priced.scale, problem.priced.standardised
-        # Whether `optimal_schedule` can improve on `schedule`.
-        self.needs_an_lp = not (is_separable(problem) if problem.scenarios else _is_plain(problem))
+        # Whether `optimal_schedule` can improve on `schedule`. Under scenarios a schedule is only a commitment.
+        self.needs_an_lp = not (problem.scenarios or _is_plain(problem))
 
     @property
     def cells_at_a_time(self) -> int:

@@ -185,7 +185,7 @@ def _read_run(file: Path, row: Row, problem: Problem, seed: int) -> _RunFile:
         if not np.isclose(as_given.cost, told.cost or 0, rtol=1e-7 if problem.scenarios else 1e-10, atol=0):
             raise InputError(f"its cost is not the referee's, which is {as_given.cost:,.2f}")
         if counted is not schedule or not verdict.feasible:
-            told = _corrected(told, verdict, problem.scale.money)
+            told = _corrected(told, verdict, problem)
         told = replace(told, **further_figures(verdict if verdict.feasible else None))
         if row.objectives > 1:
             front = unpacked(problem, data, file)
@@ -195,15 +195,18 @@ def _read_run(file: Path, row: Row, problem: Problem, seed: int) -> _RunFile:
     return told
 
 
-def _corrected(told: _RunFile, verdict: Verdict, money: float) -> _RunFile:
+def _corrected(told: _RunFile, verdict: Verdict, problem: Problem) -> _RunFile:
     """A run whose schedule leant on the referee's tolerance, as it counts once settled."""
     changes: dict[str, Any]
     if verdict.feasible:
-        changes = {"cost": verdict.cost, "trace": checked_trace(told.trace, verdict.cost, money) if told.trace else []}
+        changes = {
+            "cost": verdict.cost,
+            "trace": checked_trace(told.trace, verdict.cost, problem) if told.trace else [],
+        }
     else:
         status = "infeasible" if told.status == "ok" else told.status
         changes = {"cost": None, "trace": [], "status": status, "note": f"its schedule breaks {verdict.violations[0]}"}
-    if told.refuted_bound is not None and not refutes(changes["cost"], told.refuted_bound, money):
+    if told.refuted_bound is not None and not refutes(changes["cost"], told.refuted_bound, problem.scale.money):
         changes |= {"lower_bound": told.refuted_bound, "refuted_bound": None}
     return replace(told, **changes)
 

@@ -94,7 +94,7 @@ def _judged(task: Task, outcome: Outcome) -> Result:
     schedule, verdict, notes = _refereed_schedule(task.problem, outcome)
     cost, trace = None, []
     if verdict is not None and verdict.feasible and outcome.best:
-        cost, trace = verdict.cost, checked_trace(outcome.trace, verdict.cost, task.problem.scale.money)
+        cost, trace = verdict.cost, checked_trace(outcome.trace, verdict.cost, task.problem)
     notes += _notes_on_the_search(outcome, cost)
     bound, refuted = outcome.lower_bound, None
     if any(refutes(known, bound, task.problem.scale.money) for known in (cost, outcome.passed_over)):
@@ -195,10 +195,12 @@ def _status(outcome: Outcome, cost: float | None) -> tuple[Status, str]:
     return "no_solution", "it offered no schedule"
 
 
-def checked_trace(trace: list[TracePoint], cost: float, money: float) -> list[TracePoint]:
+def checked_trace(trace: list[TracePoint], cost: float, problem: Problem) -> list[TracePoint]:
     """The trace, ending on the referee's cost. If the worker's differs, none of its costs can be trusted."""
     *earlier, (seconds, evaluations, claimed) = trace
-    agreed = abs(claimed - cost) <= _ROUNDING * max(abs(cost), money)
+    if problem.scenarios:  # the referee's dispatch is exact, and may be cheaper than the evaluator's
+        claimed = min(claimed, cost)
+    agreed = abs(claimed - cost) <= _ROUNDING * max(abs(cost), problem.scale.money)
     return [*(point for point in earlier if agreed and point[2] > cost), (seconds, evaluations, cost)]
 
 

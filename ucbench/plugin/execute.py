@@ -7,7 +7,7 @@ import re
 import sys
 import time
 import traceback
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -17,20 +17,20 @@ from numba.core import event
 from ucbench.compiling.compiler import jit
 from ucbench.compiling.first_use import Errand, first_use
 from ucbench.deadline import OutOfTime, limited, time_left
-from ucbench.errors import InputError, ProgramFailed, StaysHere, Unsupported
+from ucbench.errors import ProgramFailed, StaysHere, Unsupported
 from ucbench.evaluation.evaluator import Evaluator
 from ucbench.plugin.budget import Budget, Clock, Reading, RunOver
-from ucbench.plugin.front_run import FrontRun
-from ucbench.plugin.outcome import Update
+from ucbench.plugin.outcome import Send, Update
 from ucbench.plugin.pause import Pause
 from ucbench.plugin.repair import Repair
 from ucbench.plugin.run import Run
+from ucbench.plugin.run_state import RunState
 from ucbench.plugin.solver import Solver
 from ucbench.problem.problem import Problem
 
-Send = Callable[[Update], None]
-
 _WORTH_A_CENSUS = 0.5  # seconds: listing the processes takes some milliseconds
+_COMPILING = "Compiling for this machine. It happens once, and is off the solvers' clocks."
+_IMPORTS_COUNT = "In this version of Python, the time of an import within a run counts on the solver's clock."
 
 
 def execute(
@@ -52,47 +52,47 @@ def execute(
     random.seed(seed)  # for libraries that draw from the global generators
     np.random.seed(seed % 2**32)
     _seed_compiled_code(seed % 2**32)
-    clock = Clock()
-    kind = Run if objectives == 1 else FrontRun
-    run = kind(problem, seed, budget, "own" if solver.own_repair else repair, clock, send)
-    run._declare(solver.supports)
-    pause, began = run._pause, time.time()
+    state = RunState(problem, budget, "own" if solver.own_repair else repair, objectives, send)
+    state.declare_support(solver.supports)
+    run = Run(state, seed)
+    clock, pause = state.clock, state.pause
+    began = time.time()
     send({"paused": False})
     for what in on_import:
-        run._usage.see_case(what)
+        state.usage.see_case(what)
     try:
         errands = _errands(problem) if with_helpers and objectives == 1 else []
         with (
-            first_use.planned(lambda: send({"compiling": True}), errands),
-            _free_imports_and_compilation(pause),
-            run._usage.watching_cases(),
+            first_use.planned(lambda: send({"warning": _COMPILING}), errands),
+            _free_imports_and_compilation(pause, send),
+            state.usage.watching_cases(),
         ):
             clock.rewind(Reading(0, 0))
             send({"seconds": 0.0, "cpu_origin": clock.cpu_origin})
-            with contextlib.suppress(RunOver, OutOfTime), limited(run, lambda: run.time_left):
+            with contextlib.suppress(RunOver, OutOfTime), limited(state.meter, state.meter.time_left):
                 returned = solver.function(run, **settings)  # type: ignore[func-returns-value]
                 if returned is not None and run.best_cost == np.inf:
                     run.note("its return value is ignored; offer schedules with run.evaluate or run.submit")
             with pause:
-                _finish(run, budget, send)
+                _finish(state, budget, send)
     except Unsupported as reason:
         send({"unsupported": str(reason) or "cannot handle this case"})
     finally:
-        run._end()
+        state.end()
         if clock.seconds > _WORTH_A_CENSUS:
             send({"cpu_seconds": clock.read().cpu_seconds + _time_of_living_children(began)})
 
 
-def _finish(run: Run, budget: Budget, send: Send) -> None:
+def _finish(state: RunState, budget: Budget, send: Send) -> None:
     """The work after the clock is timed too. Within another run, it leaves that one time to use the result."""
     clock, seconds = Clock(), min(budget.overtime, time_left() / 2)
     loading = Pause(clock, lambda update: send({"loading": update["paused"]}))
     with (
         contextlib.suppress(OutOfTime),
-        _free_imports_and_compilation(loading),
-        limited(run, lambda: seconds - clock.seconds),
+        _free_imports_and_compilation(loading, send),
+        limited(state.meter, lambda: seconds - clock.seconds),
     ):
-        run._finish()
+        state.keeper.finish()
 
 
 def _errands(problem: Problem) -> list[Errand]:
@@ -108,7 +108,8 @@ def _time_of_living_children(since: float) -> float:
     seconds = 0.0
     for child in psutil.Process().children(recursive=True):
         with contextlib.suppress(psutil.Error):
-            seconds += sum(child.cpu_times()[:2]) * (child.create_time() > since - 1)
+            if child.create_time() > since - 1:
+                seconds += sum(child.cpu_times()[:2])
     return seconds
 
 
@@ -133,21 +134,29 @@ def crash_report(error: BaseException) -> Update:
 
 
 @contextlib.contextmanager
-def _free_imports_and_compilation(pause: Pause) -> Iterator[None]:
-    # Every import of a module that is not yet loaded passes through here. No public hook sees its end.
-    machinery: Any = importlib._bootstrap
-    if (find_and_load := getattr(machinery, "_find_and_load", None)) is None:
-        raise InputError(f"ucbench cannot keep imports off the clock in Python {sys.version}. Use an earlier one.")
+def _free_imports_and_compilation(pause: Pause, send: Send) -> Iterator[None]:
+    with _free_imports(pause, send), event.install_listener("numba:compiler_lock", pause):
+        yield
 
-    def find_and_load_off_the_clock(name: str, *rest: Any, **options: Any) -> Any:
-        if name in sys.modules:
-            return find_and_load(name, *rest, **options)
+
+@contextlib.contextmanager
+def _free_imports(pause: Pause, send: Send) -> Iterator[None]:
+    # Every import of a module that is not yet loaded passes through here. No public hook sees its end.
+    machinery: Any = getattr(importlib, "_bootstrap", None)
+    find_and_load = getattr(machinery, "_find_and_load", None)
+    if find_and_load is None:
+        send({"warning": _IMPORTS_COUNT})
+        yield
+        return
+
+    def find_and_load_off_the_clock(*arguments: Any, **options: Any) -> Any:
+        if arguments and isinstance(arguments[0], str) and arguments[0] in sys.modules:
+            return find_and_load(*arguments, **options)
         with pause:
-            return find_and_load(name, *rest, **options)
+            return find_and_load(*arguments, **options)
 
     machinery._find_and_load = find_and_load_off_the_clock
     try:
-        with event.install_listener("numba:compiler_lock", pause):
-            yield
+        yield
     finally:
         machinery._find_and_load = find_and_load

@@ -18,7 +18,6 @@ from types import CellType, FunctionType, MemberDescriptorType, MethodType, Modu
 from typing import Any
 
 import numpy as np
-from numba.core.dispatcher import Dispatcher
 
 from ucbench.plugin.solver import Solver
 from ucbench.problem.problem import Problem
@@ -26,7 +25,7 @@ from ucbench.sources import is_library
 
 _OURS = ("ucbench", "ucbench_solvers", "ucbench_cases", "__main__")
 _CONSTANT = (type(None), int, float, complex, str, bytes, range, np.generic, np.dtype, Problem)
-_NO_STATE_OF_A_SEARCH = (Dispatcher, logging.Logger, io.IOBase)
+_NO_STATE_OF_A_SEARCH = (logging.Logger, io.IOBase)
 _CACHED_FUNCTION = type(functools.cache(print))
 _UNSET = object()
 _FROM_THE_SYSTEM = 2**80  # NumPy takes 128 random bits where no seed is given
