@@ -93,7 +93,8 @@ HEADER = "# Written by ucbench. To run it again: ucbench compare --study THIS_FI
 def _study_file(plan: Plan, to_root: str) -> str:
     study = plan.study.model_dump(exclude={"cases", "solvers"}, exclude_none=True)
     study["format"] = plan.study.model_copy(update={"solvers": [one for one, _ in plan.contenders]}).oldest_format
-    study["cases"] = list({row.row.case: _case_entry(row, to_root) for row in plan.rows}.values())
+    by_case = {planned.row.case: planned for planned in plan.rows}
+    study["cases"] = [_case_entry(planned, to_root) for planned in by_case.values()]
     study["solvers"] = [
         {"solver": _solver_entry(plugin, to_root), "label": contender.label}
         | {key: as_toml(value) for key in ("settings", "grid", "paired", "tuned") if (value := getattr(contender, key))}

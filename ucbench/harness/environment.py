@@ -4,7 +4,7 @@ import contextlib
 import math
 import os
 import platform
-from functools import cache
+from functools import cache, lru_cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ import psutil
 
 from ucbench import __version__
 from ucbench.harness.task import hash_of
+from ucbench.plugin.discovery import state_of_the_path
 
 _PACKAGES = ("numpy", "numba", "scipy", "highspy", "pyomo", "deap", "pymoo")
 _EXTRAS = ("cma", "mealpy")
@@ -44,7 +45,13 @@ def _arithmetic() -> str:
 
 def all_packages() -> dict[str, str]:
     """Everything installed, since a plugin may depend on any of it."""
-    return dict(sorted({str(package.name): package.version for package in metadata.distributions()}.items()))
+    return dict(_packages(state_of_the_path()))
+
+
+@lru_cache(1)
+def _packages(_state: object) -> list[tuple[str, str]]:
+    """To read them takes a tenth of a second, and tuning asks for each trial."""
+    return sorted({str(package.name): package.version for package in metadata.distributions()}.items())
 
 
 def usable_cores() -> int:

@@ -57,7 +57,7 @@ def is_built_in(module: str) -> bool:
 def installed(group: str = "ucbench.solvers") -> dict[str, list[EntryPoint]]:
     """The entry points by name. Nothing is imported."""
     found: dict[str, list[EntryPoint]] = {}
-    for entry in sorted(_entry_points(group, _state_of_the_path()), key=lambda entry: entry.name):
+    for entry in sorted(_entry_points(group, state_of_the_path()), key=lambda entry: entry.name):
         found.setdefault(entry.name, []).append(entry)
     return found
 
@@ -68,7 +68,7 @@ def _entry_points(group: str, _state: object) -> EntryPoints:
     return entry_points(group=group)
 
 
-def _state_of_the_path() -> tuple[tuple[str, int], ...]:
+def state_of_the_path() -> tuple[tuple[str, int], ...]:
     """It changes when a package is installed or removed."""
     folders = [Path(name).absolute() for name in sys.path]
     return tuple((str(folder), folder.stat().st_mtime_ns) for folder in folders if os.access(folder, os.F_OK))
