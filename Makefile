@@ -3,8 +3,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PRODUCT := $(VENV)/.product
 READY := $(VENV)/.installed
+PYTEST := $(BIN)/python -m pytest -q -n auto --dist worksteal
 
-.PHONY: install compare test test-slow lint smoke docs
+.PHONY: install compare bytecode test test-docs test-slow lint smoke docs
 
 install: $(READY)
 
@@ -22,11 +23,19 @@ $(READY): $(PRODUCT)
 compare: $(PRODUCT)
 	@$(BIN)/ucbench compare
 
-test: $(READY)
-	$(BIN)/python -m pytest -q -n auto --dist loadgroup -m 'not slow'
+# Under PYTHONDONTWRITEBYTECODE, each process that a test starts would compile the sources again.
+bytecode: $(READY)
+	$(BIN)/python -m compileall -q ucbench solvers
 
-test-slow: $(READY)
-	$(BIN)/python -m pytest -q -n auto --dist loadgroup -m slow
+test: bytecode
+	$(PYTEST) -m 'not slow'
+
+# The manual's examples. test-slow includes them.
+test-docs: bytecode
+	$(PYTEST) -m slow tests/docs
+
+test-slow: bytecode
+	$(PYTEST) -m slow
 
 lint: $(READY)
 	$(BIN)/ruff check .

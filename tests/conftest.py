@@ -1,20 +1,40 @@
+import gc
+import hashlib
+import io
+import json
+import logging
 import signal
 import subprocess
 import sys
 import textwrap
+from contextlib import chdir, closing, redirect_stderr, redirect_stdout
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
+import scipy
 from hypothesis import settings
 
 import ucbench
-from tests import bound_watch
+from tests import bound_watch, oracle
+from tests.fork_server import ForkServer
+from ucbench.cli.app import main
+from ucbench.harness import process
+from ucbench.plugin import inspection
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
 
 _unexamined = []  # the runs that have ended since the last test
+
+
+def pytest_configure():
+    gc.set_threshold(50_000)  # as the program does
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the libraries' objects, which each full collection would scan
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -59,13 +79,66 @@ def shared():
     return folder
 
 
+@pytest.fixture(autouse=True, scope="session")
+def optima_are_kept(pytestconfig):
+    """Brute force gives the same answer until the oracle or SciPy changes, so pytest's cache keeps it."""
+    work_out, made_by = oracle.optimum, Path(oracle.__file__).read_text("utf-8") + scipy.__version__
+
+    def optimum(case):
+        described = made_by + json.dumps(case, default=lambda array: array.tolist())
+        key = f"optima/{hashlib.sha256(described.encode()).hexdigest()}"
+        if (cost := pytestconfig.cache.get(key, None)) is None:
+            pytestconfig.cache.set(key, cost := work_out(case))
+        return cost
+
+    with pytest.MonkeyPatch.context() as patch:
+        if hasattr(pytestconfig, "cache"):
+            patch.setattr(oracle, "optimum", optimum)
+        yield
+
+
+@pytest.fixture(autouse=True, scope="session")
+def workers_are_forked():
+    if sys.platform != "linux":
+        yield
+        return
+    with closing(ForkServer()) as server, pytest.MonkeyPatch.context() as patch:
+        for module in (process, inspection):
+            patch.setattr(module, "subprocess", SimpleNamespace(**vars(subprocess) | {"Popen": server.popen}))
+        yield
+
+
+@pytest.fixture
+def fresh_workers(monkeypatch):
+    """Each worker is a new interpreter, as it is for users. For tests of how one starts, is watched or is killed."""
+    for module in (process, inspection):
+        monkeypatch.setattr(module, "subprocess", subprocess)
+
+
+def _main_in_this_process(arguments, folder):
+    stdout, stderr, status = io.StringIO(), io.StringIO(), 0
+    with pytest.MonkeyPatch.context() as patch, chdir(folder), redirect_stdout(stdout), redirect_stderr(stderr):
+        patch.setattr(sys, "argv", ["ucbench", *arguments])
+        patch.setattr(logging.getLogger("ucbench"), "handlers", [])
+        patch.setattr(gc, "freeze", lambda: None)
+        try:
+            main()
+        except SystemExit as ending:
+            status = ending.code or 0
+    return subprocess.CompletedProcess(arguments, status, stdout.getvalue(), stderr.getvalue())
+
+
 @pytest.fixture
 def cli(tmp_path):
-    """Runs the real program in a scratch folder."""
+    """Runs the program in a scratch folder: in this process, but for `fresh=True` or an option of `subprocess.run`."""
 
-    def run(*arguments, **options):
-        command = [sys.executable, "-m", "ucbench", *map(str, arguments)]
-        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=280, **options)
+    def run(*arguments, fresh=False, **options):
+        arguments = list(map(str, arguments))
+        if fresh or options:
+            command = [sys.executable, "-m", "ucbench", *arguments]
+            done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=280, **options)
+        else:
+            done = _main_in_this_process(arguments, tmp_path)
         assert done.returncode in (0, 1) or "Traceback" not in done.stderr, done.stderr
         if bound_watch.REFUTED.search(done.stdout):
             assert any(path.suffix in (".py", ".m") for path in tmp_path.rglob("*")), "a built-in bound is false"

@@ -12,7 +12,7 @@ from ucbench.harness.study import Study
 
 
 def test_compare_without_arguments_prints_table_two_on_one_screen(cli, tmp_path):
-    done = cli("compare", "--runs", 2)
+    done = cli("compare", "--runs", 2, fresh=True)
     assert done.returncode == 0
     lines = done.stdout.splitlines()
     assert len(lines) <= 26  # which leaves room for the progress, and for where the report is
@@ -28,7 +28,7 @@ def test_compare_without_arguments_prints_table_two_on_one_screen(cli, tmp_path)
     verdict, whole_methods = " ".join(published.split("\n\n")[-1].split()).split(". ")
     assert verdict.startswith("Best on kazarlis10: ")
     assert whole_methods.startswith("These are whole methods")
-    rest = cli("compare", "--runs", 2, "--verbose").stdout
+    rest = cli("compare", "--runs", 2, "--verbose", "--no-report").stdout
     assert all(said in rest for said in ("Pairwise tests", "hot-start rule", "With repair full, random averages"))
 
     runs = pd.read_csv(tmp_path / "results/runs.csv")
@@ -72,7 +72,7 @@ def test_solve_prints_and_writes_a_schedule_that_check_accepts(cli, tmp_path):
     schedule = json.loads((tmp_path / "best.json").read_text())
     schedule["power"]["G2"][0] -= 100
     (tmp_path / "bad.json").write_text(json.dumps(schedule))
-    refused = cli("check", "kazarlis10", "bad.json", "--json")
+    refused = cli("check", "kazarlis10", "bad.json", "--json", fresh=True)
     assert refused.returncode == 1
     assert json.loads(refused.stdout)["violations"] == [
         {"constraint": "demand", "unit": None, "period": 1, "amount": pytest.approx(100)},

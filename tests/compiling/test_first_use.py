@@ -19,6 +19,7 @@ def cost_in(printed):
     return re.search(r"Total cost: (\S+)", printed)[1]
 
 
+@pytest.mark.usefixtures("fresh_workers")
 def test_only_the_first_solve_says_that_it_compiles_and_all_agree(cli, tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     first, second = cli(*SOLVE, env=environment), cli(*SOLVE, env=environment)

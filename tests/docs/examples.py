@@ -18,8 +18,20 @@ def save_files(text, folder):
     return [name for name, _ in files]
 
 
-def run(language, example, folder):
-    """What it prints."""
+def run(language, example, folder, cli):
+    """What it prints. Plain `ucbench` commands need no shell, and are quicker through the fixture `cli`."""
+    lines = example.replace("\\\n", "").splitlines()
+    if not all(re.fullmatch(r"ucbench [\w .,:=/%-]+", line) for line in lines):
+        return _run_in_a_new_process(language, example, folder)
+    printed = ""
+    for line in lines:
+        done = cli(*line.split()[1:])
+        assert done.returncode == 0, done.stdout + done.stderr
+        printed += done.stdout
+    return printed
+
+
+def _run_in_a_new_process(language, example, folder):
     command = ["bash", "-ec", example] if language == "sh" else [sys.executable, "-c", example]
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     environment = os.environ | {"PATH": path, "PYTHONPATH": str(CHECKOUT)}  # the latter for the benchmarks

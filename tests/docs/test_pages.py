@@ -35,12 +35,12 @@ def test_each_page_opens_with_an_example_and_is_in_the_index(page):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES)
-def test_the_opening_example_runs(page, tmp_path):
+def test_the_opening_example_runs(page, cli, tmp_path):
     if page in NEEDS and not (os.environ.get("CI") or shutil.which(NEEDS[page])):
         pytest.skip(f"needs {NEEDS[page]}")
     language, example, before = opening_example(page)
     save_files(before, tmp_path)
-    printed = run(language, example, tmp_path)
+    printed = run(language, example, tmp_path, cli)
     assert PRINTS.get(page, "") in printed
     assert not re.search("crashed|timeout|unsupported", printed)
     if page != "evaluator.md":  # it shows runs that fail without repair

@@ -11,10 +11,10 @@ TUTORIAL = (DOCS / "tutorial.md").read_text("utf-8")
 
 @pytest.mark.slow
 @pytest.mark.skipif(not os.environ.get("CI") and not shutil.which("octave"), reason="needs Octave")
-def test_the_tutorial_works_as_written(tmp_path):
+def test_the_tutorial_works_as_written(cli, tmp_path):
     assert len(save_files(TUTORIAL, tmp_path)) == TUTORIAL.count("```python") + TUTORIAL.count("```matlab")
     compared, tested, by_scipy, by_pymoo, in_octave, scripted = (
-        run("sh", command, tmp_path) for command in re.findall(r"```sh\n(.*?)```", TUTORIAL, re.DOTALL)
+        run("sh", command, tmp_path, cli) for command in re.findall(r"```sh\n(.*?)```", TUTORIAL, re.DOTALL)
     )
     assert re.search(r"coin_flips\[batch=16\] +commitments +full .* 4 ", compared)
     assert "All checks passed" in tested

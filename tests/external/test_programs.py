@@ -90,6 +90,7 @@ def test_it_may_print_and_repeats_by_seed(program):
     assert first.output.count("chatter") >= 300
 
 
+@pytest.mark.usefixtures("fresh_workers")
 def test_it_opens_no_socket(program):
     source = "ask(START, [1])\nfor pid in os.getpid(), os.getppid():\n    os.system(f'ls -l /proc/{pid}/fd')\n"
     listing = ucbench.solve("kazarlis10", program(source)).output

@@ -77,6 +77,7 @@ def alive(pid):
     return psutil.pid_exists(pid) and psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
 
 
+@pytest.mark.usefixtures("fresh_workers")
 def test_each_fault_costs_its_own_run(plugin):
     comparison = ucbench.compare("kazarlis10", [plugin(FAULTS), "random"], runs=1, time_limit=0.5, jobs=2)
     runs = comparison.runs.set_index("solver")
@@ -101,6 +102,7 @@ def test_each_fault_costs_its_own_run(plugin):
     assert comparison.summary.solver[comparison.summary.feasible == 1].tolist() == ["floods", "random"]
 
 
+@pytest.mark.usefixtures("fresh_workers")
 def test_a_run_leaves_nothing_behind_for_the_next(plugin):
     path = plugin("""
         @ucbench.solver

@@ -24,6 +24,7 @@ def counting(run, batch: int = 4, pause: float = 0):
     time.sleep(pause)
     run.evaluate(run.rng.random((batch, *run.problem.shape)) < 0.5)
 """
+COMPARE = "compare", "--no-report", "--out", "out"
 
 
 @pytest.fixture
@@ -35,7 +36,7 @@ def calls(tmp_path, monkeypatch):
 
 
 def start(tmp_path, *arguments):
-    command = [sys.executable, "-m", "ucbench", "compare", "--no-report", "--out", "out", *map(str, arguments)]
+    command = [sys.executable, "-m", "ucbench", *COMPARE, *map(str, arguments)]
     return subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
 
 
@@ -89,7 +90,7 @@ def test_a_damaged_or_doctored_run_file_is_made_again(plugin, calls, tmp_path):
 
 
 @pytest.mark.parametrize("blow", [signal.SIGINT, signal.SIGKILL], ids=["ctrl-c", "kill-9"])
-def test_the_same_command_resumes_and_no_worker_is_left(plugin, calls, tmp_path, blow):
+def test_the_same_command_resumes_and_no_worker_is_left(cli, plugin, calls, tmp_path, blow):
     arguments = "--solver", plugin(COUNTING), "--set", "counting.pause=0.3", "--runs", 8, "--jobs", 2
     with start(tmp_path, *arguments) as first:
         wait_until(lambda: len(list(tmp_path.glob("out/runs/*.json"))) >= 2)
@@ -101,8 +102,7 @@ def test_the_same_command_resumes_and_no_worker_is_left(plugin, calls, tmp_path,
     stored, begun = len(list(tmp_path.glob("out/runs/*.json"))), len(calls())
     assert stored < 8
 
-    with start(tmp_path, *arguments) as second:
-        assert second.wait() == 0
+    assert cli(*COMPARE, *arguments).returncode == 0
     assert len(calls()) == begun + 8 - stored
     assert pd.read_csv(tmp_path / "out/runs.csv").status.tolist() == ["ok"] * 8
 

@@ -66,6 +66,7 @@ def test_an_evaluation_that_cannot_be_interrupted_is_no_fault_of_the_solver(plug
     assert "its last evaluation went on after the time limit" in result.note
 
 
+@pytest.mark.usefixtures("fresh_workers")
 def test_a_killed_run_is_charged_its_processor_time(plugin):
     path = plugin("""
         @ucbench.solver

@@ -91,7 +91,7 @@ def test_an_intel_mac_gets_a_numba_with_a_wheel(system, machine, newer):
 
 
 @pytest.fixture
-def windows(monkeypatch, tmp_path):
+def windows(fresh_workers, monkeypatch, tmp_path):
     """Its processes and files. Gives the folder for temporary files."""
     popen, rmtree = subprocess.Popen, shutil.rmtree
 
@@ -151,6 +151,7 @@ def test_the_guard_deletes_only_once_the_worker_has_let_go(monkeypatch, tmp_path
     assert removed == [psutil.STATUS_ZOMBIE]
 
 
+@pytest.mark.usefixtures("fresh_workers")
 def test_ctrl_c_ends_a_study_without_waiting_for_a_run(plugin, tmp_path):
     began, ended = tmp_path / "began", tmp_path / "ended"
     body = f"open({str(began)!r}, 'w'); time.sleep(60); open({str(ended)!r}, 'w')"

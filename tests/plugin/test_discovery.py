@@ -167,7 +167,7 @@ def test_a_setting_that_would_change_on_its_way_is_refused(value):
         changed_settings("s", ucbench.solver(lambda run, anything=None: None).settings, {"anything": value})
 
 
-def test_a_broken_installed_plugin_is_listed_and_disturbs_no_other(cli, plugin, tmp_path):
+def test_a_broken_installed_plugin_is_listed_and_disturbs_no_other(cli, plugin, tmp_path, monkeypatch):
     plugin("@ucbench.solver\ndef solve(run):\n    run.evaluate(np.ones(run.problem.shape))", "site/good.py")
     plugin("import missing_library", "site/raises.py")
     plugin("ctypes.string_at(0)", "site/segfaults.py")
@@ -175,15 +175,16 @@ def test_a_broken_installed_plugin_is_listed_and_disturbs_no_other(cli, plugin, 
     (info / "METADATA").write_text("Metadata-Version: 2.1\nName: extra\nVersion: 1.0\n")
     entries = "".join(f"{name} = {name}:solve\n" for name in ("good", "raises", "segfaults"))
     (info / "entry_points.txt").write_text(f"[ucbench.solvers]\n{entries}")
-    env = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+    monkeypatch.syspath_prepend(tmp_path / "site")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"))
 
-    kinds = {line.split()[0]: line for line in cli("solvers", env=env).stdout.splitlines() if line}
+    kinds = {line.split()[0]: line for line in cli("solvers").stdout.splitlines() if line}
     assert [kinds[name].split()[1] for name in ("good", "raises", "segfaults", "milp")] == [
         *("stochastic", "broken", "broken", "deterministic")
     ]
     assert "missing_library" in kinds["raises"]
-    assert cli("solve", "kazarlis10", "--solver", "good", env=env).returncode == 0
-    assert cli("solve", "kazarlis10", "--solver", "raises", env=env).returncode == 2
+    assert cli("solve", "kazarlis10", "--solver", "good").returncode == 0
+    assert cli("solve", "kazarlis10", "--solver", "raises").returncode == 2
 
 
 def test_a_package_that_is_installed_meanwhile_is_found(tmp_path, monkeypatch):
@@ -230,6 +231,7 @@ def test_a_plugin_is_never_imported_here_and_its_own_types_still_hold(plugin, tm
     ("source", "message"),
     [("os._exit(3)", "its process exited with status 3"), ("time.sleep(300)", "it takes over 0.5 s")],
 )
+@pytest.mark.usefixtures("fresh_workers")
 def test_an_import_that_ends_its_process_or_hangs_is_an_error(plugin, monkeypatch, source, message):
     monkeypatch.setenv("UCBENCH_IMPORT_SECONDS", "0.5" if "sleep" in source else "100")
     with pytest.raises(ucbench.InputError, match=f"plugin.py cannot be imported: {message}"):

@@ -13,6 +13,7 @@ from ucbench.harness.study import Study
 from ucbench.plugin.discovery import find_plugin
 from ucbench.plugin.outcome import Outcome
 from ucbench.report.rendering import images
+from ucbench.report.rendering.write import write_report
 
 
 @ucbench.solver
@@ -33,6 +34,12 @@ def report(monkeypatch):
         return (ucbench.make_report(folders).folder / "report.md").read_text()
 
     return make
+
+
+@pytest.fixture
+def summarise():
+    """The `Comparison` of a folder as with --no-report, for tests that read only its tables."""
+    return lambda path: ucbench.Comparison(write_report(Folder(path), out=path, pages=False), path)
 
 
 @pytest.fixture(scope="session")

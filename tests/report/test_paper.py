@@ -41,7 +41,6 @@ def costs(comparison, solver, case):
     return comparison.runs.query("solver == @solver and case == @case").cost.to_numpy()
 
 
-@pytest.mark.xdist_group("paper")
 class TestPaper:
     def test_it_compiles_to_a_few_pages_and_each_part_has_a_caption_and_a_label(self, comparison, tmp_path):
         paper = comparison.folder / "paper"

@@ -34,21 +34,21 @@ def on_the_suite(tmp_path_factory, study):
     ids=["black box", "open", "open on one case", "nothing used"],
 )
 def test_under_a_budget_of_evaluations_only_a_black_box_gets_a_place(
-    on_the_suite, tmp_path, seen, on, track, has_places
+    on_the_suite, summarise, tmp_path, seen, on, track, has_places
 ):
     folder = shutil.copytree(on_the_suite, tmp_path / "copy")
     for file in folder.glob("runs/*.json"):
         run = json.loads(file.read_text())
         if run["solver"] in ("all_off", "sampler") and run["case"].startswith(on):
             edit(file, track=seen)
-    [table] = ucbench.make_report(folder)._tables()
+    [table] = summarise(folder)._tables()
     assert ("Place" in table.header, f"track {track}" in table.title) == (has_places, True)
 
 
-def test_one_false_bound_discredits_all_the_bounds_of_its_solver(study, tmp_path):
+def test_one_false_bound_discredits_all_the_bounds_of_its_solver(study, summarise, tmp_path):
     """The case costs 105 $."""
     claims = [{"label": f"claims {bound}", "settings": {"bound": bound}} for bound in (100, 110)]
-    summary = ucbench.make_report(study(tmp_path, [ucbench.load_case(case([50]))], claims, runs=1)).summary
+    summary = summarise(study(tmp_path, [ucbench.load_case(case([50]))], claims, runs=1)).summary
     assert summary.lower_bound.isna().all()
     assert set(summary.reference_kind) == {"best of this comparison"}
 

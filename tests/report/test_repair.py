@@ -41,7 +41,6 @@ def sweep(study, tmp_path_factory):
     return ucbench.make_report(study(folder, ["kazarlis10"], solvers, repair=LEVELS, max_evals=30))
 
 
-@pytest.mark.xdist_group("sweep")
 class TestSweep:
     def test_a_solver_that_never_asks_is_one_row_and_runs_once(self, sweep):
         searches = [[name, level, 8] for name in ("dense", "once", "random") for level in LEVELS]

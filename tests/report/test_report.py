@@ -44,7 +44,6 @@ def awkward(study, tmp_path_factory):
     return ucbench.make_report(folder)
 
 
-@pytest.mark.xdist_group("awkward")
 class TestAwkwardStudy:
     def test_the_page_opens_offline_in_chromium_with_names_as_text(self, awkward, tmp_path):
         page = (awkward.folder / "report.html").read_text()

@@ -157,20 +157,20 @@ def test_each_track_has_its_own_table_and_the_line(study, tmp_path):
     assert len(comparison.runs) == 24
 
 
-def test_without_a_solver_it_shows_every_stored_field(study, tmp_path):
-    tables = ucbench.make_report(study(tmp_path, [], [], runs=10, suite="core"))._tables()
+def test_without_a_solver_it_shows_every_stored_field(study, summarise, tmp_path):
+    tables = summarise(study(tmp_path, [], [], runs=10, suite="core"))._tables()
     assert [re.search(r"track (\w+)", table.title)[1] for table in tables] == ["commitments", "keys", "prices"]
     assert all(["no-search", "to beat", "1.16"] in [row[:3] for row in table.groups[""]] for table in tables)
 
 
-def test_a_clean_sweep_is_no_draw(study, tmp_path):
-    [table] = ucbench.make_report(study(tmp_path, [], [all_off], runs=10, suite="core"))._tables()
+def test_a_clean_sweep_is_no_draw(study, summarise, tmp_path):
+    [table] = summarise(study(tmp_path, [], [all_off], runs=10, suite="core"))._tables()
     duels = {row[0]: row[-1] for row in table.groups[""]}
     assert (duels["ga"], duels["no-search"]) == ("0/0/12", "0/12/0")
 
 
-def test_failed_runs_are_cited_and_cost_the_place(study, tmp_path):
-    comparison = ucbench.make_report(study(tmp_path, [], [{"settings": {"fails": 0.5}}], runs=10, suite="core"))
+def test_failed_runs_are_cited_and_cost_the_place(study, summarise, tmp_path):
+    comparison = summarise(study(tmp_path, [], [{"settings": {"fails": 0.5}}], runs=10, suite="core"))
     failed = (comparison.runs.status == "crashed").sum()
     assert f"in the {120 - failed} runs that succeeded; {failed} of 120 runs failed, so it has no place." in plain(
         repr(comparison)
@@ -219,31 +219,31 @@ def test_an_open_solver_competes_by_time(from_units, study, tmp_path, monkeypatc
 def rewrite_runs(folder, **changes):
     for file in folder.glob("runs/*.json"):
         edit(file, **changes)
-    return ucbench.make_report(folder)
+    return folder
 
 
-def test_stored_runs_are_tied_to_the_scoring_and_not_to_the_version(study, tmp_path, monkeypatch):
+def test_stored_runs_are_tied_to_the_scoring_and_not_to_the_version(study, summarise, report, tmp_path, monkeypatch):
     monkeypatch.setattr("ucbench.harness.plan.__version__", "9.9")
     monkeypatch.setitem(environment()["versions"], "ucbench", "9.9")
     study(tmp_path, [], [all_off], runs=10, suite="core")
-    assert rewrite_runs(tmp_path).summary.stored.any()
-    assert not rewrite_runs(tmp_path, revision=99).summary.stored.any()
-    assert "scored schedules otherwise" in (tmp_path / "report.md").read_text()
+    assert summarise(rewrite_runs(tmp_path)).summary.stored.any()
+    assert "scored schedules otherwise" in report(rewrite_runs(tmp_path, revision=99))
+    assert not pd.read_csv(tmp_path / "summary.csv").stored.any()
 
 
-def test_runs_stored_without_a_track_say_so_and_get_no_place(study, tmp_path):
+def test_runs_stored_without_a_track_say_so_and_get_no_place(study, summarise, tmp_path):
     study(tmp_path, [], [all_off, {}], runs=1, suite="core")
-    comparison = rewrite_runs(tmp_path, without=("track", "revision"))
+    comparison = summarise(rewrite_runs(tmp_path, without=("track", "revision")))
     assert set(comparison.runs.track) == set(comparison.summary.track) == {"unrecorded"}
     [table] = comparison._tables()
     assert "Place" not in table.header
     assert "stored without a track" in table.caveats[0]
 
 
-def test_rows_on_another_budget_are_a_contest_of_their_own(study, tmp_path):
+def test_rows_on_another_budget_are_a_contest_of_their_own(study, summarise, tmp_path):
     study(tmp_path, [], [{"label": "mine"}], runs=1, suite="core")
     study(tmp_path, [], [{"label": "short"}], runs=1, suite="core", max_evals=2)
-    latest, earlier = ({row[0] for row in table.groups[""]} for table in ucbench.make_report(tmp_path)._tables())
+    latest, earlier = ({row[0] for row in table.groups[""]} for table in summarise(tmp_path)._tables())
     assert latest == {"short", "random", "climb", "no-search"}
     assert earlier == {"mine", "ga", "ep", "random (stored)", "climb (stored)", "no-search (stored)"}
 

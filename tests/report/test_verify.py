@@ -77,7 +77,6 @@ def without_tables(folder):
     return folder
 
 
-@pytest.mark.xdist_group("verify")
 class TestVerify:
     def test_an_honest_folder_passes_and_stays_as_it_is(self, folder, cli, tmp_path, monkeypatch):
         last_run(folder).write_text(json.dumps(json.loads(last_run(folder).read_text()), indent=2, sort_keys=True))

@@ -20,7 +20,6 @@ def result_or_none(data, name, **options):
         return None
 
 
-@pytest.mark.xdist_group("corners")
 @pytest.mark.parametrize("seeds", [30, pytest.param(400, marks=pytest.mark.slow)])
 def test_no_cost_is_below_brute_force_no_bound_above_and_the_exact_solvers_meet_it(seeds, subtests):
     feasible = 0
