@@ -151,7 +151,7 @@ def test_tables_show_the_encoding_and_set_each_solver_against_its_own_control(tm
     both = ["keys", "prices"]
     settings = {"pymoo-de.encoding": both, "random.encoding": both}
     solvers = ["pymoo-de", "random", "priority-list"]
-    options = {"settings": settings, "runs": 2, "max_evals": 200, "out": tmp_path, "report": False}
+    options = {"settings": settings, "runs": 2, "max_evals": 200, "jobs": 1, "out": tmp_path, "report": False}
     comparison = ucbench.compare("kazarlis10", solvers, **options)
     assert comparison.summary.encoding.tolist() == [*both, *both, ""]
     assert ucbench.make_report(tmp_path).runs.encoding.tolist() == comparison.runs.encoding.tolist()

@@ -25,10 +25,10 @@ def test_the_last_epoch_ends_with_the_budget(name, epochs, monkeypatch):
 
 def test_its_parameters_are_settings_and_a_study_reruns_it(tmp_path):
     settings = {"mealpy:OriginalPSO.w": [0.4, 0.9], "mealpy:OriginalPSO.encoding": "cycles"}
-    options = {"settings": settings, "runs": 1, "max_evals": 400, "report": False}
+    options = {"settings": settings, "runs": 1, "max_evals": 400, "jobs": 1, "report": False}
     first = ucbench.compare("kazarlis40", "mealpy:OriginalPSO", out=tmp_path / "one", **options).runs
     assert (first.cost.nunique(), set(first.encoding)) == (2, {"cycles"})
-    again = ucbench.compare(study=tmp_path / "one/study.toml").runs
+    again = ucbench.compare(study=tmp_path / "one/study.toml", jobs=1).runs
     assert again[["solver", "cost"]].equals(first[["solver", "cost"]])
 
 
