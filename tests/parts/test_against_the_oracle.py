@@ -62,7 +62,6 @@ def test_the_referee_accepts_what_the_evaluator_calls_feasible_at_its_cost(netwo
     assert feasible > 3 * seeds
 
 
-@pytest.mark.xdist_group("parts")
 @NETWORK
 @RAMPS
 @pytest.mark.parametrize("seeds", [7, pytest.param(50, marks=SLOW)])
@@ -89,7 +88,6 @@ def test_no_cost_is_below_brute_force_no_bound_above_and_the_exact_solvers_meet_
     assert feasible >= seeds / 2
 
 
-@pytest.mark.xdist_group("parts")
 @NETWORK
 @RAMPS
 def test_the_relaxations_bound_holds_at_any_prices(network, ramps):
@@ -104,7 +102,6 @@ def test_the_relaxations_bound_holds_at_any_prices(network, ramps):
     assert held > 200
 
 
-@pytest.mark.xdist_group("parts")
 @NETWORK
 @RAMPS
 def test_the_repair_finds_a_feasible_commitment_in_nearly_every_small_case_that_has_one(network, ramps):

@@ -151,7 +151,7 @@ def test_drawn_scenarios_have_the_stated_error_and_correlation(plain, error, dev
     [
         ({"scenarios": 5}, "state the forecast's error"),
         ({"error": "5%"}, "go with a count"),
-        ({"scenarios": 5, "error": "5"}, "--error takes a share"),
+        ({"scenarios": 5, "error": "5"}, "An error is a share of the forecast"),
         ({"scenarios": 0, "error": "5%"}, "a count of 1 or more"),
         ({"scenarios": 10**12, "error": "5%"}, "the limit on scenarios × periods"),
         ({"scenarios": 5, "error": "5%", "correlation": 2}, "from -1 to 1"),
