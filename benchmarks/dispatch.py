@@ -86,7 +86,7 @@ def main() -> None:
     ]
     table("Way", "µs", "Against", "µs", "Times faster")
     for name, problem, way, other_name, other in contests:
-        batch = Evaluator(problem).evaluate(mutants_of(problem)[:COUNT], True, False).commitments
+        batch = Evaluator(problem).evaluate(mutants_of(problem)[:COUNT], True).commitments
         ours, theirs = (
             1e6 * taken / COUNT for taken in best_times(way(problem, batch), other(problem, batch), rounds=3)
         )

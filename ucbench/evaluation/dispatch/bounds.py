@@ -5,7 +5,7 @@ import numpy as np
 from ucbench.compiling.compiler import inner
 from ucbench.evaluation.dispatch.interior import relaxation
 from ucbench.evaluation.dispatch.levels import is_short
-from ucbench.evaluation.dispatch.parts import Model, leave_to_the_units, plan_tied_columns
+from ucbench.evaluation.dispatch.parts import Model, leave_to_the_units, plan_tied_columns, widen_load
 from ucbench.evaluation.dispatch.ramps.forward import cost_above_minimum, load_in_merit_order, output_wanted
 from ucbench.evaluation.dispatch.ramps.limits import Limits
 from ucbench.evaluation.dispatch.ramps.proofs import least_cost_above_minimum, surely_infeasible
@@ -97,12 +97,8 @@ def is_proved_infeasible(model: Model) -> bool:
     has_solution = len(model.program.balance) > 0 and (len(model.levels.column) == 0 or is_short(model.levels.curves))
     if has_solution and relaxation.proves_infeasible(model.program):
         return True
-    for t in range(len(violations)):  # with all that the parts could supply or absorb
-        fleet.least_output[t], fleet.most_output[t] = rows.least[t], rows.most[t]
-        for k in range(rows.supply.start[t], rows.supply.start[t + 1]):
-            mw = rows.supply.value[k] * rows.size[rows.supply.place[k]]
-            fleet.least_output[t] -= max(mw, 0.0)
-            fleet.most_output[t] -= min(mw, 0.0)
+    widen_load(model)
+    for t in range(len(violations)):
         plan.short[t], plan.excess[t] = 1.0 if violations[t] > 0 else 0.0, 0.0
     if surely_infeasible(fleet, limits, model.work, plan):
         return True

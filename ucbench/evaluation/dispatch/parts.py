@@ -52,17 +52,20 @@ class Outcome(NamedTuple):
 
 
 @inner
-def dispatch_with_parts(model: Model) -> Outcome:
-    """Of `work.on`. It leaves the outputs in `plan.above` and `period.values`."""
+def dispatch_with_parts(model: Model, thoroughly: bool) -> Outcome:
+    """Of `work.on`. It leaves the outputs in `plan.above` and `period.values`.
+
+    To do so `thoroughly` changes only a dispatch with trouble, by planning the levels around that.
+    """
     switching, is_legal = recount(model.fleet, model.work)
     mistimed = 0 if is_legal else max(mistimed_periods(model.fleet, model.work), 1)
-    is_planned = plan_tied_columns(model, True)
-    if model.is_exact and is_planned and _take_the_interior_point(model):
+    is_planned = plan_tied_columns(model, thoroughly)
+    if model.is_exact and is_planned and len(model.program.balance) > 0 and _take_the_interior_point(model):
         return Outcome(float(mistimed), switching + _cost_of_outputs(model), False)
     violation, cost = _follow_the_plan(model)
     if not is_planned and len(model.rows.totals) > 0:
         violation = max(violation, 1.0)
-    elif len(model.levels.column) > 0 and not is_short(model.levels.curves):
+    elif thoroughly and len(model.levels.column) > 0 and not is_short(model.levels.curves):
         violation, cost = _plan_around_trouble(model, violation, cost)
     return Outcome(violation + mistimed, switching + cost, is_legal and (violation > 0 or model.is_exact))
 
@@ -119,6 +122,18 @@ def set_load(model: Model, values: Floats) -> None:
         supplied = product(model.rows.supply, t, values)
         model.fleet.least_output[t] = model.load.least[t] - supplied
         model.fleet.most_output[t] = model.load.most[t] - supplied
+
+
+@inner
+def widen_load(model: Model) -> None:
+    """By all that the parts could supply or absorb."""
+    fleet, rows = model.fleet, model.rows
+    for t in range(len(rows.least)):
+        fleet.least_output[t], fleet.most_output[t] = rows.least[t], rows.most[t]
+        for k in range(rows.supply.start[t], rows.supply.start[t + 1]):
+            mw = rows.supply.value[k] * rows.size[rows.supply.place[k]]
+            fleet.least_output[t] -= max(mw, 0.0)
+            fleet.most_output[t] -= min(mw, 0.0)
 
 
 @inner

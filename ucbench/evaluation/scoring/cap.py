@@ -48,10 +48,10 @@ class CapScorer(GeneralScorer):
             self.keep_unless_beaten(in_time(self._fleet, commitments), found, own_weights, trim)
         return found
 
-    def bounds(self, commitments: Bools, weights: Floats) -> Floats:
+    def bounds(self, commitments: Bools, weights: Floats, quick: bool = False) -> Floats:
         """On the cost alone. Any weight gives a true one, and 0 stands for the usual weight."""
         weights = np.where(weights > 0, weights, self._usual_weight)
-        return self._uncapped.bounds(commitments, weights) - self._price_of(weights) * self._cap
+        return self._uncapped.bounds(commitments, weights, quick) - self._price_of(weights) * self._cap
 
     def schedule_of(self, on: Bools, power: Floats, values: Floats) -> Schedule:
         return self._uncapped.schedule_of(on, power, values)

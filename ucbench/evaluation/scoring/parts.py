@@ -28,7 +28,7 @@ from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule
 
 _PENALTY = 1e3  # on a MW of violation, in times the highest price
-_AS_GIVEN, _FEASIBLE, _FULL, _BOUND = range(4)  # jobs: the three levels of repair, and a bound alone
+_AS_GIVEN, _FEASIBLE, _FULL, _QUICK_BOUND, _BOUND = range(5)  # jobs: the three levels of repair, or a bound alone
 _LESSONS = 10
 _VALUES_AT_A_TIME = 200_000  # outputs and values of the parts' columns
 
@@ -54,7 +54,9 @@ class PartsScorer(GeneralScorer):
         self.linear, self._weighted = LinearParts(problem), weighted
         self._objectives = _objectives_of(cost, tonnes, self.linear)
         self._model = _model_of(cost, self._objectives, self._rate, self.linear)
-        self._has_learnt = not (self.linear.has_limits and self._model.levels.column.size)
+        self._weights_to_learn = []
+        if self.linear.has_limits and self._model.levels.column.size:
+            self._weights_to_learn = [0.0, 0.5] if weighted else [0.0]
 
         cells = problem.shape[0] * problem.shape[1]
         mostly_needs_the_lp = self._model.is_exact and self.linear.has_limits
@@ -64,7 +66,8 @@ class PartsScorer(GeneralScorer):
 
     def dispatch(self, commitments: Bools, weights: Floats, repair: bool = False, trim: bool = False) -> Dispatches:
         given = np.not_equal(commitments, False, order="C")
-        self._learn_what_the_limits_allow()
+        while self._weights_to_learn:
+            self._learn_what_the_limits_allow(self._weights_to_learn.pop())
         found, needs_the_lp, in_doubt = self._within_all_limits(
             given, weights, (_FULL if trim else _FEASIBLE) if repair else _AS_GIVEN
         )
@@ -75,8 +78,8 @@ class PartsScorer(GeneralScorer):
             self._solve_exactly(found, k, on, weights[k], only_if_cheaper=trim and not found.violations[k])
         return found
 
-    def bounds(self, commitments: Bools, weights: Floats) -> Floats:
-        return self._run(commitments.copy(), weights, _BOUND)[0][:, 1]
+    def bounds(self, commitments: Bools, weights: Floats, quick: bool = False) -> Floats:
+        return self._run(commitments.copy(), weights, _QUICK_BOUND if quick else _BOUND)[0][:, 1]
 
     def schedule_of(self, on: Bools, power: Floats, values: Floats) -> Schedule:
         return self.linear.schedule(on, power, values)
@@ -84,11 +87,9 @@ class PartsScorer(GeneralScorer):
     def cost_of_parts(self, values: Floats) -> Floats:
         return np.asarray(values @ self.linear.columns.cost)
 
-    def _learn_what_the_limits_allow(self) -> None:
+    def _learn_what_the_limits_allow(self, weight: float) -> None:
         """Limits spoil most plans for the stores alike, so all plans begin within the range that suits a first one."""
-        if self._has_learnt:
-            return
-        levels, weights, self._has_learnt = self._model.levels, np.zeros(1), True
+        levels, weights = self._model.levels, np.array([weight])
         on = self._within_all_limits(np.zeros((1, *self.problem.shape), bool), weights, _FULL)[0].commitments
         for _ in range(_LESSONS):
             self._within_all_limits(on, weights, _AS_GIVEN)
@@ -106,7 +107,7 @@ class PartsScorer(GeneralScorer):
 
     def _within_known_limits(self, batch: Bools, weights: Floats, job: int) -> tuple[Dispatches, Bools, Bools]:
         scores, above, values = self._run(batch, weights, job)
-        violations, costs, needs_the_lp, in_doubt = scores.T
+        violations, costs, needs_the_lp, _, in_doubt = scores.T
         costs, tonnes = self._costs_of(batch, above, values) if self._weighted else (costs, np.zeros(len(batch)))
         return Dispatches(costs, tonnes, violations, batch, above, values), needs_the_lp > 0, in_doubt > 0
 
@@ -199,7 +200,7 @@ def score_batch(
     A row of scores is as in `Best`, and ends with 1 if it replaced a commitment that may be feasible.
     """
     count, units, periods = batch.shape
-    scores, above = np.zeros((count, 4)), np.empty((count, periods, units))
+    scores, above = np.zeros((count, 5)), np.empty((count, periods, units))
     values = np.empty((count, len(model.rows.cost)))
     for k in range(count):
         dollar, tonne = shares[k, 0], shares[k, 1]
@@ -223,7 +224,7 @@ def _score(model: Model, best: Best, job: int) -> None:
         for unit in range(len(given)):
             obey_timing(model.fleet, unit, given[unit])
     scores[0] = scores[1] = np.inf
-    if job in (_FULL, _BOUND):
+    if job >= _FULL:
         copy_bits(given, model.work.on)
         bound = least_cost(model)
         copy_values(model.period.values, best.values)
@@ -235,7 +236,7 @@ def _score(model: Model, best: Best, job: int) -> None:
     if is_changed and job in (_FULL, _BOUND) and scores[1] >= bound and may_be_closer:
         copy_bits(given, model.work.on)
         bound = max(bound, closer_least_cost(model))
-    if job == _BOUND:
+    if job >= _QUICK_BOUND:
         scores[1] = bound
     elif is_changed and (scores[0] > 0 or scores[1] >= bound):
         _score_as_given(model, given, best, job == _FEASIBLE)
@@ -245,7 +246,7 @@ def _score(model: Model, best: Best, job: int) -> None:
 def _score_as_given(model: Model, given: Bits, best: Best, then_repair: bool) -> None:
     """It takes the place of `best` unless it is more infeasible. What is infeasible needs a proof, or else the LP."""
     copy_bits(given, model.work.on)
-    outcome = dispatch_with_parts(model)
+    outcome = dispatch_with_parts(model, True)
     if outcome.violation <= best.scores[0]:
         keep(model, outcome, best)
     if outcome.violation == 0:
@@ -256,8 +257,8 @@ def _score_as_given(model: Model, given: Bits, best: Best, then_repair: bool) ->
     if are_equal(given, best.on):
         best.scores[2] = in_doubt
         return
-    best.scores[3] = in_doubt
+    best.scores[4] = in_doubt
     if best.scores[0] > 0:
         copy_bits(best.on, model.work.on)
-        dispatch_with_parts(model)
+        dispatch_with_parts(model, True)
         best.scores[2] = not is_proved_infeasible(model)

@@ -41,10 +41,12 @@ class ScenarioScorer(GeneralScorer):
         found.put(rows, checked)
         return found
 
-    def bounds(self, commitments: Bools, weights: Floats) -> Floats:
+    def bounds(self, commitments: Bools, weights: Floats, quick: bool = False) -> Floats:
         """On the cost alone."""
         scenarios = enumerate(self._scenarios.probabilities)
-        return np.asarray(sum(chance * self._scorer_in(k).bounds(commitments, weights) for k, chance in scenarios))
+        return np.asarray(
+            sum(chance * self._scorer_in(k).bounds(commitments, weights, quick) for k, chance in scenarios)
+        )
 
     def schedule(self, on: Bools, weight: float = 0.0) -> Schedule:
         """Only its commitment counts."""

@@ -72,8 +72,8 @@ class GeneralScorer(ABC):
         """A weight steers the repair and the dispatch. Both seek the least cost + price × tonnes, at its price."""
 
     @abstractmethod
-    def bounds(self, commitments: Bools, weights: Floats) -> Floats:
-        """No outputs of a commitment have a lower cost + price × tonnes."""
+    def bounds(self, commitments: Bools, weights: Floats, quick: bool = False) -> Floats:
+        """No outputs of a commitment have a lower cost + price × tonnes. A `quick` bound may be weaker."""
 
     def score(self, commitments: Bools, repair: bool, trim: bool) -> Evaluation:
         self._latest = found = self.dispatch(commitments, np.zeros(len(commitments)), repair, trim)
@@ -100,8 +100,9 @@ class GeneralScorer(ABC):
         """Put back each feasible commitment, unless its repair costs less than any of its own dispatches could."""
         rows = np.flatnonzero((proposed.commitments != given).any(axis=(1, 2)))
         costs = np.where(proposed.violations == 0, proposed.costs, np.inf) if trim else np.full(len(given), np.inf)
-        if trim and rows.size:
-            rows = rows[costs[rows] >= self.bounds(given[rows], weights[rows])]
+        for quick in (True, False):
+            if trim and rows.size:
+                rows = rows[costs[rows] >= self.bounds(given[rows], weights[rows], quick)]
         if not rows.size:
             return
         as_given = self.dispatch(given[rows], weights[rows])

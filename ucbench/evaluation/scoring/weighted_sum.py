@@ -31,7 +31,7 @@ class WeightedSumScorer(GeneralScorer):
         (costs, tonnes, violations), above = score_batch(*self._tables, batch.view(np.uint8), shares, repair, trim)
         return Dispatches(costs, tonnes, violations, batch, above, np.zeros((len(batch), 0)))
 
-    def bounds(self, commitments: Bools, weights: Floats) -> Floats:
+    def bounds(self, commitments: Bools, weights: Floats, quick: bool = False) -> Floats:
         found = self.dispatch(commitments, weights)
         return found.costs + self.problem.tradeoff.price_of(weights) * found.emissions
 
