@@ -2,7 +2,7 @@
 
 import ast
 import hashlib
-import re
+import os
 import site
 import sys
 import sysconfig
@@ -40,11 +40,19 @@ def module_sources(module: str) -> Sources:
     """All the code of a module's top-level package; for a lone module, as `file_sources`. Nothing is imported."""
     sources: Sources = {}
     for place in _places(module):
-        files = [file for file in place.rglob("*") if file.suffix in (".py", ".so", ".pyd")] if place.is_dir() else []
-        names = {file.relative_to(place).as_posix(): file for file in files if file.is_file()}
-        sources |= {name: file.read_bytes() for name, file in names.items() if not re.search(r"(^|/)\.", name)}
-        sources |= file_sources(place) if place.is_file() else {}
+        sources.update(_code_in(place) if place.is_dir() else file_sources(place))
     return sources
+
+
+def _code_in(folder: str | Path, prefix: str = "") -> Iterator[tuple[str, bytes]]:
+    """Every run asks for this, and `Path.rglob` would take longer than a small one."""
+    for entry in list(os.scandir(folder)):
+        if entry.name.startswith(".") or entry.name == "__pycache__":
+            continue
+        if entry.is_dir(follow_symlinks=False):
+            yield from _code_in(entry.path, f"{prefix}{entry.name}/")
+        elif entry.name.endswith((".py", ".so", ".pyd")) and entry.is_file():
+            yield prefix + entry.name, Path(entry.path).read_bytes()
 
 
 def is_users(module: str) -> bool:

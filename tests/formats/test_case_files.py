@@ -34,7 +34,7 @@ WIND = {"power_output_minimum": [3], "power_output_maximum": [2]}
         (case([50, -1]), "demand, period 2"),
         (case([50, 50], [1]), "reserves: has 1 values, but time_periods is 2"),
         (case([50], renewables={"w": WIND}), "renewable 'w', period 1: power_output_minimum (3) is above"),
-        (case([50]) | {"format": 3}, "has format 3"),
+        (case([50]) | {"format": 4}, "has format 4"),
         ([1, 2], "should be an object"),
     ],
 )

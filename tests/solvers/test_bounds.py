@@ -35,9 +35,6 @@ CASES = {
 def test_it_gives_a_bound_and_no_more_than_the_optimum(solver, name):
     data, optimum = CASES[name]
     result = solve_here(data, solver, max_evals=60)
-    if (solver, name) == ("dive", "scenarios"):
-        assert result.lower_bound is None and "scenarios" in result.note
-        return
     assert result.lower_bound <= optimum + 1e-6
     if solver == "milp":
         assert [result.cost, result.lower_bound] == pytest.approx([optimum] * 2)

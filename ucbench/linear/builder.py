@@ -1,5 +1,6 @@
 """What a part writes its columns and rows on."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
@@ -85,10 +86,24 @@ class LpBuilder:
         self.levels = np.vstack([self.levels, level])
 
 
-def matrix_of(terms: Sequence[Term], shape: tuple[int, ...], columns: int) -> sparse.csr_array:
-    """With a row for each element of `shape`."""
-    numbers = np.array([np.broadcast_to(term[0], shape).ravel() for term in terms])
-    factors = np.array([np.broadcast_to(term[1], shape).ravel() for term in terms], float)
+class Entries(NamedTuple):
+    """A matrix by its rows, under SciPy's names. To make one of SciPy's takes longer than to solve a small LP."""
+
+    data: Floats
+    indices: Ints
+    indptr: Ints
+
+
+def entries_of(terms: Sequence[Term], shape: tuple[int, ...]) -> Entries:
+    """With a row for each element of `shape`. No column may occur twice in a row."""
+    numbers, factors = np.empty((*shape, len(terms)), np.int64), np.empty((*shape, len(terms)))
+    for k, (columns, factor) in enumerate(terms):
+        numbers[..., k], factors[..., k] = columns, factor
     present = numbers != NO_COLUMN
-    entries = factors[present], (np.nonzero(present)[1], numbers[present])
-    return sparse.csr_array(entries, shape=(numbers.shape[1], columns))
+    return Entries(factors[present], numbers[present], np.append(0, present.sum(axis=-1).cumsum()))
+
+
+def matrix_of(terms: Sequence[Term], shape: tuple[int, ...], columns: int) -> sparse.csr_array:
+    matrix = sparse.csr_array(tuple(entries_of(terms, shape)), shape=(math.prod(shape), columns))
+    matrix.sort_indices()
+    return matrix

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ucbench.deadline import OutOfTime, require_time, time_left
 from ucbench.errors import DispatchFailed
-from ucbench.linear.builder import NO_COLUMN, Term, matrix_of
+from ucbench.linear.builder import NO_COLUMN, Entries, Term, entries_of, matrix_of
 from ucbench.problem.arrays import Bools, Floats, Ints
 
 Status = highspy.HighsModelStatus
@@ -55,7 +55,7 @@ class Lp:
         """New columns in the marked cells. Returns their numbers, and `NO_COLUMN` elsewhere."""
         numbers = np.full(where.shape, NO_COLUMN)
         costs, lows, highs = (_pick(values, where) for values in (cost, low, high))
-        numbers[where] = self.add_columns(costs, lows, highs, sparse.csc_array((0, len(costs))))
+        numbers[where] = self.add_columns(costs, lows, highs, entries_of([], costs.shape))
         return numbers
 
     def at_most(self, where: Bools, bound: float | Floats, *terms: Term) -> None:
@@ -63,16 +63,16 @@ class Lp:
         self.rows(np.full(where.sum(), -np.inf), _pick(bound, where), picked)
 
     def rows(self, low: Floats, high: float | Floats, terms: list[Term]) -> Ints:
-        return self.add_rows(low, high, matrix_of(terms, low.shape, len(self.costs)))
+        return self.add_rows(low, high, entries_of(terms, low.shape))
 
-    def add_columns(self, cost: Floats, low: Floats, high: Floats, entries: sparse.csc_array) -> Ints:
-        self.highs.addCols(len(cost), cost, low, high, entries.nnz, entries.indptr, entries.indices, entries.data)
+    def add_columns(self, cost: Floats, low: Floats, high: Floats, entries: Entries | sparse.csc_array) -> Ints:
+        self.highs.addCols(len(cost), cost, low, high, len(entries.data), entries.indptr, entries.indices, entries.data)
         self.costs = np.append(self.costs, cost)
         return np.arange(len(self.costs) - len(cost), len(self.costs))
 
-    def add_rows(self, low: Floats, high: float | Floats, entries: sparse.csr_array) -> Ints:
+    def add_rows(self, low: Floats, high: float | Floats, entries: Entries | sparse.csr_array) -> Ints:
         first, highs = self.highs.getNumRow(), np.broadcast_to(high, low.shape).astype(float)
-        self.highs.addRows(len(low), low, highs, entries.nnz, entries.indptr, entries.indices, entries.data)
+        self.highs.addRows(len(low), low, highs, len(entries.data), entries.indptr, entries.indices, entries.data)
         return first + np.arange(len(low))
 
     def charge(self, costs: Floats) -> None:

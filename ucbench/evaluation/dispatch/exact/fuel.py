@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from ucbench.evaluation.dispatch.exact.units import Units
+from ucbench.linear.builder import Entries
 from ucbench.linear.lp import Lp
 from ucbench.problem.arrays import Bools, Floats, Ints
 from ucbench.problem.problem import Problem
@@ -78,10 +78,9 @@ class Fuel:
     def _add_cap(self, columns: Ints, factors: Floats) -> int:
         """`columns` is (terms, units, periods), and `factors` (units, terms)."""
         present = columns >= 0
-        entries = np.broadcast_to(factors.T[:, :, None], columns.shape)[present], columns[present], [0, present.sum()]
-        return int(
-            self._lp.add_rows(np.array([-np.inf]), self._room, sparse.csr_array(entries, (1, len(self._lp.costs))))[0]
-        )
+        values = np.broadcast_to(factors.T[:, :, None], columns.shape)[present]
+        entries = Entries(values, columns[present], np.array([0, len(values)]))
+        return int(self._lp.add_rows(np.array([-np.inf]), self._room, entries)[0])
 
     def _add_tangents(self, where: Bools, at: Floats) -> None:
         terms = (self._above, 2 * self._curvature * at), (self._square, -1)

@@ -4,8 +4,9 @@ import numpy as np
 
 from ucbench.evaluation.dispatch.exact.parts import Parts
 from ucbench.evaluation.dispatch.exact.units import Units
+from ucbench.linear.builder import entries_of
 from ucbench.linear.description import LinearParts
-from ucbench.linear.lp import Lp, moving
+from ucbench.linear.lp import Lp
 from ucbench.problem.arrays import Bools, Floats, Ints
 from ucbench.problem.problem import Problem
 from ucbench.problem.rules import SLACK
@@ -55,5 +56,5 @@ class Program:
         return True
 
     def _add_breaches(self, rows: Ints, sign: float) -> None:
-        entries, zeros = sign * moving(rows, self.lp.highs.getNumRow()).T, np.zeros(len(rows))
+        entries, zeros = entries_of([(rows, sign)], rows.shape), np.zeros(len(rows))
         self._breaches = np.append(self._breaches, self.lp.add_columns(zeros, zeros, zeros, entries))
