@@ -5,6 +5,8 @@ import pytest
 
 import ucbench
 from tests.support import case, quadratic, solve_here, unit
+from ucbench.evaluation.dispatch.exact.dispatch import ExactDispatch
+from ucbench.evaluation.evaluator import Evaluator
 from ucbench_solvers.milp import build_model
 
 
@@ -126,3 +128,14 @@ def test_the_report_shows_the_lines_that_bind(tmp_path):
     ucbench.compare([tmp_path / "secured.json"], ["dive"], runs=1, max_evals=300, out=tmp_path / "results")
     page = (tmp_path / "results/report.html").read_text()
     assert "Lines at their limits in the best schedule found: 1 of 3, in 1 hour of 2." in page
+
+
+@pytest.mark.parametrize("stores", [0, 2])
+def test_without_ramps_congested_lines_and_curved_costs_are_exact_without_the_lp(stores, monkeypatch):
+    problem = ucbench.generate(8, 6, seed=3, buses=12, storage=stores, lost_load_cost=1000)
+    evaluator, batch = Evaluator(problem), np.random.default_rng(0).random((4, 8, 6)) < 0.6
+    with monkeypatch.context() as patch:
+        patch.delattr(ExactDispatch, "cheapest")
+        costs, violations, commitments = evaluator.evaluate(batch, True)
+    assert evaluator._scorer.linear.limits.bound.size and not violations.any()
+    assert costs == pytest.approx([ucbench.check(problem, on).cost for on in commitments], rel=1e-9)

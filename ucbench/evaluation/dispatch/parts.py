@@ -76,13 +76,8 @@ def plan_tied_columns(model: Model, thoroughly: bool) -> bool:
 
     One store at a time can miss a way round a shortage. To plan `thoroughly` is to ask the interior point then.
     """
-    rows, program, levels, ranges, values = (
-        model.rows,
-        model.program,
-        model.levels,
-        model.plan.ranges,
-        model.period.values,
-    )
+    rows, program, levels = model.rows, model.program, model.levels
+    ranges, values = model.plan.ranges, model.period.values
     open_ranges(model.limits, model.work.on, ranges)
     values[:] = 0.0
     model.multipliers[:] = 0.0
@@ -95,8 +90,7 @@ def plan_tied_columns(model: Model, thoroughly: bool) -> bool:
             return is_planned
     if len(program.balance) == 0:
         return False
-    for t in range(len(program.balance)):
-        program.whole.totals[program.balance[t]] = rows.most[t] - model.work.floor[t]
+    _set_totals(model)
     relaxation.set_units(program, model.limits, ranges, model.load.reserve)
     if not relaxation.solve(program, rows.cost, values):
         values[:] = 0.0
@@ -104,6 +98,20 @@ def plan_tied_columns(model: Model, thoroughly: bool) -> bool:
     for row in range(len(model.multipliers)):
         model.multipliers[row] = program.memory.by_row[0, program.equality_rows[row]]
     return True
+
+
+@inner
+def _set_totals(model: Model) -> None:
+    """Of the interior point's rows: what is left after the running units' p_min."""
+    rows, program, at_minimum = model.rows, model.program, model.period.power
+    for t in range(len(program.balance)):
+        program.whole.totals[program.balance[t]] = rows.most[t] - model.work.floor[t]
+        if len(program.limit_rows) > 0:
+            for unit in range(len(at_minimum)):
+                at_minimum[unit] = model.work.on[unit, t] * model.fleet.p_min[unit]
+            for limit in range(rows.first_limit[t], rows.first_limit[t + 1]):
+                room = rows.bound[limit] - product(rows.on_units, limit, at_minimum)
+                program.whole.totals[program.limit_rows[limit]] = room
 
 
 @inner
@@ -139,7 +147,7 @@ def widen_load(model: Model) -> None:
 @inner
 def _take_the_interior_point(model: Model) -> bool:
     """Without ramps its dispatch is exact, if it is in balance and breaks no limit."""
-    if relaxation.imbalance(model.program) > 0:
+    if relaxation.total_breach(model.program) > 0:
         return False
     relaxation.read_outputs(model.program, model.plan.above)
     for t in range(len(model.load.reserve)):

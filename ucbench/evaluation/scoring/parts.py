@@ -9,7 +9,7 @@ from ucbench.compiling.compiler import inner, jit
 from ucbench.deadline import require_time
 from ucbench.evaluation.dispatch.bounds import closer_least_cost, is_proved_infeasible, least_cost
 from ucbench.evaluation.dispatch.exact.dispatch import ExactDispatch
-from ucbench.evaluation.dispatch.interior.relaxation import no_program, relaxed_program
+from ucbench.evaluation.dispatch.interior.relaxation import RelaxedProgram, no_program, relaxed_program
 from ucbench.evaluation.dispatch.levels import is_short, levels_of
 from ucbench.evaluation.dispatch.parts import Model, dispatch_with_parts
 from ucbench.evaluation.dispatch.ramps.forward import costs_of, new_plan
@@ -25,11 +25,15 @@ from ucbench.evaluation.workspace import copy_bits, copy_values, new_workspace
 from ucbench.linear.description import LinearParts
 from ucbench.problem.arrays import Bools, Floats, Ints, frozen
 from ucbench.problem.problem import Problem
+from ucbench.problem.rules import SLACK
 from ucbench.problem.schedule import Schedule
 
 _PENALTY = 1e3  # on a MW of violation, in times the highest price
-_AS_GIVEN, _FEASIBLE, _FULL, _QUICK_BOUND, _BOUND = range(5)  # jobs: the three levels of repair, or a bound alone
+_INTERIOR_PENALTY = 10  # times that
+# Jobs: an exact dispatch within the limits, the three levels of repair, or a bound alone.
+_EXACT, _AS_GIVEN, _FEASIBLE, _FULL, _QUICK_BOUND, _BOUND = range(6)
 _LESSONS = 10
+_SLOWER_WITHIN_LIMITS = 20  # an exact dispatch, against a rough one
 _VALUES_AT_A_TIME = 200_000  # outputs and values of the parts' columns
 
 
@@ -51,18 +55,18 @@ class PartsScorer(GeneralScorer):
     def __init__(self, problem: Problem, weighted: bool = False) -> None:
         super().__init__(problem)
         cost, tonnes, self._rate = problem.tradeoff if weighted else (problem, problem, 0.0)
-        self.linear, self._weighted = LinearParts(problem), weighted
+        self.linear, self._weighted, self._curves = LinearParts(problem), weighted, cost
         self._objectives = _objectives_of(cost, tonnes, self.linear)
         self._model = _model_of(cost, self._objectives, self._rate, self.linear)
+        self._program_with_limits: RelaxedProgram | None = None
         self._weights_to_learn = []
         if self.linear.has_limits and self._model.levels.column.size:
             self._weights_to_learn = [0.0, 0.5] if weighted else [0.0]
 
         cells = problem.shape[0] * problem.shape[1]
-        mostly_needs_the_lp = self._model.is_exact and self.linear.has_limits
-        self.cells_at_a_time = (
-            1 if mostly_needs_the_lp else _VALUES_AT_A_TIME * cells // (cells + len(self.linear.tied))
-        )
+        self.cells_at_a_time = _VALUES_AT_A_TIME * cells // (cells + len(self.linear.tied))
+        if self._model.is_exact and self.linear.has_limits:
+            self.cells_at_a_time //= _SLOWER_WITHIN_LIMITS
 
     def dispatch(self, commitments: Bools, weights: Floats, repair: bool = False, trim: bool = False) -> Dispatches:
         given = np.not_equal(commitments, False, order="C")
@@ -71,6 +75,11 @@ class PartsScorer(GeneralScorer):
         found, needs_the_lp, in_doubt = self._within_all_limits(
             given, weights, (_FULL if trim else _FEASIBLE) if repair else _AS_GIVEN
         )
+        if self._model.is_exact and self.linear.limits.bound.size and (rows := np.flatnonzero(needs_the_lp)).size:
+            exact, has_failed, _ = self._within_all_limits(found.commitments[rows], weights[rows], _EXACT)
+            stands = ~has_failed & (exact.violations <= found.violations[rows] + SLACK)
+            found.put(rows[stands], exact.take(stands))
+            needs_the_lp[rows[stands]] = False
         for k in np.flatnonzero(needs_the_lp).tolist():
             self._solve_exactly(found, k, found.commitments[k], weights[k], only_if_cheaper=False)
         for k in np.flatnonzero(in_doubt).tolist():  # if it is feasible after all, the repair must not have spoilt it
@@ -116,7 +125,16 @@ class PartsScorer(GeneralScorer):
         if len(self._model.rows.bound) != len(self.linear.limits.bound):
             self._model = self._model._replace(rows=part_rows(self.linear, self._model.rows.penalty))
             self._objectives.latest[0] = np.nan
-        return score_batch(self._model, self._objectives, batch.view(np.uint8), shares_of(weights, self._rate), job)
+            self._program_with_limits = None
+        model = self._model_with_limits() if job == _EXACT else self._model
+        return score_batch(model, self._objectives, batch.view(np.uint8), shares_of(weights, self._rate), job)
+
+    def _model_with_limits(self) -> Model:
+        """Its interior point is too slow for the repair's many dispatches, so only the last one gets it."""
+        if self._program_with_limits is None:
+            penalty = _INTERIOR_PENALTY * self._model.rows.penalty
+            self._program_with_limits = relaxed_program(self._curves, self.linear, penalty, True) or self._model.program
+        return self._model._replace(program=self._program_with_limits)
 
     def _breaking_new_limits(self, found: Dispatches) -> Ints:
         rows = np.flatnonzero(found.violations == 0)
@@ -173,7 +191,9 @@ def _model_of(problem: Problem, objectives: Objectives, rate: float, linear: Lin
     is_curved = curves.curvature.any() or objectives.tonne_curves.curvature.any()
     is_exact = "ramps" not in problem.features and bool(linear.totals.size or is_curved)
     levels = levels_of(linear, len(curves.piece_unit))
-    program = relaxed_program(problem, linear, 10 * penalty) if is_exact or linear.totals.size else None
+    program = (
+        relaxed_program(problem, linear, _INTERIOR_PENALTY * penalty, False) if is_exact or linear.totals.size else None
+    )
     return Model(
         fleet=writable(objectives.cost),
         limits=curves._replace(**{name: getattr(curves, name).copy() for name in changing}),

@@ -1,8 +1,8 @@
-"""A commitment's cheapest dispatch with the parts' columns. It relaxes their limits, and the ramps between periods.
+"""A commitment's cheapest dispatch with the parts' columns and some of their limits. It relaxes the ramps.
 
-Each period has a row that adds up the segments of the units' curves, and the row of the balance. That one may be broken
-at a penalty, so that there is always a solution. The columns are: the segments, each for every period; per period their
-total, the renewables, a shortage and an excess; and those of the parts.
+Each period has a row that adds up the segments of the units' curves, the row of the balance, and one for each limit.
+The last two kinds may be broken at a penalty, so that there is always a solution. The columns are: the segments, each
+for every period; per period their total and the renewables; the breaches; each limit's slack; and those of the parts.
 """
 
 from typing import NamedTuple
@@ -23,6 +23,7 @@ from ucbench.problem.rules import SLACK
 _GAP = 1e-11  # relative
 _FIXED = 1e-9  # MW: a column with less room has no interior
 _LARGEST_FACTOR = 500_000_000  # entries, or 4 GB. It grows as stores² × periods, and the LP only as stores × periods
+_MOST_LIMITS = 40  # in a period, on average. The work grows as their square
 _SPREAD = 8  # times a typical column's cost. A start that is nearer to the bounds takes more steps
 
 
@@ -38,19 +39,27 @@ class RelaxedProgram(NamedTuple):
     segment: Ints
     balance: Ints  # per period: its row
     equality_rows: Ints
+    limit_rows: Ints  # in the order of `PartRows`
     place: Ints  # per column of the parts; those that count alike here share one
     share: Floats  # of that one's value
 
 
-def relaxed_program(problem: Problem, linear: LinearParts, penalty: float) -> RelaxedProgram | None:
-    """None if it would not fit in memory."""
+def relaxed_program(problem: Problem, linear: LinearParts, penalty: float, with_limits: bool) -> RelaxedProgram | None:
+    """It can have the limits that are known so far. None if it would not fit in memory, or be slower than the LP."""
     (unit, segment), periods = np.nonzero(problem.segments.width > 0), problem.shape[1]
-    place, first = _merged_columns(linear)
+    by_period = np.argsort(linear.limits.period, kind="stable")
+    on_units, on_columns, bound, _ = linear.limits.take(by_period if with_limits else by_period[:0])
+    if len(bound) > _MOST_LIMITS * periods:
+        return None
+    place, first = _merged_columns(linear, on_columns)
     one, segments = sparse.eye_array(periods), sparse.kron(np.ones((1, len(unit))), sparse.eye_array(periods))
+    on_segments = on_units[:, (unit[:, None] * periods + np.arange(periods)).ravel()]
+    each_limit = sparse.eye_array(len(bound))
     blocks = [
-        [segments, -one, None, None, None, None],
-        [None, one, one, one, -one, linear.supply[:, first]],
-        [None, None, None, None, None, linear.equalities[:, first]],
+        [segments, -one, None, None, None, None, None, None],
+        [None, one, one, one, -one, None, None, linear.supply[:, first]],
+        [None, None, None, None, None, None, None, linear.equalities[:, first]],
+        [on_segments, None, None, None, None, -each_limit, each_limit, on_columns[:, first]],
     ]
     matrix = sparse.block_array(blocks, format="csr")
     order = reverse_cuthill_mckee(sparse.csr_matrix(abs(matrix) @ abs(matrix).T), symmetric_mode=True)
@@ -59,19 +68,33 @@ def relaxed_program(problem: Problem, linear: LinearParts, penalty: float) -> Re
     if band * rows > _LARGEST_FACTOR:
         return None
 
-    renewables, breaches, of_parts = segments.shape[1] + periods * np.array([1, 2, 4])
+    renewables, breaches = segments.shape[1] + periods, segments.shape[1] + 2 * periods
+    of_parts = columns - len(first)
     cost, curvature, low, high = np.zeros((4, columns))
-    vast = problem.p_max.sum() + np.abs(linear.most) + np.abs(linear.supply) @ linear.columns.high + 1
-    cost[breaches:of_parts] = penalty
-    high[renewables:of_parts] = np.concatenate([linear.most - linear.least, vast, vast])
-    low[of_parts:], high[of_parts:] = (np.bincount(place, bound, len(first)) for bound in linear.columns[1:3])
-    whole = Quadratic(banded, cost, curvature, high, np.append(np.zeros(2 * periods), linear.totals)[order])
-    free = Quadratic(Matrix._make(map(np.zeros_like, banded)), *map(np.zeros_like, whole[1:]))
-    row_of, share = np.argsort(order), linear.columns.high / high[of_parts + place]
+    vast = problem.p_max.sum() + np.abs(linear.most) + abs(linear.supply) @ linear.columns.high + 1
+    widest = abs(on_units) @ problem.p_max.repeat(periods) + abs(on_columns) @ linear.columns.high + np.abs(bound) + 1
+    cost[breaches : of_parts - len(bound)] = penalty
+    high[renewables:of_parts] = np.concatenate([linear.most - linear.least, vast, vast, widest, widest])
+    low[of_parts:] = np.bincount(place, linear.columns.low, len(first))
+    high[of_parts:] = np.bincount(place, linear.columns.high, len(first))
+    whole = Quadratic(
+        banded, cost, curvature, high, np.concatenate([np.zeros(2 * periods), linear.totals, bound])[order]
+    )
+    row_of, first_limit = np.argsort(order), rows - len(bound)
     return RelaxedProgram(
-        whole, low, np.zeros(columns), free, new_memory(columns, rows, band), unit.copy(), segment.copy(),
-        row_of[periods : 2 * periods], row_of[2 * periods :], of_parts + place, share,
-    )  # fmt: skip
+        whole=whole,
+        low=low,
+        x=np.zeros(columns),
+        free=Quadratic(Matrix._make(map(np.zeros_like, banded)), *map(np.zeros_like, whole[1:])),
+        memory=new_memory(columns, rows, band),
+        unit=unit.copy(),
+        segment=segment.copy(),
+        balance=row_of[periods : 2 * periods],
+        equality_rows=row_of[2 * periods : first_limit],
+        limit_rows=row_of[first_limit:],
+        place=of_parts + place,
+        share=linear.columns.high / high[of_parts + place],
+    )
 
 
 def no_program() -> RelaxedProgram:
@@ -79,15 +102,16 @@ def no_program() -> RelaxedProgram:
     numbers, values = np.zeros(0, np.int64), np.zeros(0)
     empty = Quadratic(Matrix(np.zeros(1, np.uint32), np.zeros(0, np.uint32), values), values, values, values, values)
     return RelaxedProgram(
-        empty, values, values, empty, new_memory(0, 0, 0), numbers, numbers, numbers, numbers, numbers, values
+        empty, values, values, empty, new_memory(0, 0, 0), numbers, numbers, numbers, numbers, numbers, numbers, values
     )
 
 
-def _merged_columns(linear: LinearParts) -> tuple[Ints, Ints]:
-    """Without limits, a period's lost load is the same at every bus. Returns each column's class, and one of each."""
+def _merged_columns(linear: LinearParts, in_limits: sparse.csr_array) -> tuple[Ints, Ints]:
+    """Where no limit tells buses apart, their lost load is one column. Returns each column's class, and one of each."""
     periods, count = linear.supply.shape
     sign, period = np.ones(periods) @ linear.supply, np.arange(periods) @ abs(linear.supply)
-    traits = np.column_stack([sign, period, linear.columns.cost, np.where(linear.tied, np.arange(count), -1)])
+    is_apart = linear.tied | np.isin(np.arange(count), in_limits.indices)
+    traits = np.column_stack([sign, period, linear.columns.cost, np.where(is_apart, np.arange(count), -1)])
     _, first, place = np.unique(traits, axis=0, return_index=True, return_inverse=True)
     return place.ravel(), first
 
@@ -137,6 +161,8 @@ def solve(program: RelaxedProgram, costs_of_parts: Floats, values: Floats) -> bo
     multipliers[: len(whole.totals)] = worth / max(mw, 1.0)
     for row in program.equality_rows:
         multipliers[row] = 0.0
+    for row in program.limit_rows:
+        multipliers[row] = 0.0
 
     matrix = Matrix(free.matrix.start[: count + 1], free.matrix.row, free.matrix.value)
     problem = Quadratic(matrix, free.cost[:count], free.curvature[:count], free.size[:count], free.totals)
@@ -173,11 +199,17 @@ def _gather_free_columns(program: RelaxedProgram) -> int:
 
 
 @inner
-def imbalance(program: RelaxedProgram) -> float:
-    """After `solve`: the MW of shortage and excess."""
-    periods, total = len(program.balance), 0.0
-    first = (len(program.unit) + 2) * periods
-    for j in range(first, first + 2 * periods):
+def _breach_columns(program: RelaxedProgram) -> tuple[int, int]:
+    """The first, and the one after the last."""
+    first = (len(program.unit) + 2) * len(program.balance)
+    return first, first + 2 * len(program.balance) + len(program.limit_rows)
+
+
+@inner
+def total_breach(program: RelaxedProgram) -> float:
+    """After `solve`: the MW of shortage, of excess and beyond the limits."""
+    (first, end), total = _breach_columns(program), 0.0
+    for j in range(first, end):
         total += program.x[j] if program.x[j] > SLACK else 0.0
     return total
 
@@ -194,13 +226,13 @@ def read_outputs(program: RelaxedProgram, above: Floats) -> None:
 def proves_infeasible(program: RelaxedProgram) -> bool:
     """After `solve`. The penalty may be too low to force a way out, but Farkas's lemma can show that there is none."""
     (matrix, _, _, high, totals), multipliers = program.whole, program.memory.by_row[0]
-    periods, excess, largest = len(program.balance), 0.0, 0.0
-    breaches = (len(program.unit) + 2) * periods
+    first_breach, end_of_breaches = _breach_columns(program)
+    excess = largest = 0.0
     for row in range(len(totals)):
         excess += multipliers[row] * totals[row]
         largest = max(largest, abs(multipliers[row]))
     transposed_product(matrix, multipliers, program.x)
     for j in range(len(high)):
-        if not breaches <= j < breaches + 2 * periods:
+        if not first_breach <= j < end_of_breaches:
             excess -= max(program.x[j] * program.low[j], program.x[j] * high[j])
     return bool(excess > SLACK * largest)
