@@ -11,8 +11,8 @@ from contextlib import chdir, closing, redirect_stderr, redirect_stdout
 from pathlib import Path
 from types import SimpleNamespace
 
+import highspy
 import pytest
-import scipy
 from hypothesis import settings
 
 import ucbench
@@ -81,8 +81,8 @@ def shared():
 
 @pytest.fixture(autouse=True, scope="session")
 def optima_are_kept(pytestconfig):
-    """Brute force gives the same answer until the oracle or SciPy changes, so pytest's cache keeps it."""
-    work_out, made_by = oracle.optimum, Path(oracle.__file__).read_text("utf-8") + scipy.__version__
+    """Brute force gives the same answer until the oracle or HiGHS changes, so pytest's cache keeps it."""
+    work_out, made_by = oracle.optimum, Path(oracle.__file__).read_text("utf-8") + highspy.Highs().version()
 
     def optimum(case):
         described = made_by + json.dumps(case, default=lambda array: array.tolist())

@@ -2,11 +2,10 @@
 
 import math
 from functools import cache
-from itertools import chain, pairwise, product
+from itertools import product
 
+import highspy
 import numpy as np
-from scipy import sparse
-from scipy.optimize import linprog
 
 from tests.support import corner_case, parts_case, random_case
 
@@ -31,47 +30,60 @@ def switching_cost(unit, row):
     return cost
 
 
-def _lines(unit, of="production"):
-    """The curve of its fuel or of its emission, as the highest of some lines: slope, intercept."""
+def pieces_of(unit, of):
+    """The curve of its fuel or of its emission: the value at Pmin, and the widths and slopes of its straight pieces.
+
+    A quadratic is replaced by its tangents, each of which holds until halfway to the next.
+    """
     if terms := unit.get(f"quadratic_{of}"):
         a, b, c = terms["constant"], terms["linear"], terms["quadratic"]
-        points = np.linspace(unit["power_output_minimum"], unit["power_output_maximum"], TANGENTS if c else 1)
-        return [(b + 2 * c * p, a - c * p * p) for p in points]
-    points = [(point["mw"], point["cost"]) for point in unit.get(f"piecewise_{of}", [])] or [(0, 0)]
-    slopes = [((y2 - y1) / (x2 - x1), x1, y1) for (x1, y1), (x2, y2) in pairwise(points)]
-    return [(slope, y - slope * x) for slope, x, y in slopes] or [(0, points[0][1])]
+        low, high = unit["power_output_minimum"], unit["power_output_maximum"]
+        points = np.linspace(low, high, TANGENTS if c else 1)
+        ends = [low, *(points[1:] + points[:-1]) / 2, high]
+        return a + b * low + c * low * low, np.diff(ends), b + 2 * c * points
+    mw, values = np.transpose([(point["mw"], point["cost"]) for point in unit.get(f"piecewise_{of}", [])])
+    return values[0], np.diff(mw), np.diff(values) / np.diff(mw)
 
 
 class _Lp:
     def __init__(self):
-        self.bounds, self.costs, self.rows, self.limits = [], [], [], []
+        self.highs = highspy.Highs()
+        self.highs.silent()
+        self.highs.setOptionValue("presolve", "off")
 
     def variables(self, shape, low=0, high=0, cost=0):
-        first, (low, high, cost) = (
-            len(self.bounds),
-            (np.broadcast_to(value, shape).ravel() for value in (low, high, cost)),
-        )
-        self.bounds += zip(low, high, strict=True)
-        self.costs += list(cost)
-        return np.arange(first, len(self.bounds)).reshape(shape)
+        low, high, cost = (np.full(shape, value, float).ravel() for value in (low, high, cost))
+        first = self.highs.getNumCol()
+        self.highs.addCols(len(cost), cost, low, high, 0, [], [], [])
+        return np.arange(first, first + len(cost)).reshape(shape)
+
+    def between(self, low, high, *terms):
+        """A term is some columns, and a factor for all or for each."""
+        columns = np.concatenate([columns.ravel() for columns, _ in terms] or [np.zeros(0, int)])
+        factors = np.concatenate([np.full(columns.size, factors, float) for columns, factors in terms] or [[]])
+        columns, places = np.unique(columns, return_inverse=True)
+        self.highs.addRow(low, high, len(columns), columns, np.bincount(places, factors))
 
     def at_most(self, limit, *terms):
         if math.isfinite(limit):
-            self.rows.append([(column, factor) for columns, factor in terms for column in columns.flat])
-            self.limits.append(limit)
+            self.between(-math.inf, limit, *terms)
 
     def equal(self, total, *terms):
-        self.at_most(total, *terms)
-        self.at_most(-total, *((columns, -factor) for columns, factor in terms))
+        self.between(total, total, *terms)
+
+    def on_the_curve(self, unit, of, output, value):
+        """Being convex, it fills its pieces in order."""
+        at_minimum, widths, slopes = pieces_of(unit, of)
+        pieces = self.variables(len(widths), 0, widths)
+        self.highs.changeColBounds(value, -math.inf, math.inf)
+        self.equal(unit["power_output_minimum"], (output, 1), (pieces, -1))
+        self.at_most(-at_minimum, (pieces, slopes), (value, -1))
 
     def least(self):
-        entries = [(factor, row, column) for row, terms in enumerate(self.rows) for column, factor in terms]
-        factors, rows, columns = np.fromiter(chain.from_iterable(entries), float).reshape(-1, 3).T
-        matrix = sparse.coo_array(
-            (factors, (rows.astype(int), columns.astype(int))), (len(self.rows), len(self.bounds))
-        )
-        solved = linprog(self.costs, matrix, self.limits, bounds=self.bounds)
-        return solved.fun if solved.status == 0 else math.inf
+        self.highs.run()
+        status = self.highs.getModelStatus().name
+        assert status in ("kOptimal", "kInfeasible"), status
+        return self.highs.getObjectiveValue() if status == "kOptimal" else math.inf
 
 
 def scenario_cases(case):
@@ -101,7 +113,7 @@ def fuel_cost(case, rows, prices=None):
     energy_price, reserve_price = (0, 0) if prices is None else prices
     costs = np.subtract(reserve_price, energy_price), np.negative(reserve_price), 1
     output, ceiling, dollars = (lp.variables((len(units), periods), cost=cost) for cost in costs)
-    bounds, at_most = lp.bounds, lp.at_most
+    at_most = lp.at_most
     counts_tonnes = "emission_price" in case or "emission_cap" in case
     tonnes = lp.variables((len(units) * counts_tonnes, periods), cost=case.get("emission_price", 0))
     of_starts = 0
@@ -119,19 +131,17 @@ def fuel_cost(case, rows, prices=None):
             free = math.inf if case.get("ramp_rule") == "running" and not (on and was_on) else 0
             at_most(free + down - constant - low * on, (before, 1), (output[i, t], -1))
             if on:
-                bounds[output[i, t]] = bounds[ceiling[i, t]] = low, unit["power_output_maximum"]
-                bounds[dollars[i, t]] = None, None
+                for column in (output[i, t], ceiling[i, t]):
+                    lp.highs.changeColBounds(column, low, unit["power_output_maximum"])
                 at_most(0, (output[i, t], 1), (ceiling[i, t], -1))
                 at_most(free + low + constant + up, (ceiling[i, t], 1), (before, -1))
                 at_most(math.inf if was_on else first, (ceiling[i, t], 1))
                 at_most(last if t + 1 < periods and not row[t + 1] else math.inf, (ceiling[i, t], 1))
-                for slope, intercept in _lines(unit):
-                    at_most(-intercept, (output[i, t], slope), (dollars[i, t], -1))
+                lp.on_the_curve(unit, "production", output[i, t], dollars[i, t])
             if on and counts_tonnes:
-                bounds[tonnes[i, t]] = None, None
                 of_starts += 0 if was_on else unit.get("startup_emission", 0)
-                for slope, intercept in _lines(unit, "emission"):
-                    at_most(-intercept, (output[i, t], slope), (tonnes[i, t], -1))
+                if "quadratic_emission" in unit or "piecewise_emission" in unit:
+                    lp.on_the_curve(unit, "emission", output[i, t], tonnes[i, t])
     at_most(case.get("emission_cap", math.inf) - of_starts, (tonnes, 1))
     if prices is None:
         for t in range(periods):

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from tests.oracle import _lines
+from tests.oracle import pieces_of
 
 BIG = 1000
 
@@ -17,6 +17,9 @@ def least_loss(case, prices):
     basis = np.eye(7 * periods + 1)
     (on, start, stop, power, ceiling, fuel, start_cost), one = basis[:-1].reshape(7, periods, -1), basis[-1]
     initial = unit.get("power_output_t0", np.nan) if was_on else 0
+    at_minimum, widths, slopes = pieces_of(unit, "production")
+    begins, values = low + np.cumsum(widths) - widths, at_minimum + np.cumsum(widths * slopes) - widths * slopes
+    lines = list(zip(slopes, values - slopes * begins, strict=True)) or [(0, at_minimum)]
 
     def state(t):
         return on[t] if t >= 0 else one * (was_on if t >= -max(lasted, 1) else 1 - was_on)
@@ -31,7 +34,7 @@ def least_loss(case, prices):
         nonnegative += [power[t] - low * on[t] + one * down + loose * stop[t] - before]
         nonnegative += [one * first + BIG * (one - start[t]) - ceiling[t]]
         nonnegative += [one * last + BIG * (one - stop[t]) - ceiling[t - 1]] * (t > 0)
-        nonnegative += [fuel[t] - slope * power[t] - intercept * on[t] for slope, intercept in _lines(unit)]
+        nonnegative += [fuel[t] - slope * power[t] - intercept * on[t] for slope, intercept in lines]
         nonnegative += [on[later] - start[t] for later in range(t, min(t + unit["time_up_minimum"], periods))]
         nonnegative += [one - on[later] - stop[t] for later in range(t, min(t + unit["time_down_minimum"], periods))]
         if t < unit["time_up_minimum" if was_on else "time_down_minimum"] - lasted:
