@@ -217,3 +217,36 @@ def test_drawn_renewables_have_the_stated_error_and_leave_the_drawn_demand_as_it
     assert np.array_equal(alone.scenarios.demand, both.scenarios.demand)
     drawn = np.array([both.in_scenario(k).renewable_max[0] for k in range(2000)])
     assert drawn.std(axis=0) == pytest.approx(0.2 * both.renewable_max[0], rel=0.06)
+
+
+WINDY = case([50, 60, 70, 55], A=unit()) | {
+    "renewable_generators": {"wind": {"power_output_minimum": [0] * 4, "power_output_maximum": [20] * 4}}
+}
+WIND = {"calm": [0, 5, 9, 3], "stormy": [30, 28, 21, 25]}
+LOAD = {"calm": [41, 52, 66, 50], "stormy": [55, 66, 72, 60]}
+
+
+@pytest.mark.parametrize(
+    ("scenarios", "complaint"),
+    [
+        ({"Hour of year": [51, 52, 53, 54]} | LOAD, "'Hour of year' changes by the same step"),
+        (LOAD | {"Minute": [30, 60, 90, 120]}, "'Minute' changes by the same step"),
+        (LOAD | {"Capacity": [100] * 4}, "'Capacity' is no scenario"),
+        ({"renewables": {"wind": WIND | {"Stunde": [1, 2, 3, 4]}}}, "'Stunde' changes by the same step"),
+        ({"renewables": {"wind": WIND | {"odd": [1, "x", 3, 2]}}}, "should be a number"),
+        ({"demand": LOAD, "renewables": {"wind": dict(reversed(WIND.items()))}}, "in another order"),
+    ],
+)
+def test_what_would_give_wrong_scenarios_is_refused(scenarios, complaint):
+    with pytest.raises(ucbench.InputError, match=complaint):
+        ucbench.convert(WINDY, scenarios=scenarios)
+
+
+def test_tables_with_the_same_scenarios_are_paired():
+    stormy = ucbench.convert(WINDY, scenarios={"demand": LOAD, "renewables": {"wind": WIND}}).in_scenario(1)
+    assert (stormy.demand.tolist(), stormy.renewable_max[0].tolist()) == (LOAD["stormy"], WIND["stormy"])
+
+
+def test_a_row_of_sums_beneath_records_is_passed_over(plain):
+    records = "scenario,hour,load\na,1,41\na,2,52\na,3,63\nb,1,55\nb,2,66\nb,3,77\nTotal,12,354"
+    assert read(plain, records).demand.tolist() == SAMPLES

@@ -358,3 +358,54 @@ def test_a_schedule_is_read_back_whatever_the_names():
     data = case([30, 105], **{"a\nb": unit(), "=c\td": unit()}) | {"storage": {"S\n1 ": store()}}
     result = solve_here(data, "milp", out="plan.csv")
     assert ucbench.check(data, "plan.csv").cost == pytest.approx(result.cost)
+
+
+@pytest.mark.parametrize(
+    "header", ["Ramp (MW/2h)", "Ramp (MW per quarter hour)", "No-load cost ($/shift)", "MUT (slots)", "P0 (share)"]
+)
+def test_an_unknown_measure_is_not_taken_for_an_hourly_one(header):
+    assert f"{header!r} is in" in refusal({header: "30 20 10"})
+
+
+@pytest.mark.parametrize(
+    "header", ["Startup cost ($/start)", "No-load cost ($ per hour)", "Status (+on/-off)", "Status (+/-)"]
+)
+def test_a_known_one_changes_nothing(header):
+    assert convert({header: "3 2 2"}).digest == convert({header.partition(" (")[0]: "3 2 2"}).digest
+
+
+def test_numbered_periods_of_a_stated_length_are_not_taken_for_hours():
+    load = "Period (30 min),Load\n1,210\n2,305\n"
+    assert "Give --period-hours" in refusal(load=load)
+    assert convert(load=load, period_hours=0.5).period_hours == 0.5
+
+
+@pytest.mark.parametrize(
+    ("header", "values"),
+    [("Bus index", "2 0 1"), ("Emission factor by fuel type", "0.9 0.4 0.5"), ("Operation", "active retired active")],
+)
+def test_a_column_that_only_looks_like_a_label_is_a_question(header, values):
+    assert "may change the case" in refusal({header: values})
+
+
+@pytest.mark.parametrize("header", ["GEN_BUS", "Gen bus id", "Bus code"])
+def test_other_names_for_the_bus(header, tmp_path):
+    grid = written(triangle("a", "b", "c", rating=40)[1], tmp_path)
+    assert convert({header: "3 1 2"}, network=grid).network.unit_bus.tolist() == [2, 0, 1]
+
+
+def test_an_open_line_and_a_broken_share_are_named():
+    states = [[*row, state] for row, state in zip(GRID["lines"], ["State", "closed", "open", "closed"], strict=True)]
+    with pytest.raises(ucbench.InputError, match=r"'State' .* may change the case"):
+        ucbench.convert(saved(GRID | {"lines": states}))
+    with pytest.raises(ucbench.InputError, match=r"buses\.csv, row 2, column 2: .* not '#DIV/0!'"):
+        ucbench.convert(saved(changed("buses", 1, 1, "#DIV/0!")))
+
+
+def test_a_schedule_in_kilowatts_without_brackets():
+    Path("plan.csv").write_text("hour,Ash_kW,Elm_kW,Oak_kW\n1,210000,0,0\n2,260000,45000,0\n3,260000,100000,0\n")
+    assert ucbench.check(convert(), "plan.csv").cost == 12 * 730 + 21 * 145
+
+
+def test_a_second_hourly_table_is_not_passed_over():
+    assert "'Export' (20, 30)" in refusal(load="hour,demand\n1,210\n2,305\n\nhour,Export\n1,20\n2,30\n")

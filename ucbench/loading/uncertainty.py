@@ -60,6 +60,7 @@ def with_uncertainty(problem: Problem, given: Uncertainty, dialect: Dialect = Di
             data[key], note = _drawn(problem, key, int(source), given, stream)
         else:
             data[key], note = _of_tables(problem, key, source, given, dialect)
+        data[key].pop("names", None)
         count = max(map(len, [data[key].get("demand", []), *data[key].get("renewables", {}).values()]))
         notes.append(f"Its {count:,} {key.replace('_', ' ')} are {note}.")
     uncertain = case_from_json(data | {"description": " ".join(filter(None, notes))}, problem.name)
@@ -108,7 +109,10 @@ def _of_tables(
         read, note = _read(problem, key, table, given, dialect, name)
         if "weights" in read and samples.setdefault("weights", read["weights"]) != read["weights"]:
             raise InputError(f"{key}: the table of {name!r} has other weights than one before it.")
-        samples["renewables"][name] = read["demand"]
+        names = read.get("names", [])
+        if (before := samples.get("names") or names) != names and sorted(before) == sorted(names):
+            raise InputError(f"{key}: the table of {name!r} has the scenarios of one before it, in another order.")
+        samples["renewables"][name], samples["names"] = read["demand"], before
         notes.append(note)
     return samples, " and ".join(dict.fromkeys(notes))
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from ucbench.tables.guessing.vocabulary import key_of
 
-MEASURE = re.compile(r"\s*[(\[]([kmg]w|p\.?u\.?|%)[)\]]$", re.IGNORECASE)
+MEASURE = re.compile(r"(?:\s*[(\[]|[ _](?=[kg]w$))([kmg]w|p\.?u\.?|%)[)\]]?$", re.IGNORECASE)
 
 _NUMBERED = re.compile(r"(\D*)0*(\d+)(\D*)")
 _NOT_AN_OUTPUT = re.compile(

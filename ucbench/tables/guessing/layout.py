@@ -160,7 +160,8 @@ class _Finder:
     def _continues_a_part(self, block: Block, row: Line) -> bool:
         """Its buses may be called A and B, which would otherwise make the row a header of cost terms."""
         is_next = row[0].row == self._previous[0].row + 1 and len(filled(row)) > 1
-        return bool(block.kind) and is_next and (block.kind == "places" or any(map(values_of, row)))
+        has_values = any(values_of(cell) or is_broken(cell) for cell in row)
+        return bool(block.kind) and is_next and (block.kind == "places" or has_values)
 
     def _is_header(self, row: Line) -> bool:
         cells = filled(row)

@@ -18,12 +18,15 @@ _LABELS = ("name", "hour", "bus", "from", "to", "weight", "reserve_percent")
 # These change what the numbers mean in a way that the table alone cannot settle.
 _FOREIGN = re.compile(
     r"p\.?u|btu|gj|kcal|\bton|%|pct|percent|10\^?[-−]|e-\d|[×x*] ?10|1000|\b[km] ?[$€£]|[$€£] ?[km]\b|cent|¢"
-    r"|\d ?-?min|half|(/|\bper[ _]?) ?(d|day|wk|week|month|a|y|yr|year|s|sec|second)\b|^(t?wh?\b|weeks?$)"
+    r"|\d ?-?min|half|^(t?wh?\b|(hp|[km]var|share|fraction)$)"
+    # Whatever follows "per" must be known to us. Dates, on/off and +/- are no quotients.
+    r"|((?<!\d)/|(?<![a-z])per(?![a-z]))"
+    r"(?![\W_]*(h|min|[kmg]w|period|step|interval|δ?t\b|time|start|su\b|cold|stop|shut|event|unit|o[nf]|[01]?$))"
 )
 _MONEY = re.compile(r"(us\$|[$€£¥₹])?|usd|eur(os?)?|gbp|rs\.?|inr|chf|cad|aud|cny|rmb|yuan|dollars?|1")
 _HOURS = re.compile("h|hrs?|hours?|min|minutes?")
 _MINUTES = re.compile(r"(?<![a-z])min(s|utes?)?(?![a-z])")
-_WATTS_OR_MONEY = re.compile("[kmg]w|[$€£]|usd|eur")
+_NO_HOURS = re.compile(r"[kmg]w|[$€£]|usd|eur|^(m?s|sec\w*)$|week|month|year|quarter|slot|\d ?h")
 
 
 def measure_of(field: str) -> str | None:
@@ -77,7 +80,7 @@ def _scale_of_power(field: str, unit: str) -> float | None:
 
 
 def _scale_of_time(unit: str) -> float | None:
-    if _WATTS_OR_MONEY.search(unit) or unit in ("s", "sec"):
+    if _NO_HOURS.search(unit):
         return None
     return 1 / 60 if _MINUTES.search(unit) else 24.0 if re.fullmatch("d|days?", unit) else 1.0
 

@@ -18,6 +18,7 @@ from ucbench.tables.sheets.sheet import Line, filled
 
 _WEEKDAY = re.compile("(?i)(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 _WITHIN_AN_HOUR = re.compile("min(ute)?s?|quarter|halfhour")
+_OTHER_STEPS = re.compile(r"d|days?|min.*|s|sec|weeks?|(half|quarter).*|(?!60)\d+[ -]?min.*")
 _LONGEST_DAY = 25  # hours
 
 
@@ -67,33 +68,24 @@ def ask_about_periods(block: Block, parts: list[tuple[Field | None, list[int]]],
     clock, kept = parts[0]
     hours = [clock.cells[k] for clock, kept in parts if clock for k in kept]
     period_hours = guess.recipe.period_hours or 1
-    if period_hours == 1 and clock:
-        for found in block.of(""):
-            texts = {found.cells[k].text for k in kept}
-            if _WITHIN_AN_HOUR.fullmatch(key_of(found.header.text)) and 1 < len(texts) < len(kept):
-                way = "Give --period-hours, or keep one row of each with a recipe's `where`."
-                guess.ask(found, f"divides the hours. {way}")
-                return
+    for found in [clock, *block.of("")] if period_hours == 1 else []:
+        if found and not found.in_doubt and (doubt := _other_periods(found, [found.cells[k] for k in kept])):
+            guess.ask(found, f"{doubt} Give --period-hours, or ignore it if they are hours.", [{found: "ignore"}])
+            return
     try:
         hour_order(block.sheet, hours, period_hours)
     except InputError as error:
         assert clock
         guess.pose(_ways_past(str(error), clock, hours))
         clock.in_doubt = True
-        return
-    if period_hours != 1:
-        return
-    if clock and not clock.in_doubt and re.fullmatch("d|days?|min.*|s|sec|weeks?", clock.meaning.unit):
-        guess.ask(clock, f"is in {clock.meaning.unit!r}, but periods must be hours.", [{clock: "ignore"}])
-        return
-    for found in [found for found in block.of("") if found is not clock and not found.in_doubt]:
-        if doubt := _other_periods(found, [found.cells[k] for k in kept]):
-            guess.ask(found, f"{doubt} Give --period-hours, or ignore it if they are hours.", [{found: "ignore"}])
-            return
 
 
 def _other_periods(found: Field, cells: Line) -> str | None:
     key, texts = key_of(found.header.text), Counter(cell.text for cell in cells)
+    if found.meaning.field == "hour":  # reading checks its values
+        return f"is in {found.meaning.unit!r}." if _OTHER_STEPS.fullmatch(found.meaning.unit) else None
+    if _WITHIN_AN_HOUR.fullmatch(key) and 1 < len(texts) < len(cells):
+        return "divides the hours."
     if key.startswith(("duration", "weight")) and texts.keys() - {"1", "1.0", ""}:
         return "gives periods that are not hours."
     if (

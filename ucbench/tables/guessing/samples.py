@@ -27,15 +27,16 @@ from ucbench.tables.recipe import HourlyTable
 from ucbench.tables.sheets.numbers import counts_up, is_broken, is_number, is_percentage, number, values_of
 from ucbench.tables.sheets.sheet import Cell, Line, Sheet, filled
 
-Samples = dict[str, list[list[float]] | list[float]]  # as a case file has them
+Samples = dict[str, list[list[float]] | list[float] | list[str]]  # as a case file has them, and their "names"
 
-_SUMMARY = re.compile(r"(?i)(forecast|mean|average|avg|median|std|min|max)\b|(total|sum)$")
+_SUMMARY = re.compile(r"(?i)(forecast|mean|average|avg|median|std|min|max|reserve|capacity)\b|(total|sum)$")
 
 
 class _Scenario(NamedTuple):
     demand: Field  # with only the cells of this scenario
     clocks: list[Field]  # likewise
     weights: Line
+    name: str
 
 
 def samples_of(
@@ -44,7 +45,7 @@ def samples_of(
     """Of the demand, or of a `renewable`'s most output, which is read in the same way. None if there are questions."""
     guess.recipe.period_hours = problem.period_hours
     block, scenarios = _fitting_way(sheet, problem.shape[1], overrides)
-    first, clocks, weights = scenarios[0]
+    first, clocks, weights, _ = scenarios[0]
     for clock in clocks:
         ask_about_periods(Block(sheet, [clock]), [(clock, list(range(problem.shape[1])))], guess)
     scale_to_hours([block, Block(sheet, [one.demand for one in scenarios])], guess.recipe)
@@ -58,17 +59,18 @@ def samples_of(
 
     used = [found.cells for found in block.of("demand", "weight")]
     table = guess.table(HourlyTable, sheet, first.along, places_of(first.cells, first.along), [], used)
-    sheet, demands = guess.open(table), []
-    for found, clocks, _ in scenarios:
+    sheet, demands, noun = guess.open(table), [], "a demand" if renewable is None else "an output"
+    for found, clocks, *_ in scenarios:
         table.fields = {"hour": _column(clocks[0])} if clocks else {}
         table.fields["demand"] = combined("product", _column(found), found.scale or 1.0)
-        entries = series_of("demand", [Located(table, sheet, "a demand")], problem.period_hours)
+        entries = series_of("demand", [Located(table, sheet, noun)], problem.period_hours)
         demands.append([entry.value or 0.0 for entry in entries])
     how = f"weights from {sheet.place(weights[0])} on" if weights else "equal weights"
     count = "1 scenario" if len(scenarios) == 1 else f"{len(scenarios):,} scenarios"
     way = f"{count}, with a period in each {'column' if first.along else 'row'} and {how}"
     logging.getLogger("ucbench").warning("%s: %s: %s.", sheet.source, way, block.account)
-    return {"demand": demands} | ({"weights": [_weight(sheet, one.weights) for one in scenarios]} if weights else {})
+    samples: Samples = {"demand": demands, "names": [one.name for one in scenarios]}
+    return samples | ({"weights": [_weight(sheet, one.weights) for one in scenarios]} if weights else {})
 
 
 def _fitting_way(sheet: Sheet, periods: int, overrides: Overrides) -> tuple[Block, list[_Scenario]]:
@@ -163,7 +165,8 @@ def _scenarios(block: Block, overrides: Overrides) -> list[_Scenario]:
     names = [found.cells for found in block.of("name")] or [[label._replace(value="") for label in labels]]
     for k, (label, name) in enumerate(zip(labels, names[0], strict=True)):
         is_period = time_of(label) is not None or any(values_of(found.cells[k]) for found in columns)
-        if is_period and not (_labels(label, overrides) if label.text else is_total(name)):
+        is_sum = key_of(name.text) in ("total", "sum") or (is_total(name) and not label.text)
+        if is_period and not is_sum and not (label.text and _labels(label, overrides)):
             if clocks and _SUMMARY.match(name.text):
                 raise block.sheet.fault(name, f"{name.text!r} is no scenario. Delete it, or rename it if it is one.")
             groups.setdefault(normalize("NFKC", name.text).casefold(), []).append(k)
@@ -171,10 +174,10 @@ def _scenarios(block: Block, overrides: Overrides) -> list[_Scenario]:
         ways = f"Keep one, and give the others to --columns, as in '{columns[1].header.text}=ignore'."
         raise block.sheet.fault(columns[1].header, f"{columns[0]} and {columns[1]} could both be the demand. {ways}")
     scenarios = []
-    for found, kept in product(columns, groups.values()):
+    for found, (group, kept) in product(columns, groups.items()):
         demand, *hours = (replace(one, cells=[one.cells[k] for k in kept]) for one in (found, *clocks))
         weights = [found.cells[k] for k in weighing] + [one.cells[k] for one in block.of("weight") for k in kept]
-        scenarios.append(_Scenario(demand, hours, weights))
+        scenarios.append(_Scenario(demand, hours, weights, group or found.header.text.casefold()))
     return scenarios
 
 
@@ -185,12 +188,15 @@ def _doubt(found: Field, problem: Problem, is_vouched_for: bool, renewable: str 
         return None
     if _SUMMARY.match(found.header.text):
         return "is no scenario, by its name."
+    values = peek(found.sheet, found.cells)
+    if len(values) > 3 and len(steps := set(np.diff(values))) == 1 and abs(steps.pop()) in (1, 15, 30, 60, 100):
+        return "changes by the same step in every period, so it may be a clock."
     if renewable is not None:
         return _doubt_about_output(found, problem, renewable)
     for name in (found.header.text, found.sheet.title):
         if is_something_else(name) and not is_vouched_for and not re.search("(?i)load|demand", name):
             return f"may be no demand, by the name {name!r}. Give a renewable's own scenarios as NAME=FILE."
-    mean, expected = peek(found.sheet, found.cells).mean() * (found.scale or 1), problem.demand.mean()
+    mean, expected = values.mean() * (found.scale or 1), problem.demand.mean()
     if np.isnan(mean) or expected / 2 <= mean <= 2 * expected:
         return None  # reading names a cell that holds no number
     advice = "Give whole demands in MW, not errors of the forecast."

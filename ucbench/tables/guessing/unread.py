@@ -108,7 +108,7 @@ def ask_about_the_rest(blocks: list[Block], guess: Guess) -> None:
         few = [] if is_hourly else [found for found in block.of("") if found.is_index and len(found.cells) < 5]
         unread = block.unread + [found for found in few if found is not block.fields[0]]
         doubted = [found for found in unread if found.label and not _is_harmless(found, harmless)]
-        doubted += [found for found in block.of("") if {cell.text.upper() for cell in found.cells} == {"Y", "N"}]
+        doubted += [found for found in block.of("") if _is_a_switch(found)]
         if doubted:
             text = (
                 f"{block.sheet.source}: {', '.join(map(str, doubted[:24]))}: not understood, and may change the case."
@@ -116,12 +116,19 @@ def ask_about_the_rest(blocks: list[Block], guess: Guess) -> None:
             guess.pose(f"{text} Say what each is, or ignore it.", offers_of([dict.fromkeys(doubted, "ignore")]))
 
 
+def _is_a_switch(found: Field) -> bool:
+    words = {cell.text.casefold() for cell in found.cells}
+    return len(words) == 2 and not words.isdisjoint(("y", "closed", "in", "active", "in service", "available"))
+
+
 def _is_harmless(found: Field, headers: re.Pattern[str]) -> bool:
     """To add 0, to multiply by 1 or to limit to a million changes nothing."""
     values = set(np.nan_to_num(peek(found.sheet, filled(found.cells))).tolist())
     is_neutral = len(values) == 1 and (values <= {0, 1} or min(values) >= 1e6)
     is_known = headers.search(_words(found)) or CALENDAR.fullmatch(key_of(found.header.text))
-    return is_neutral or bool(is_known and not re.search(r"\b(units|limit|energy)\b", _words(found)))
+    return is_neutral or bool(
+        is_known and not re.search(r"\b(units|limit|energy|emission|co2|(bus|node) index)", _words(found))
+    )
 
 
 def _words(found: Field) -> str:

@@ -11,7 +11,8 @@ _START, _STOP, _UNIT = "(?:start(?:up|ing)?|su|st)", "(?:shutdown|shut|stop|sd)"
 _POWER = "(?:p|pg|pgen|power|output|poweroutput|gen|generation|capacity|cap|mw|realpower|activepower|stablelevel)"
 _MIN, _MAX, _INITIAL = "(?:min|minimum)", "(?:max|maximum)", "(?:ini|init|initial)"
 _COST, _HOURS = "(?:costs?|c)", "(?:time|t|hours?|hrs?|h|periods?)"
-_BUS, _ID = "(?:at)?(?:bus|busbar|node|substation)(?:id|i|no|nr|num|number|name)?", "(?:name|id|no|nr|number|label)"
+_BUS = "(?:at|gen|unit)?(?:bus|busbar|node|substation)(?:id|i|no|nr|num|number|name|code)?"
+_ID = "(?:name|id|no|nr|number|label)"
 _LEVEL, _LIMIT = "(?:level|soc|stateofcharge|energy|e)", "(?:limit|rating|capacity|cap|max|power|rate)"
 
 # Each pattern must match a whole header, reduced to its lower-case letters and digits.
