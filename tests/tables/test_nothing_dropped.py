@@ -409,3 +409,9 @@ def test_a_schedule_in_kilowatts_without_brackets():
 
 def test_a_second_hourly_table_is_not_passed_over():
     assert "'Export' (20, 30)" in refusal(load="hour,demand\n1,210\n2,305\n\nhour,Export\n1,20\n2,30\n")
+
+
+def test_a_recipe_written_for_another_question_asks_about_unread_columns_too():
+    with pytest.raises(ucbench.InputError):
+        convert({"Anzahl": "2 3 1"}, HALF_HOURS, write_recipe="r.toml")
+    assert "# QUESTION 2. units.csv: 'Anzahl'" in Path("r.toml").read_text()

@@ -33,9 +33,7 @@ def load_schedule(
     if schedule is not None and (file is None or looks_like_json(Path(file))):
         if recipe or write_recipe:
             raise InputError("A recipe is for a table, and this schedule is none.")
-        read = (
-            _of_data(problem, schedule, "schedule") if file is None else _of_json(problem, read_json(Path(file)), file)
-        )
+        read = _of_data(problem, schedule) if file is None else _of_json(problem, read_json(Path(file)), file)
     else:
         read = _of_table(problem, file, hours, dialect, recipe, write_recipe)
     if problem.scenarios:
@@ -48,12 +46,12 @@ def load_schedule(
     return Evaluator(problem).optimal_schedule(read)
 
 
-def _of_data(problem: Problem, schedule: Any, source: object) -> Schedule | Bools:
+def _of_data(problem: Problem, schedule: Any) -> Schedule | Bools:
     if isinstance(schedule, Schedule):
         return checked(problem, schedule)
-    return (
-        _of_json(problem, dict(schedule), source) if isinstance(schedule, Mapping) else as_commitment(problem, schedule)
-    )
+    if isinstance(schedule, Mapping):
+        return _of_json(problem, dict(schedule), "schedule")
+    return as_commitment(problem, schedule)
 
 
 def _of_json(problem: Problem, data: Any, source: object) -> Schedule | Bools:

@@ -7,10 +7,10 @@ from typing import Any
 from ucbench.errors import InputError
 
 _FROM_PYTHON = "give its frames, arrays or lists to `ucbench.convert(units=…, demand=…)`"
-_GAMS = re.compile(
-    r"(?im)^\s*(?:\$(?:ontext|title|include|gdxin)\b|(?:table|parameters?)\s+\w+\s*\([\w*, ]+\)[^,;\n]*(?:$|/))"
+_GAMS = (
+    "a GAMS file. Write its data with `gams FILE gdx=data`, "
+    "then each table with `gdxdump data.gdx symb=NAME format=csv cdim=y output=NAME.csv`"
 )
-_AMPL = re.compile(r"(?m)^\s*(?:param\b[^;=]*:=|(?:set|var|param)\s+\w+[^;,\n]*;)")
 _TEXTS = {
     r"(?m)^<type>\s*$[\s\S]*^<units>\s*$": (
         "a .uc benchmark file. Copy the lines within <units> into a CSV file, with SCV and SCI "
@@ -19,6 +19,12 @@ _TEXTS = {
     r"(?m)^\s*\w+\s*=\s*(#\[|[\[{]\s*<)": (
         "an OPL data file. Write the units and the demand as CSV files, in an `execute` block with IloOplOutputFile"
     ),
+    r"(?m)^\s*(?:param\b[^;=]*:=|(?:set|var|param)\s+\w+[^;,\n]*;)": (
+        "an AMPL file, and more than a lone `param:` table. Copy each table into a file of its own, "
+        "or export it with amplpy: `ampl.get_data(NAME, ...).to_pandas().to_csv(FILE)`"
+    ),
+    r"(?im)\A(?=[\s\S]*;\s*$)[\s\S]*?^[ \t]*"
+    r"(?:\$(?:ontext|title|include|gdxin)\b|(?:table|parameters?)\s+\w+\s*\([\w*, ]+\)[^,;\n]*(?:$|/))": _GAMS,
 }
 
 
@@ -55,20 +61,9 @@ def refuse_other_text(text: str, source: object) -> None:
             raise _refusal(source, what)
 
 
-def refuse_gams(file: str, text: str = "") -> None:
-    if Path(file).suffix.lower() in (".gms", ".gdx") or (_GAMS.search(text) and re.search(r"(?m);\s*$", text)):
-        raise UnreadFormat(
-            f"{file}: is a GAMS file, which ucbench does not read. Write its data with `gams FILE gdx=data`, "
-            "then each table with `gdxdump data.gdx symb=NAME format=csv cdim=y output=NAME.csv`."
-        )
-
-
-def refuse_ampl(file: str, text: str) -> None:
-    if _AMPL.search(text):
-        raise UnreadFormat(
-            f"{file}: is an AMPL file, of which ucbench reads only a lone `param:` table. Copy each table into a file "
-            "of its own, or export it with amplpy: `ampl.get_data(NAME, ...).to_pandas().to_csv(FILE)`."
-        )
+def refuse_gams(file: str) -> None:
+    if Path(file).suffix.lower() in (".gms", ".gdx"):
+        raise _refusal(file, _GAMS)
 
 
 def refuse_matpower(variables: list[str], file: str) -> None:

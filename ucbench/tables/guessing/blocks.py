@@ -12,7 +12,7 @@ from ucbench.tables.guessing.headers import is_measure
 from ucbench.tables.guessing.measures import scale_of
 from ucbench.tables.guessing.vocabulary import MARK, SERIES, Meaning
 from ucbench.tables.reading.parts import RATIOS
-from ucbench.tables.recipe import UNDECIDED
+from ucbench.tables.recipe import UNDECIDED, Table
 from ucbench.tables.sheets.notation import preferred
 from ucbench.tables.sheets.numbers import counts_up, is_number, is_percentage, values_of
 from ucbench.tables.sheets.sheet import Cell, Line, Sheet, filled
@@ -179,6 +179,15 @@ def sum_of(fields: list[Field]) -> Formula:
     if any(found.in_doubt for found in fields):
         return Column(UNDECIDED)
     return combined("sum", *(combined("product", found.column, found.scale or 1.0) for found in fields))
+
+
+def set_fields(table: Table, block: Block, columns: dict[str, list[Field]]) -> None:
+    """Add these sums of columns to a recipe's table, with remarks on them and on the columns that are not read."""
+    for key, fields in columns.items():
+        table.fields[key] = sum_of(fields)
+        is_plain = table.fields[key] == fields[0].column
+        table._remarks[key] = fields[0].glimpse if is_plain else " + ".join(map(str, fields))
+    table._unread = [str(found) for found in block.of("", "ignore", "term") if filled(found.cells)]
 
 
 def is_text(found: Field) -> bool:

@@ -72,9 +72,8 @@ def guess_case(
     in_use = {sheet.source for sheet in settings} | {block.sheet.source for block in used + waived}
     if not guess.questions:
         ask_about_sheets([*sources, demand], in_use, overrides, guess)
-    if not guess.questions:
-        beside_them = [block for block in hourly if block.of("hour") and block.sheet.source in in_use]
-        ask_about_the_rest(list(dict.fromkeys(used + beside_them)), guess)
+    beside_them = [block for block in hourly if block.of("hour") and block.sheet.source in in_use]
+    ask_about_the_rest(list(dict.fromkeys(used + beside_them)), guess)
     if not guess.questions:
         _account(used, every, in_use, overrides, guess)
 

@@ -83,7 +83,7 @@ class Guess:
         self._sheets[id(table)] = sheet
         return table
 
-    def table_of(self, kind: type[AnyTable], block: Block, data: list[Field], kept: list[int]) -> AnyTable:
+    def table_of(self, kind: type[AnyTable], block: Block, data: list[Field], kept: Sequence[int]) -> AnyTable:
         """The recipe's table for the `kept` records of a block."""
         along, used = data[0].along, [[found.cells[k] for k in kept] for found in data]
         labels = [found.label for found in block.fields if found.label and isinstance(found.column.key, str)]

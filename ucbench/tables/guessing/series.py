@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from ucbench.errors import InputError
-from ucbench.tables.guessing.blocks import Block, Field, by_key, column_at, peek, sum_of
+from ucbench.tables.guessing.blocks import Block, Field, by_key, column_at, peek, set_fields
 from ucbench.tables.guessing.demand import RENEWABLE_WORDS, RESERVE
 from ucbench.tables.guessing.doubts import ask_about_measure
 from ucbench.tables.guessing.guess import Guess, Reading
@@ -125,9 +125,6 @@ def _table(block: Block, clock: Field | None, kept: list[int], series: _Series, 
         raise InputError(f"{block.sheet.place(columns[0].header)}: {columns[0].title} has no values.")
     table = guess.table_of(HourlyTable, block, columns, kept)
     if clock:
-        table.fields["hour"], table._remarks["hour"] = column_at(clock, kept, columns[0]), clock.glimpse
-    for name, fields in series.items():
-        table.fields[name] = sum_of(fields)
-        table._remarks[name] = fields[0].glimpse if len(fields) == 1 else " + ".join(map(str, fields))
-    table._unread = [str(found) for found in block.of("", "ignore") if found is not clock and filled(found.cells)]
+        table.fields["hour"] = column_at(clock, kept, columns[0])
+    set_fields(table, block, series)
     return table

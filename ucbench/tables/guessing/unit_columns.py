@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ucbench.problem.arrays import Floats
-from ucbench.tables.guessing.blocks import Block, Field, by_key, column_at, is_text, peek, sum_of
+from ucbench.tables.guessing.blocks import Block, Field, by_key, column_at, is_text, peek, set_fields
 from ucbench.tables.guessing.guess import Guess
 from ucbench.tables.guessing.layout import is_total
 from ucbench.tables.guessing.vocabulary import key_of
@@ -41,15 +41,8 @@ class GuessedTable:
 
     def fill(self) -> None:
         """Set the table's fields from the current meanings of the block's columns."""
-        table, read = self.table, by_key(self.block.unit_data + self.block.of("bus"))
-        table.fields = {"name": column_at(self.names, self.kept, self._first)} if self.names else {}
-        table.fields |= {key: sum_of(fields) for key, fields in read.items()}
-        read |= {"name": [self.names]} if self.names else {}
-        table._remarks = {
-            key: f[0].glimpse if table.fields[key] == f[0].column else " + ".join(map(str, f))
-            for key, f in read.items()
-        }
-        table._unread = [str(found) for found in self.block.of("", "ignore", "term") if filled(found.cells)]
+        self.table.fields = {"name": column_at(self.names, self.kept, self._first)} if self.names else {}
+        set_fields(self.table, self.block, by_key(self.block.unit_data + self.block.of("bus")))
 
     def require_data(self) -> None:
         if not self.names or self.block.of("demand"):

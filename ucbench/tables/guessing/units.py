@@ -48,6 +48,8 @@ def _mind_further_data(block: Block, known: Sheet, guess: Guess) -> None:
 def _ask_for_headers(block: Block, guess: Guess) -> None:
     first, columns = block.fields[0], ", ".join(map(str, block.fields[:24]))
     place = block.sheet.place(first.cells[0])
+    for found in block.fields:
+        found.in_doubt = True
     if any(found.label for found in block.fields):
         guess.pose(f"{place}: ucbench knows too few of this table's headers: {columns}.", {})
     else:

@@ -107,7 +107,9 @@ def ask_about_the_rest(blocks: list[Block], guess: Guess) -> None:
         harmless = _HARMLESS_BY_HOUR if is_hourly else _HARMLESS
         few = [] if is_hourly else [found for found in block.of("") if found.is_index and len(found.cells) < 5]
         unread = block.unread + [found for found in few if found is not block.fields[0]]
-        doubted = [found for found in unread if found.label and not _is_harmless(found, harmless)]
+        doubted = [
+            found for found in unread if found.label and not found.in_doubt and not _is_harmless(found, harmless)
+        ]
         doubted += [found for found in block.of("") if _is_a_switch(found)]
         if doubted:
             text = (

@@ -2,7 +2,6 @@
 
 import io
 import math
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
@@ -12,6 +11,7 @@ import numpy as np
 from ucbench.errors import InputError
 from ucbench.formats.foreign.unread import refuse_matpower
 from ucbench.formats.limits import require_table_size
+from ucbench.tables.sheets.memory import cell_value
 from ucbench.tables.sheets.script import Matrix, Workspace
 from ucbench.tables.sheets.sheet import Sheet, make_rows
 
@@ -64,7 +64,9 @@ def workspace_of_mat(data: bytes, file: str) -> Workspace:
     for name, value in _flattened({name: value for name, value in variables.items() if not name.startswith("__")}):
         array = np.asarray(value)
         if array.ndim in (1, 2) and array.size > 1 and array.dtype.kind in "biufUO":
-            workspace.matrices[name] = [list(map(_cell, row)) for row in np.atleast_2d(array).tolist()]
+            workspace.matrices[name] = [
+                ["" if cell == "[]" else cell for cell in map(cell_value, row)] for row in np.atleast_2d(array).tolist()
+            ]
         else:
             workspace.code[name] = f"{name} = {value}" if array.size <= 1 else f"{name}, of the shape {array.shape}"
     return workspace
@@ -83,8 +85,3 @@ def _flattened(struct: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, 
 
 def _objects(items: list[Any]) -> np.ndarray:
     return np.fromiter(items, object, len(items))
-
-
-def _cell(value: Any) -> str | float:
-    is_number = isinstance(value, int | float | np.integer | np.floating) and math.isfinite(value)
-    return float(value) if is_number else re.sub(r"^\[\]$", "", str(value))

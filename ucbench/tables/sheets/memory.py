@@ -15,7 +15,7 @@ from ucbench.tables.sheets.sheet import Sheet, make_rows
 def sheet_of_data(data: Any, name: str) -> Sheet:
     grid = _grid(data, name)
     require_table_size(sum(map(len, grid)), name)
-    rows = make_rows(map(_cell, values) for values in grid)
+    rows = make_rows(map(cell_value, values) for values in grid)
     if not rows:
         raise InputError(f"{name}: is empty.")
     return Sheet(name, None, rows)
@@ -44,5 +44,5 @@ def _grid(data: Any, name: str) -> list[list[Any]]:
     return [header, *body] if any(isinstance(label, str) and label for label in header) else body
 
 
-def _cell(value: Any) -> str | float:
+def cell_value(value: Any) -> str | float:
     return float(value) if isinstance(value, Real | np.bool_) and math.isfinite(value) else str(value)

@@ -7,7 +7,7 @@ from collections import Counter
 from itertools import islice
 
 from ucbench.errors import InputError
-from ucbench.formats.foreign.unread import refuse_ampl, refuse_gams, refuse_other_text
+from ucbench.formats.foreign.unread import refuse_other_text
 from ucbench.formats.limits import require_table_size
 from ucbench.tables.sheets.notation import readings
 from ucbench.tables.sheets.numbers import counts_up, is_number
@@ -35,8 +35,6 @@ def text_sheets(text: str, file: str, dialect: Dialect) -> list[Sheet]:
         text, delimiter = "\n" * table[1].count("\n") + f"name {table[2]}{table[3]}", " "  # on the same lines
     if delimiter is None:
         refuse_other_text(text, file)
-        refuse_ampl(file, re.sub(r"#.*", "", text))
-        refuse_gams(file, text)
         delimiter = "&" if is_latex(text) else "|" if is_markdown(text) else _find_delimiter(text, file, dialect)
     elif (len(delimiter) > 1 and delimiter != _TABS) or delimiter in ('"', "\n", "\r"):
         raise InputError(f"--delimiter takes one character, or tab, tabs, space or none, not {delimiter!r}.")
@@ -90,7 +88,7 @@ def _find_delimiter(text: str, source: str, dialect: Dialect) -> str:
     if data and data[0] == ",0":  # a pandas Series
         return ","
     commas_by_line = {re.sub(r'"[^"]*"', "", line).count(",") for line in lines}
-    if len(lines) > 1 and len(commas_by_line) == 1 and re.search(r"[^\W\d],[^\W\d]", lines[0]):  # a header tells
+    if len(lines) > 1 and len(commas_by_line) == 1 and re.search(r"\w,[^\W\d]", lines[0]):  # a header tells
         return ","
     single = [line for line in data if readings(line)]
     if len(single) > 0.6 * len(data):  # a number a line, unless 1,700 is an hour and its demand

@@ -4,7 +4,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import repeat, zip_longest
 from typing import Any
 
@@ -15,7 +15,7 @@ from openpyxl.utils import get_column_letter
 
 from ucbench.errors import InputError
 from ucbench.formats.limits import require_table_size, require_unpacked_size
-from ucbench.tables.sheets.sheet import Line, Sheet, make_row
+from ucbench.tables.sheets.sheet import Sheet, make_row
 
 _LEGACY = b"\xd0\xcf\x11\xe0"  # how an .xls file begins
 _FORMULA = re.compile(rb"[<:]f[ >/]")
@@ -24,25 +24,22 @@ Rows = Sequence[Sequence[str | float | None]]
 
 
 def workbook_sheets(data: bytes, source: str) -> list[Sheet]:
+    sheets, cells = [], 0
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and other things that we do not read
-            grids = _legacy(data) if data.startswith(_LEGACY) else _modern(data, source)
-            cells = [0]
-            sheets = [(name, list(_lines(grid, cells, source))) for name, grid in grids]
+            for name, grid in _legacy(data) if data.startswith(_LEGACY) else _modern(data, source):
+                sheets.append(sheet := Sheet(source, name, []))
+                for number, values in enumerate(grid, start=1):
+                    cells += len(values) + 1
+                    require_table_size(cells, source)
+                    if row := make_row(values, number):
+                        sheet.rows.append(row)
     except InputError:
         raise
     except Exception as error:  # a damaged archive can fail anywhere in the parsers
         raise InputError(f"{source}: is not a readable Excel workbook ({type(error).__name__}: {error}).") from None
-    return [Sheet(source, name, rows) for name, rows in sheets if rows]
-
-
-def _lines(grid: Iterable[list[str | float]], cells: list[int], source: str) -> Iterator[Line]:
-    for number, values in enumerate(grid, start=1):
-        cells[0] += len(values) + 1
-        require_table_size(cells[0], source)
-        if row := make_row(values, number):
-            yield row
+    return [sheet for sheet in sheets if sheet.rows]
 
 
 def _modern(data: bytes, source: str) -> Iterator[tuple[str, Iterator[list[str | float]]]]:
