@@ -146,6 +146,8 @@ def test_a_shunt_is_a_load_that_never_varies(tmp_path, caplog):
     network["bus"][1, GS] = 60
     assert cost_on(data, written(network, tmp_path)) == cost_of(120, demand=160)
     assert "Gs draw 60 MW" in caplog.text
+    uncertain = ucbench.convert(data | {"scenarios": {"demand": [[90], [110]]}}, network=written(network, tmp_path))
+    assert uncertain.scenarios.demand.tolist() == [[150], [170]]
 
 
 @pytest.mark.parametrize(

@@ -415,3 +415,12 @@ def test_a_recipe_written_for_another_question_asks_about_unread_columns_too():
     with pytest.raises(ucbench.InputError):
         convert({"Anzahl": "2 3 1"}, HALF_HOURS, write_recipe="r.toml")
     assert "# QUESTION 2. units.csv: 'Anzahl'" in Path("r.toml").read_text()
+
+
+def test_bare_numbers_that_may_be_names_or_places_are_a_question():
+    """As in rl4uc's cases, whose units run G1, G11, G2, G12."""
+    Path("plan.csv").write_text("hour,1,2,3\n1,1,0,0\n2,1,1,0\n")
+    load = "Load\n210\n305\n"
+    with pytest.raises(ucbench.InputError, match=r"'3' for 'G3', '2' for 'G2'.*'2' for 'G3', '3' for 'G2'"):
+        ucbench.check(convert({"name": "G1 G3 G2"}, load), "plan.csv")
+    assert ucbench.check(convert({"name": "G1 G2 G3"}, load), "plan.csv").cost == 12 * 470 + 21 * 45

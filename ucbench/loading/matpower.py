@@ -37,7 +37,7 @@ def on_network(
     buses = file.matrix("bus", PD)
     isolated = buses[:, BUS_TYPE] == ISOLATED
     _refuse_what_we_lack(file, buses)
-    demands, about_demand = _demands(buses[~isolated], case["demand"], path)
+    demands, about_demand = _demands(buses[~isolated], case, path)
     lines, about_lines = _lines(file, buses[isolated, BUS_I], angle_limits and not file.is_version_1)
     placed, how = _placed(case, file, set(demands["buses"]))
     notes = [f"On the network of {path.name}: the demand is split by the buses' Pd, and {how}.", *about_demand]
@@ -69,7 +69,7 @@ def _refuse_what_we_lack(file: MatpowerFile, buses: Floats) -> None:
             )
 
 
-def _demands(buses: Floats, demand: list[float], path: Path) -> tuple[dict[str, Any], list[str]]:
+def _demands(buses: Floats, case: dict[str, Any], path: Path) -> tuple[dict[str, Any], list[str]]:
     """In the DC model, a shunt's Gs is a load that never varies."""
     names = [_name(number) for number in buses[:, BUS_I]]
     if len(set(names)) < len(names):
@@ -77,13 +77,16 @@ def _demands(buses: Floats, demand: list[float], path: Path) -> tuple[dict[str, 
     if not buses[:, PD].sum() > 0:
         raise InputError(f"{path}: its buses have no load Pd, by which the demand could be split.")
     shunts = buses[:, GS] if buses.shape[1] > GS else np.zeros(len(buses))
-    by_bus, notes = np.outer(buses[:, PD] / buses[:, PD].sum(), demand), []
-    if shunts.any():
-        by_bus += shunts[:, None]
-        demand = [mw + float(shunts.sum()) for mw in demand]
-        notes.append(f"Its shunts Gs draw {shunts.sum():,.6g} MW, which is added to the demand of every period.")
-    keys = {"buses": {name: {"demand": mw} for name, mw in zip(names, by_bus.tolist(), strict=True)}, "demand": demand}
-    return keys, notes
+    by_bus = np.outer(buses[:, PD] / buses[:, PD].sum(), case["demand"]) + shunts[:, None]
+    keys: dict[str, Any] = {"buses": {name: {"demand": mw} for name, mw in zip(names, by_bus.tolist(), strict=True)}}
+    if not shunts.any():
+        return keys, []
+    keys["demand"] = np.add(case["demand"], shunts.sum()).tolist()
+    for key in ("scenarios", "test_scenarios"):
+        if "demand" in (samples := case.get(key) or {}):
+            keys[key] = samples | {"demand": np.add(samples["demand"], shunts.sum()).tolist()}
+    note = f"Its shunts Gs draw {shunts.sum():,.6g} MW, which is added to the demand of every period."
+    return keys, [f"{note} A table given with --scenarios must include it."]
 
 
 def _lines(file: MatpowerFile, isolated: Floats, angle_limits: bool) -> tuple[Lines, list[str]]:

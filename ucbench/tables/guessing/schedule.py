@@ -59,10 +59,17 @@ class _Reading:
         """Whether its series have names of their own, which the order of the case's units may not follow."""
         return not self.labelled and len({one.label for one in self.units} - {""}) > 1
 
+    @property
+    def pairs(self) -> str:
+        """The first labels, each with the unit that it is taken for."""
+        pairs = zip(self.units[:3], self.problem.units, strict=False)
+        return ", ".join(f"{one.label!r} for {unit!r}" for one, unit in pairs)
+
     def __str__(self) -> str:
-        first = self.layout.output.label if self.layout.output else self.units[0].label
-        where = f"{self.layout.sheet.source} with hours as {self.layout.hours}"
-        return f"{where}, from {first!r} ({glimpse(self.units[0].cells)})"
+        pairs = self.pairs if self.units[0].label else "unlabelled"
+        if self.layout.output:
+            pairs = f"outputs from {self.layout.output.label!r}"
+        return f"{self.layout.sheet.source} with hours as {self.layout.hours}, {pairs} ({glimpse(self.units[0].cells)})"
 
 
 _PREFERENCES: list[Callable[[_Reading], bool]] = [
@@ -90,11 +97,8 @@ def guess_schedule(guess: Guess, problem: Problem, sheets: list[Sheet], hours: H
     if others := [other for other in readings if not np.array_equal(other.values, reading.values)]:
         guess.pose(_which([reading, *others]))
     elif reading.strange_labels:
-        pairs = ", ".join(
-            f"{one.label!r} for {unit!r}" for one, unit in zip(reading.units[:6], problem.units, strict=False)
-        )
-        text = f"{reading.layout.sheet.source}: its labels match no unit of the case. By order it would be {pairs}."
-        guess.pose(f"{text} Rename them, or pair them in a recipe.")
+        text = f"{reading.layout.sheet.source}: its labels match no unit of the case."
+        guess.pose(f"{text} By order it would be {reading.pairs}. Rename them, or pair them in a recipe.")
     elif doubts := [doubt for flags in switches if (doubt := _on_without_output(reading, flags))]:
         guess.pose(doubts[0])
     if None in reading.scales:
@@ -148,7 +152,9 @@ def _which(readings: list[_Reading]) -> str:
         options += ["--hours rows", "--hours columns"]
     ways = "; ".join(map(str, readings[:6]))
     text = f"{readings[0].layout.sheet.file}: the schedule can be read in more than one way: {ways}."
-    return f"{text} Say {' or '.join(options)}." if options else f"{text} Pair its series with the units in a recipe."
+    return (
+        f"{text} Say {' or '.join(options)}." if options else f"{text} Use the units' names, or pair them in a recipe."
+    )
 
 
 def _write(guess: Guess, reading: _Reading, packed: bool) -> None:
@@ -188,7 +194,7 @@ def _notes(reading: _Reading, used: list[Series], has_renewables: bool) -> Itera
     if not reading.labelled:
         yield "Units are taken in the case's order."
     if first_label not in ("", first_unit):
-        yield f"{first_label!r} is {first_unit!r}, and so on."
+        yield f"It takes {reading.pairs}, and so on."
     if layout.output:
         yield f"Outputs are from {layout.output.label!r}."
     if any(cell.blank for one in used for cell in one.cells):
