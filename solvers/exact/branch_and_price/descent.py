@@ -134,7 +134,8 @@ class Descent:
 
         room = min(self._terms.room, self._terms.cutoff - dual.bound)
         options = [(child(spell, side, holding), 0.0), (child(t, -side, holding), _SECOND_LOOK)]
-        options += [(child(spell, side, False), _THIRD_LOOK), (child(t, -side, False), math.inf)] * int(holding)
+        if holding:
+            options += [(child(spell, side, False), _THIRD_LOOK), (child(t, -side, False), math.inf)]
         tried: list[tuple[float, Branch, Dual]] = []
         for option, if_worse_than in options:
             least = min((bound for bound, _, _ in tried), default=math.inf)
