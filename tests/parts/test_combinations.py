@@ -27,7 +27,7 @@ def drawn(seed, units, periods):
     return parts, data
 
 
-@pytest.mark.parametrize("seeds", [range(30), range(30, 60), pytest.param(range(60, 500), marks=SLOW)], ids=str)
+@pytest.mark.parametrize("seeds", [range(30), pytest.param(range(30, 500), marks=SLOW)], ids=str)
 def test_every_commitment_gets_the_oracles_cost_and_no_repair_spoils_it(seeds):
     seen = Counter()
     for seed in seeds:
@@ -80,11 +80,12 @@ def test_milp_proves_the_optimum_of_brute_force_and_dive_bounds_it(seeds):
         parts, data = drawn(seed, 3, 3)
         optimum = oracle.optimum(data)
         try:
-            exact, dived = solve_here(data, "milp"), solve_here(data, "dive", max_evals=400)
+            exact = solve_here(data, "milp")
+            dived = solve_here(data, "dive", max_evals=400 if optimum < np.inf else 10)  # or it flips coins in vain
         except ucbench.InfeasibleCase:
             assert optimum == np.inf, seed
             continue
-        assert (exact.cost is None) == (optimum == np.inf), (seed, parts)
+        assert (exact.cost is None) == (dived.cost is None) == (optimum == np.inf), (seed, parts)
         if optimum < np.inf:
             solved += 1
             assert [exact.cost, exact.lower_bound] == pytest.approx([optimum] * 2, rel=1e-5, abs=ERROR), (seed, parts)
@@ -117,8 +118,8 @@ def test_test_scenarios_alone_cost_what_the_same_scenarios_do(parts):
     assert planned.cost == pytest.approx(oracle.commitment_cost(data, planned.schedule.commitment.tolist()), abs=ERROR)
 
 
-def test_the_reference_optima_with_scenarios(shared):
-    examples = [json.loads(line) for line in (shared / "cases/examples.jsonl").read_text().splitlines()]
-    for example in examples[:4]:
-        result = solve_here(example["case"], "milp")
-        assert [result.cost, result.lower_bound] == pytest.approx([example["optimum"]] * 2, rel=1e-6)
+@pytest.mark.parametrize("line", [0, 1, pytest.param(2, marks=SLOW), pytest.param(3, marks=SLOW)])
+def test_the_reference_optima_with_scenarios(shared, line):
+    example = json.loads((shared / "cases/examples.jsonl").read_text().splitlines()[line])
+    result = solve_here(example["case"], "milp")
+    assert [result.cost, result.lower_bound] == pytest.approx([example["optimum"]] * 2, rel=1e-6)

@@ -39,8 +39,9 @@ def test_no_cost_is_below_brute_force_no_bound_above_and_the_exact_solvers_meet_
     assert feasible >= seeds / 3
 
 
-@pytest.mark.parametrize("seeds", [30, pytest.param(300, marks=pytest.mark.slow)])
-def test_whatever_uses_the_shared_repair_finds_a_schedule_where_random_does(seeds, subtests):
+@pytest.mark.parametrize(("seeds", "budgets"), [(30, [8, 400]), pytest.param(300, [400], marks=pytest.mark.slow)])
+def test_whatever_uses_the_shared_repair_finds_a_schedule_where_random_does(seeds, budgets, subtests):
+    """Most find one at once, so the quick form tries a small budget first."""
     solvable = 0
     for seed in range(seeds):
         data = corner_case(seed, 4, 8)
@@ -48,7 +49,8 @@ def test_whatever_uses_the_shared_repair_finds_a_schedule_where_random_does(seed
             solvable += 1
             for name, settings in SHARING:
                 with subtests.test(seed=seed, solver=name):
-                    assert solve_here(data, name, settings=settings, max_evals=400).status == "ok"
+                    runs = (solve_here(data, name, settings=settings, max_evals=budget) for budget in budgets)
+                    assert any(run.status == "ok" for run in runs)
     assert solvable >= seeds / 5
 
 

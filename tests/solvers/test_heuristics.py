@@ -18,7 +18,7 @@ ITERATIVE = [name for name in BUILT_IN if name not in ("milp", "k-sigma", "dive"
 
 
 @pytest.mark.parametrize(
-    "name", [name if name in ("ga", "dive") else pytest.param(name, marks=pytest.mark.slow) for name in BUILT_IN]
+    "name", [name if name == "ga" else pytest.param(name, marks=pytest.mark.slow) for name in BUILT_IN]
 )
 def test_passes_the_conformance_checks(name):
     findings = list(examine(find_plugin(name), {}))
@@ -88,7 +88,7 @@ def test_anneal_comes_close_to_the_optimum(name, excess):
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_handles_ramps_piecewise_costs_and_renewables_together(name):
     problem = ucbench.generate(14, 24, seed=8, ramps=True, piecewise=True, renewables=True)
-    result = solve_here(problem, name, max_evals=1000, settings={"gap": 0.01} if name == "milp" else {})
+    result = solve_here(problem, name, max_evals=1000, settings={"gap": 0.01} if name in ("milp", "k-sigma") else {})
     assert result.status == "ok"
     assert result.refuted_bound is None
     assert ucbench.check(problem, result.schedule, tolerance=2e-6).feasible

@@ -17,6 +17,7 @@ from .neighbourhoods import blends
 
 _FIRST_ROUNDS, _GROWTH = 100, 1.25  # of a dive; later ones are nearer the right price, and worth more
 _SHARE = 0.3  # of what is left, for any one dive
+_FEWEST_ROUNDS = 4  # a shorter dive does not get beyond its first prices
 _WIDENING = 1.5  # of the bracket once it is this narrow, since a dive's schedule may have misled it
 _NARROW = 1e-3
 
@@ -30,6 +31,8 @@ def dive_under_a_cap(run: ucbench.Run, effort: Effort, rng: np.random.Generator,
     latest: dict[bool, Bools] = {}  # commitments, by whether they broke the cap
     for step in count():
         if effort.over or (run.best_cost < math.inf and run.best_cost - bound <= gap * abs(run.best_cost)):
+            break
+        if step > 1 and _SHARE * effort.rounds_left < _FEWEST_ROUNDS:
             break
         price, settings = float(tradeoff.price_of(weight)), {"rounds": int(_FIRST_ROUNDS * _GROWTH ** min(step, 40))}
         result = solve_within(effort, tradeoff.priced_at(price), "dive", settings, _SHARE, int(rng.integers(2**32)))
