@@ -1,8 +1,11 @@
 """What a study says while it runs."""
 
+from types import SimpleNamespace
+
 import pytest
 
 import ucbench
+from ucbench.harness import progress
 from ucbench.harness.forecast import Forecast, Job
 from ucbench.harness.progress import in_words
 from ucbench.plugin.budget import Budget
@@ -34,6 +37,25 @@ def test_a_timed_run_takes_its_limit_whatever_its_size():
 )
 def test_the_time_in_words(seconds, words):
     assert in_words(seconds) == words
+
+
+@pytest.mark.parametrize(
+    ("start_up", "on_the_clock", "pace", "left"),
+    [(600, 4, 4, "67 min"), (0, 0.01, 4, "7 min"), (0, 40, 4, "67 min")],
+    ids=["a long compilation", "time between short runs", "a cluster"],
+)
+def test_the_time_left_follows_the_pace(start_up, on_the_clock, pace, left, monkeypatch):
+    """Ten small runs are done, and a hundred of ten times their size are due."""
+    clock = SimpleNamespace(monotonic=lambda: 0)
+    monkeypatch.setattr(progress, "time", clock)
+    row = SimpleNamespace(method="a", budget=COUNTED)
+    small, large = SimpleNamespace(shape=(10, 24)), SimpleNamespace(shape=(100, 24))
+    shown = progress.Progress()
+    shown.expect([(row, small)] * 10 + [(row, large)] * 100, jobs=1)
+    for number in range(1, 11):
+        clock.monotonic = lambda now=start_up + number * pace: now
+        shown.finish(row, SimpleNamespace(problem=small, seconds=on_the_clock, clock_ended=False))
+    assert in_words(shown._seconds_left(clock.monotonic())) == f"about {left} left"
 
 
 def test_reused_runs_are_counted_apart_and_a_long_study_tells_its_time(tmp_path, capsys):
