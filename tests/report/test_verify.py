@@ -138,6 +138,17 @@ class TestVerify:
         verification = ucbench.verify(without_tables(folder), replay=2, jobs=1)
         assert (verification.ok, verification.repeated) == (True, 1)
         assert "another kind of processor" in verification.not_repeated[0]
+        assert repr(verification).endswith("All that could be checked agrees.")
+
+    def test_a_solver_with_no_repeated_run_is_not_said_to_agree(self, study, tmp_path):
+        study(tmp_path, ["kazarlis20"], ["random", "no-search"], runs=2, max_evals=5)
+        assert repr(ucbench.verify(tmp_path, replay=1, jobs=1)).endswith("Only a sample was replayed: see --all.")
+        for file in tmp_path.glob("runs/*.json"):
+            if json.loads(file.read_text())["solver"] == "random":
+                paste_the_optimum(file, reseal=True, arithmetic="other")
+        verification = ucbench.verify(tmp_path, jobs=1)
+        assert (verification.ok, verification.repeated, verification.unconfirmed) == (True, 1, ["random"])
+        assert "no run of random was repeated, so nothing shows" in repr(verification)
 
     @pytest.mark.parametrize(
         ("pattern", "old", "new", "finding"),
@@ -185,6 +196,11 @@ class TestVerify:
         merged = ucbench.make_report([folder, honest], out=tmp_path / "both")
         assert merged.runs.status.value_counts().to_dict() == {"ok": counted, "rejected": rejected}
         assert merged.summary.best.item() > 1_123_298
+        said = " ".join(repr(merged).split())
+        assert "Rejected, and left out: 1 run of mine" in said
+        assert ("a sound copy from another folder counts instead" in said) == (not reseal)
+        with pytest.raises(ucbench.InputError, match="holds a report, but no runs"):
+            ucbench.verify(tmp_path / "both")
 
 
 def test_what_cannot_be_repeated_is_said_and_is_no_finding(tmp_path):

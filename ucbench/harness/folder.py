@@ -216,5 +216,7 @@ def open_folder(path: Path) -> Folder:
     if not path.is_dir():
         raise InputError(f"{path}: there is no such folder.")
     if not (folder := Folder(path)).manifests():
+        if (path / "runs.csv").is_file():
+            raise InputError(f"{path}: holds a report, but no runs. Give the folder that its runs.csv points to.")
         raise InputError(f"{path}: holds no results. `ucbench compare --out {path}` would put some there.")
     return folder

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ucbench.report.numbers import counted
+from ucbench.report.numbers import counted, listed
 
 _MOST_SHOWN = 200
 
@@ -17,6 +17,7 @@ class Verification:
     findings: list[str] = field(default_factory=list)  #: what does not agree
     not_repeated: list[str] = field(default_factory=list)  #: what could not be repeated, and why; these are no findings
     notes: list[str] = field(default_factory=list)  #: what else a reviewer should know
+    unconfirmed: list[str] = field(default_factory=list)  #: solvers of which no run was repeated
 
     @property
     def ok(self) -> bool:
@@ -41,7 +42,14 @@ class Verification:
             return f"Not verified: {counted(len(self.findings), 'finding')}."
         if not self.repeated:
             return "The files agree. No run was repeated, so nothing shows that the solvers found these schedules."
-        return "All that could be checked agrees." if self.not_repeated else "All agrees."
+        if self.unconfirmed:
+            return (
+                f"The files agree. But no run of {listed(self.unconfirmed)} was repeated, so nothing shows that those "
+                "schedules were found as claimed."
+            )
+        if self.not_repeated:
+            return "All that could be checked agrees."
+        return "All agrees." if self.repeated >= self.runs else "All agrees. Only a sample was replayed: see --all."
 
     def __repr__(self) -> str:
         return "\n".join(self.lines())

@@ -136,14 +136,18 @@ class _Review:
             logging.getLogger("ucbench").warning(
                 "Replaying runs the code in %s. --no-replay checks without it.", self._folder.path / "plugins"
             )
+        confirmed = set()
         for one, difference in replayed(chosen, jobs):
             name = _name(one.entry, one.run.seed, one.run.path)
             if difference is None:
                 self.outcome.repeated += 1
+                confirmed.add(one.entry.label)
             elif difference.cause:
                 self.outcome.not_repeated.append(f"{name}: {difference.what}; {difference.cause}.")
             else:
                 self.outcome.findings.append(f"{name}: {difference.what}.")
+        with_schedules = dict.fromkeys(entry.label for entry in self._results.entries if entry.best_run)
+        self.outcome.unconfirmed = [label for label in with_schedules if label not in confirmed]
 
     def _origin(self, entry: Entry) -> Origin | str:
         """Where to load the entry's solver from, or why it cannot be loaded."""

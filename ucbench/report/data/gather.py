@@ -14,7 +14,9 @@ from ucbench.report.numbers import money
 Source = tuple[Folder, Sequence[Manifest]]
 _Copies = dict[int, list[StoredRun]]  # what the folders hold for each planned seed
 
-_CONTRADICTED = "another folder holds the same run with another result; the command verify tells which is true"
+_CONTRADICTED = (
+    "another folder holds the same run with another result; ucbench verify on each folder tells which is true"
+)
 
 
 def gather(sources: Sequence[Source], superseded: bool = False) -> tuple[list[Entry], int]:

@@ -61,7 +61,11 @@ def _rejections(entries: list[Entry]) -> Iterator[str]:
     if spoilt := [entry for entry in entries if entry.rejected]:
         reasons = [run.reason for entry in spoilt for run in entry.rejected]
         why = f"The first: {reasons[0]}. runs.csv names them all" if len(reasons) > 1 else f"Why: {reasons[0]}"
-        yield f"Rejected, and left out: {counted(len(reasons), 'run')} of {_labels(spoilt)}. {why}."
+        # In a merge a run has a file in each folder, and one of them may be sound.
+        runs = {(entry, file.seed) for entry in spoilt for file in entry.rejected}
+        yield f"Rejected, and left out: {counted(len(runs), 'run')} of {_labels(spoilt)}. {why}."
+        if replaced := runs & {(entry, run.seed) for entry in spoilt for run in entry.made}:
+            yield f"For {len(replaced):,} of those, a sound copy from another folder counts instead."
 
 
 def _ignored_seeds(entries: list[Entry]) -> Iterator[str]:

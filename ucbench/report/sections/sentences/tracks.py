@@ -15,7 +15,7 @@ MEANINGS: dict[Track, str] = {
 _IN_A_LEGEND: dict[Track, str] = {
     "commitments": "it used only the shared scoring",
     "open": "it used more, such as the case's data",
-    "none": "no run of it has used anything",
+    "none": "it has no accepted run that used anything",
     "unrecorded": "its runs were stored without a track",
 }
 
