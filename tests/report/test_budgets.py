@@ -53,13 +53,13 @@ def test_rows_that_the_evaluation_budget_does_not_bind_are_told_apart(study, rep
         (["random", "climb"], {"max_evals": 5}, None),
         (["lr", "priority-list"], {"time_limit": 0.05}, None),
         (["lr", "priority-list"], {"max_evals": 5}, "effort"),
-        (["random", "pymoo-de"], {"max_evals": 5}, "track"),
-        (["random", "milp"], {"max_evals": 5}, "track, repair and effort"),
+        (["random", "pymoo-de"], {"max_evals": 5}, "information"),
+        (["random", "milp"], {"max_evals": 5}, "information, repair and effort"),
     ],
 )
 def test_it_says_once_where_the_rows_are_whole_methods(study, report, tmp_path, solvers, terms, differences):
     said = re.findall(
-        "These are whole methods.* also their (.*)\\.", report(study(tmp_path, [SMALL], solvers, 1, **terms))
+        "These are whole methods.* they differ in (.*)\\.", report(study(tmp_path, [SMALL], solvers, 1, **terms))
     )
     assert said == ([differences] if differences else [])
 

@@ -11,7 +11,9 @@ from scipy import stats
 import ucbench
 from tests.report.typesetting import compiled
 from ucbench.harness.study import read_study
+from ucbench.report.figures.column import Fronts, fronts
 from ucbench.report.statistics.significance import holm
+from ucbench.report.styles import nth_style
 
 CASES = ["kazarlis20", "kazarlis40", "kazarlis60"]
 MINE = "mine[draws=60, share=0.5]"
@@ -61,6 +63,7 @@ class TestPaper:
         header, *rows = rows_of(comparison.folder / "paper/results.tex")
         assert header == ["Case", "Proved optimum", "Method", "Best", "Mean", "Worst", "Std.", "Gap %", "Time (s)"]
         assert rows[0][:2] == ["kazarlis20", "1,123,297.43"]
+        assert "Each method had 8 runs on a case, or 1 if it is" in prose(comparison.folder / "paper/results.tex")
         for number, case in enumerate(CASES):
             block, runs = rows[4 * number : 4 * number + 4], [costs(comparison, name, case) for name in (MINE, *RIVALS)]
             assert [row[2] for row in block] == ["mine", *RIVALS]
@@ -101,6 +104,7 @@ class TestPaper:
         rows = {row[0]: row[-2:] for row in rows_of(comparison.folder / "paper/settings.tex")}
         assert rows["mine"] == ["draws = 60*, share = 0.5, bound = 0.0, fails = 0.0", "By hand, on 50% of a day."]
         assert rows["weak"][1] == "How the settings with * were chosen is not stated."
+        assert re.findall("(none|feasible|full|own) = ", prose(comparison.folder / "paper/settings.tex")) == ["full"]
 
     def test_the_ablation(self, comparison):
         _, full, *variants = rows_of(comparison.folder / "paper/ablation.tex")
@@ -129,6 +133,18 @@ class TestPaper:
         for fact in ("mine with random, weak and priority-list", "20 to 60 units", "run 8 times", "60 evaluations"):
             assert fact in text
         assert "Being deterministic, priority-list ran once" in text
+        assert "An ablation compares mine with 3 variants of it" in text
+        assert not re.search("scenarios|cases have (?!a 10%)", text)
+
+    def test_the_screen_gives_the_wins_and_losses_of_the_users_solver(self, study, summarise, report, tmp_path):
+        cases = ["kazarlis10", *CASES]
+        report(study(tmp_path, cases, [{"label": "mine", "settings": {"share": 0.9}}, "random"], runs=6, max_evals=20))
+        assert rows_of(tmp_path / "paper/wilcoxon.tex")[-1][1] == "0/0/4"
+        # Two methods get no Friedman test, so neither the caption nor the footnote speaks of one.
+        assert re.findall("Friedman.{6}", prose(tmp_path / "paper/ranks.tex")) == ["Friedman test:"]
+        standings = summarise(tmp_path)._tables()[-1]
+        assert standings.header[-1] == "Cases you win/draw/lose"
+        assert {row[0]: row[-1] for row in standings.rows} == {"random": "0/0/4", "mine": ""}
 
     def test_the_users_own_solver_is_the_method_unless_another_is_named(self, comparison, report, tmp_path):
         folder = shutil.copytree(comparison.folder, tmp_path / "copy")
@@ -139,6 +155,7 @@ class TestPaper:
         (folder / "paper/method.tex").write_text("My own words.")
         ucbench.make_report(folder, method="random")
         assert "We compared random with mine" in prose(folder / "paper/method.tex")
+        assert "mine is shown at the best of 4 settings" in prose(folder / "paper/method.tex")
         assert "The best of 4 settings, picked on these same runs" in prose(folder / "paper/settings.tex")
         assert [file.read_text() for file in folder.glob("paper/*edited*")] == ["My own words."]
         with pytest.raises(ucbench.InputError, match="Did you mean 'random'"):
@@ -164,6 +181,36 @@ def test_a_mean_that_leaves_out_failed_runs_is_not_bold(study, report, tmp_path)
     header, frail, sound = rows_of(tmp_path / "paper/results.tex")
     assert header[-1] == "Runs"
     assert [cell.startswith("*") for cell in (*frail[1:3], *sound[1:3])] == [True, False, False, True]
+
+
+def test_unequal_numbers_of_runs_get_a_column(study, report, tmp_path):
+    for label, runs in (("few", 2), ("many", 3)):
+        study(tmp_path, ["kazarlis10"], [{"label": label}], runs=runs)
+    report(tmp_path)
+    assert {row[0]: row[-1] for row in rows_of(tmp_path / "paper/results.tex")} == {
+        "Method": "Runs",
+        "few": "2",
+        "many": "3",
+    }
+
+
+def test_a_case_with_parts_is_described_and_its_schedule_keeps_every_unit(study, report, tmp_path):
+    options = {"storage": 1, "lost_load_cost": 3000, "scenarios": 3, "test_scenarios": 4, "error": "1%"}
+    report(study(tmp_path, [problem := ucbench.generate(6, 6, **options)], ["priority-list"]))
+    text = prose(tmp_path / "paper/method.tex")
+    for fact in ("The case has storage", "expectation over 3 scenarios", "tested on 4 scenarios that no method saw"):
+        assert fact in text
+    header, *hours, _ = rows_of(tmp_path / "paper/schedule.tex")
+    assert (header[1:7], len(hours), "Unserved" in header) == (list(problem.units), 6, False)
+    assert re.search("left out: [^.]*Unserved", prose(tmp_path / "paper/schedule.tex"))
+    for column in zip(*hours, strict=True):
+        assert len({len(cell.partition(".")[2]) for cell in column}) == 1
+
+
+def test_no_line_crosses_a_hole_in_a_front():
+    front = np.array([[1.0, 9.0], [5.0, 2.0]])
+    [axes] = fronts({"case": Fronts({nth_style(0, "a"): front}, front)}).axes
+    assert axes.lines[-1].get_path().vertices.tolist() == [[9, 1], [9, 5], [2, 5]]
 
 
 def test_fronts_get_a_paper_too(study, tmp_path):
@@ -192,6 +239,7 @@ def test_the_paper_stays_true_of_several_commands_and_of_cases_that_a_rival_cann
         f"picky cannot take {cases[1].name}",
     ):
         assert fact in text
+    assert "Some cases have ramp limits." in text
     assert "No run failed" in text
     assert "Said later." in prose(tmp_path / "paper/settings.tex")
     assert rows_of(tmp_path / "paper/wilcoxon.tex")[2][1:] == ["--", "--"]

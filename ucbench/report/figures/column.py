@@ -56,7 +56,8 @@ def fronts(panels: dict[str, Fronts]) -> Figure:
     for axes, (medians, best) in zip(all_axes, panels.values(), strict=True):
         axes.plot(best[:, 1] / tonnes, best[:, 0] / dollars, color=_GREY, linewidth=1.6)
         for style, front in medians.items():
-            axes.plot(front[:, 1] / tonnes, front[:, 0] / dollars, markevery=[0, -1], **_thin(style))
+            # In steps, since a slope across a hole in the front would show schedules that no run found.
+            axes.step(front[:, 1] / tonnes, front[:, 0] / dollars, where="pre", markevery=[0, -1], **_thin(style))
         _plain_ticks(axes.xaxis)
         _plain_ticks(axes.yaxis)
     return figure

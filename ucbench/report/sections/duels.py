@@ -43,7 +43,7 @@ def duel_table(comparison: HeadToHead) -> Iterator[Table]:
     else:
         rows = [[case.name, *(_tested(duel, case) for duel in duels.values())] for case in cases]
         table = Table(title, ["Case", *duels], {"": rows}, total=[_TOTALS, *map(score, duels.values())])
-        table.notes = [f"{_legend(name)} Each p-value has Holm's correction over the cases of its column."]
+        table.notes = [f"{_legend(name)} Each p-value has Holm's correction over the tested cases of its column."]
     if any(len(duel.pairs) < len(cases) for duel in duels.values()):
         table.notes.append(f"{NONE}: one of the two did not run on that case.")
     table.notes += _exceptions(duels)

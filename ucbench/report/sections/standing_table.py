@@ -13,12 +13,15 @@ from ucbench.report.statistics.standing import Standing
 
 Column = Callable[[Standing], str]
 
+_DUELS = "Cases you win/draw/lose"
 _NOTES = {
     "Mean gap %": "A gap is that of a case's average cost to its optimum or lower bound, or else to the best of this "
     "comparison. All systems weigh the same in the mean, and copies of one count once.",
     "95% interval": "The interval is Student's, over the systems. It tells what to expect on others like them.",
     "Place": "A place ranges over all rivals from which the solver does not differ significantly: by a paired "
     "permutation test on the systems' gaps, at 5% with Holm's correction over its rivals.",
+    _DUELS: "A win or a loss is a case on which the runs differ significantly, after Holm's correction over the cases. "
+    "A case is untested if it has too few runs for any difference to be significant.",
 }
 
 
@@ -28,24 +31,13 @@ def methods_table(title: str, rows: list[Standing], ranking: Ranking) -> Table:
         "Track": lambda row: joint_track(entry.track for entry in row.entries),
         "Repair": lambda row: ranking.repair_of(row.name),
     }
-    return _table(title, rows, words, {})
+    return _table(title, rows, words, [row for row in rows if row.entries[0].is_users])
 
 
 def contest_table(title: str, rows: list[Standing], entrants: list[str]) -> Table:
-    """The standings within one track. If the user has one solver there, also its wins and losses against each rival."""
+    """The standings within one track."""
     yours = [row for row in rows if row.name in entrants]
-    last: dict[str, Column] = {}
-    if len(yours) == 1 and len(rows) > 1:
-        last["Cases you win/draw/lose"] = lambda row: (
-            "" if row is yours[0] else score(duel(yours[0].entries, row.entries))
-        )
-    table = _table(title, rows, {"Role": lambda row: "yours" if row in yours else _role(row)}, last)
-    if last:
-        table.details.append(
-            "A win or a loss is a case on which the runs differ significantly, after Holm's correction over the cases. "
-            "A case is untested if it has too few runs for any difference to be significant."
-        )
-    return table
+    return _table(title, rows, {"Role": lambda row: "yours" if row in yours else _role(row)}, yours)
 
 
 def in_words(row: Standing, rows: list[Standing]) -> str:
@@ -65,7 +57,8 @@ def in_words(row: Standing, rows: list[Standing]) -> str:
     return words
 
 
-def _table(title: str, rows: list[Standing], words: dict[str, Column], last: dict[str, Column]) -> Table:
+def _table(title: str, rows: list[Standing], words: dict[str, Column], yours: list[Standing]) -> Table:
+    """If the user has one solver, the last column gives its wins and losses against each rival."""
     number = gap_formatter(rows)
     columns: dict[str, Column] = {"Solver": lambda row: row.name, **words}
     columns["Mean gap %"] = lambda row: NONE if row.mean_gap is None else number(row.mean_gap)
@@ -75,7 +68,9 @@ def _table(title: str, rows: list[Standing], words: dict[str, Column], last: dic
         columns["Place"] = _places
     if any(row.failed for row in rows):
         columns["Failed runs"] = lambda row: f"{row.failed:,} of {row.runs:,}"
-    cells = [{name: column(row) for name, column in (columns | last).items()} for row in rows]
+    if len(yours) == 1 and len(rows) > 1:
+        columns[_DUELS] = lambda row: "" if row is yours[0] else score(duel(yours[0].entries, row.entries))
+    cells = [{name: column(row) for name, column in columns.items()} for row in rows]
     table = table_of(title, cells, ["Solver", *words])
     table.details = [note for column, note in _NOTES.items() if column in columns]
     return table

@@ -13,6 +13,18 @@ from ucbench.report.sections.sentences.fairness import differences
 from ucbench.report.statistics.head_to_head import HeadToHead, Method
 from ucbench.version import __version__
 
+_FEATURES = {
+    "ramps": "ramp limits",
+    "piecewise_costs": "piecewise linear costs",
+    "shutdown_costs": "shut-down costs",
+    "must_run": "must-run units",
+    "renewables": "renewables",
+    "storage": "storage",
+    "network": "a DC network",
+    "lost_load": "a price for lost load",
+    "surplus": "a price for surplus output",
+    "emissions": "emissions",
+}
 _REPAIRS = {
     "none": "had no repair of their infeasible commitments",
     "feasible": "shared one repair, which makes a commitment feasible",
@@ -24,8 +36,10 @@ def method_paragraph(comparison: HeadToHead) -> str:
     entries = [entry for method in comparison.methods for entry in method.entries]
     sentences = [
         *_what_was_compared(comparison, entries),
+        *_model(comparison.cases),
         *_runs(comparison.methods),
         *_absences(comparison),
+        *_sweeps(comparison),
         *_terms(comparison),
         *_measures(comparison.cases, entries),
         *_tests(comparison),
@@ -45,6 +59,22 @@ def _what_was_compared(comparison: HeadToHead, entries: list[Entry]) -> Iterator
     yield f"We {verb} on {where} ({_span(units)} units, {_span(periods)} periods), using ucbench {listed(versions)}."
     if len(rules := {case.rules.partition(", ")[2] for case in cases if case.published}) == 1:
         yield f"The classic cases have a {rules.pop().replace(', ', ' and the ', 1)}"
+
+
+def _model(cases: list[CaseResults]) -> Iterator[str]:
+    """What the cases have beyond the classic problem."""
+    features = [case.problem.features for case in cases]
+    in_all = [words for name, words in _FEATURES.items() if all(name in present for present in features)]
+    in_any = [words for name, words in _FEATURES.items() if any(name in present for present in features)]
+    if in_all:
+        yield f"{'The case has' if len(cases) == 1 else 'All cases have'} {listed(in_all, 15)}."
+    if in_some := [words for words in in_any if words not in in_all]:
+        yield f"Some cases have {listed(in_some, 15)}."
+    if planned := tuple(len(part.demand) for case in cases if (part := case.problem.scenarios)):
+        where = "A cost is" if len(planned) == len(cases) else f"On {counted(len(planned), 'case')}, a cost is"
+        yield f"{where} the expectation over {_span(planned)} scenarios, which share one commitment."
+    if hidden := tuple(len(test.demand) for case in cases if (test := case.problem.test_scenarios)):
+        yield f"The final commitments were also tested on {_span(hidden)} scenarios that no method saw."
 
 
 def _span(values: tuple[int, ...]) -> str:
@@ -77,6 +107,16 @@ def _absences(comparison: HeadToHead) -> Iterator[str]:
             yield f"The method {method.name} cannot take {listed(beyond)}; it ranks last there, and is not tested."
 
 
+def _sweeps(comparison: HeadToHead) -> Iterator[str]:
+    name = comparison.method.name
+    for ablation in comparison.ablations:
+        if ablation.full.first.family == name:
+            yield f"An ablation compares {name} with {counted(len(ablation.variants), 'variant')} of it."
+    for rival, tried in comparison.picked_from.items():
+        if tried > 1:
+            yield f"The method {rival.name} is shown at the best of {tried} settings, picked on these same runs."
+
+
 def _terms(comparison: HeadToHead) -> Iterator[str]:
     methods = comparison.methods
     budget, *others = {method.first.row.budget for method in methods}
@@ -102,8 +142,7 @@ def _terms(comparison: HeadToHead) -> Iterator[str]:
     tracks = {joint_track(entry.track for entry in method.entries) for method in searches}
     entries = [entry for method in searches for entry in method.entries]
     if unequal := differences([case.only(entries) for case in comparison.cases]):
-        words = listed([{"track": "information", "effort": "computing effort"}.get(name, name) for name in unequal])
-        yield f"The methods differ in their {words}, so the results compare whole methods, and not searches alone."
+        yield f"The methods differ in {listed(unequal)}, so the results compare whole methods, and not searches alone."
     elif len(searches) > 1 and len(tracks) == 1 and tracks.isdisjoint({"open", "none", "unrecorded"}):
         seen = "commitments" if tracks == {"commitments"} else f"points of the encoding {tracks.pop()}"
         yield f"Each search saw only the scores of {seen}, and not the data of a case."

@@ -8,7 +8,7 @@ from ucbench.report.data.case_results import CaseResults
 from ucbench.report.data.entries import Entry
 from ucbench.report.data.front_case import FrontCase
 from ucbench.report.data.published import decimals
-from ucbench.report.numbers import NONE, money, percent, seconds
+from ucbench.report.numbers import NONE, counted, money, percent, seconds
 from ucbench.report.sections.across import reference_column
 from ucbench.report.sections.costs import runs_in_words
 from ucbench.report.sections.sentences.caveats import about_the_runs
@@ -39,7 +39,8 @@ def results_table(comparison: HeadToHead) -> Table:
     if not with_fronts and any(case.problem.emissions for case in cases):
         header.append("Tonnes")
     header.append("Time (s)")
-    if any(entry.costs.size != entry.expected or entry.repeats for entry in entries):
+    counts = {len(entry.runs) for entry in entries if not entry.constant}
+    if len(counts) > 1 or any(entry.costs.size != entry.expected or entry.repeats for entry in entries):
         header.append("Runs")
     cells = {name: [[row.get(column, "") for column in header] for row in rows] for name, rows in groups.items()}
 
@@ -51,6 +52,9 @@ def results_table(comparison: HeadToHead) -> Table:
         title += f", whose {heading.lower()} is {references[0]}".replace("whose best of", "where the best of")
     text_columns = tuple(header.index(name) for name in ("Case", "Method") if name in header)
     notes = list(_notes(comparison, entries, heading.lower()))
+    if counts and "Runs" not in header:
+        deterministic = ", or 1 if it is deterministic" if any(entry.constant for entry in entries) else ""
+        notes.insert(0, f"Each method had {counted(max(counts), 'run')} on a case{deterministic}.")
     return Table(title, header, cells, notes, text_columns, key_columns=len(names), headings=False, name="results")
 
 
@@ -89,10 +93,10 @@ def _notes(comparison: HeadToHead, entries: list[Entry], reference: str) -> Iter
     if comparison.rivals:
         yield "Bold marks the least value on a case, whether or not its lead is significant."
         if any(entry.failures for entry in entries):
-            yield "But for the best cost, only the methods with the least share of failed runs can be bold."
+            yield "Except under Best, only the methods with the least share of failed runs can be bold."
     if isinstance(case, FrontCase):
         yield f"The gap is the share of the hypervolume of the {reference} that a front misses."
-        yield "IGD+: the mean distance by which it falls short of the best front. Points: the schedules on it."
+        yield "IGD+: the mean distance by which a front falls short of the best. Points: the schedules on a front."
     else:
         yield f"Gap: of the mean, above the {reference}."
     yield "Std.: the sample standard deviation. Time: the mean of a run."
@@ -124,7 +128,8 @@ def ranks_table(comparison: HeadToHead) -> Iterator[Table]:
         notes.append("The interval is Student's, over the systems.")
     if ranking.missing:
         notes.append(f"Not ranked, for want of runs on every case: {', '.join(ranking.missing)}.")
-    table = table_of("Mean ranks over the cases, with Friedman's test", rows, ["Method"], notes)
+    title = "Mean ranks over the cases" + ("" if isinstance(ranking.test, str) else ", with Friedman's test")
+    table = table_of(title, rows, ["Method"], notes)
     table.name, table.footnote = "ranks", " ".join(dependence(ranking))
     yield table
 

@@ -10,6 +10,13 @@ from ucbench.report.numbers import NONE
 from ucbench.report.sections.sentences.tracks import track_legend
 from ucbench.report.statistics.head_to_head import HeadToHead, Method
 
+_REPAIRS = {
+    "none": "its commitments are scored as they are",
+    "feasible": "the shared repair makes its commitments feasible",
+    "full": "the shared repair makes its commitments feasible, and turns off units that are not needed",
+    "own": "it repairs its commitments itself",
+}
+
 
 def settings_table(comparison: HeadToHead) -> Table:
     methods = comparison.methods
@@ -23,7 +30,8 @@ def settings_table(comparison: HeadToHead) -> Table:
             row["Budget"] = str(method.first.row.budget)
         rows.append(row | {"Settings": _settings(method), "Tuning": " ".join(_tuning(method, comparison))})
     notes = [track_legend(entry.track for method in methods for entry in method.entries if entry.runs)]
-    notes.append("Repair: how far the shared repair mended its schedules; own = it mends them itself.")
+    levels = dict.fromkeys(method.first.repair for method in methods)
+    notes.append(f"Repair: {'; '.join(f'{level} = {_REPAIRS[level]}' for level in levels)}.")
     if any(method.first.row.settings for method in methods):
         notes.append("*: not the solver's default.")
     table = table_of("The methods, their settings and their tuning", rows, list(rows[0]), notes)

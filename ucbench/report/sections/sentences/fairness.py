@@ -14,14 +14,14 @@ _WELL_SHORT = 0.9  # of an evaluation budget
 def whole_methods(cases: Sequence[CaseResults]) -> Iterator[str]:
     """One sentence, unless the rows that meet are searches on equal terms."""
     if unequal := differences(cases):
-        yield f"These are whole methods, so more than their search differs: also their {listed(unequal)}."
+        yield f"These are whole methods, not searches alone: they differ in {listed(unequal)}."
 
 
 def differences(cases: Sequence[CaseResults]) -> list[str]:
-    """Which of "track", "repair" and "effort" differ among the rows that are compared."""
+    """In words, what differs among the rows that are compared, besides their searches."""
     groups = [[entry for entry in rows if entry.runs] for case in cases for rows in contests(case.entries).values()]
     groups = [rows for rows in groups if len({entry.family for entry in rows}) > 1 or _mixes_tracks(rows)]
-    tests = {"track": _mixes_tracks, "repair": _mixes_repairs, "effort": _mixes_budgets}
+    tests = {"information": _mixes_tracks, "repair": _mixes_repairs, "effort": _mixes_budgets}
     return [name for name, differs in tests.items() if any(map(differs, groups))]
 
 

@@ -23,7 +23,7 @@ def friedman_verdict(ranking: Ranking) -> str:
         f"χ²({len(ranking.names) - 1}) = {test.statistic:.2f}, p = {p_value(test.p)}"
     )
     if blocks < _ENOUGH_FOR_CHI_SQUARE:
-        evidence += ", a rough figure with so few"
+        evidence += f", which is only approximate with fewer than {_ENOUGH_FOR_CHI_SQUARE}"
     if ranking.critical_difference is None:
         return f"The ranks do not differ significantly ({evidence})."
     (leader, best), *others = ranking.mean_ranks.items()
@@ -47,9 +47,10 @@ def dependence(ranking: Ranking) -> Iterator[str]:
     if groups and ranking.copies_count_once:
         yield f"{copies}. They count once in the means, but each counts in the totals of wins and losses."
     elif groups:
+        what = "The totals" if isinstance(ranking.test, str) else "Friedman's test and the totals"
         yield (
-            f"{copies}, and so are not independent samples. Friedman's test and the totals of wins and losses count "
-            "each, so they overstate the evidence, and say nothing of other systems."
+            f"{copies}, and so are not independent samples. {what} of wins and losses count each, so they overstate "
+            "the evidence, and say nothing of other systems."
         )
     alike = fleets([case.problem for case in ranking.cases])
     if alike < len(ranking.systems) and not isinstance(ranking.test, str):
