@@ -70,9 +70,9 @@ def test_stored_runs_on_each_case_repeat(number, case):
 
 
 def test_only_a_solver_that_changed_is_due():
-    member = MEMBERS["climb on commitments"]
+    member = MEMBERS["random on commitments"]
     assert field.still_repeats(member)
-    assert not field.still_repeats(member.model_copy(update={"solver": "random"}))
+    assert not field.still_repeats(member.model_copy(update={"solver": "no-search"}))
 
 
 def test_the_page_of_the_field_is_up_to_date():

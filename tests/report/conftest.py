@@ -1,8 +1,11 @@
 from itertools import chain
 
+import numpy as np
 import pytest
 
 import ucbench
+from tests.report.drawing import BLANK
+from ucbench.evaluation.evaluator import Evaluator
 from ucbench.harness import runner
 from ucbench.harness.conduct import conduct
 from ucbench.harness.environment import environment
@@ -25,10 +28,15 @@ def sampler(run, draws: int = 1, share: float = 0.5, bound: float = 0, fails: fl
         raise RuntimeError("as planned")
 
 
+@pytest.fixture(autouse=True)
+def figures_are_blank(monkeypatch):
+    """Except within `drawing`, and in the fixtures of a whole module."""
+    monkeypatch.setattr(images, "render", lambda drawings: [BLANK] * len(drawings))
+
+
 @pytest.fixture
-def report(monkeypatch):
-    """The Markdown report on some folders. Drawing would take most of the time, so the figures are left blank."""
-    monkeypatch.setattr(images, "render", lambda drawings: [images.Drawn(b"", b"")] * len(drawings))
+def report():
+    """The Markdown report on some folders."""
 
     def make(*folders):
         return (ucbench.make_report(folders).folder / "report.md").read_text()
@@ -45,6 +53,14 @@ def summarise():
 @pytest.fixture(scope="session")
 def study():
     """Fills a results folder in this process, which is far quicker than through workers."""
+    dispatch, dispatched = Evaluator.optimal_schedule, {}
+
+    def dispatch_once(evaluator, commitment, seconds=np.inf, weight=None):
+        """Many tests end on the same commitments of the suite's large cases, and each costs an LP."""
+        key = evaluator._case.digest, np.asarray(commitment, bool).tobytes(), weight
+        if key not in dispatched:
+            dispatched[key] = dispatch(evaluator, commitment, seconds, weight)
+        return dispatched[key]
 
     def fill(path, cases, solvers, runs=8, seed=0, **options):
         entries = [{"solver": sampler} | entry if isinstance(entry, dict) else entry for entry in solvers]
@@ -60,6 +76,7 @@ def study():
 
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(runner, "run_locally", run_here)
+            patch.setattr(Evaluator, "optimal_schedule", dispatch_once)
             conduct(plan, Folder(path), None, 1, None, False)
         return path
 

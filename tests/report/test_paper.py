@@ -9,9 +9,10 @@ import pytest
 from scipy import stats
 
 import ucbench
+from tests.report.drawing import drawing
 from tests.report.typesetting import compiled
 from ucbench.harness.study import read_study
-from ucbench.report.figures.column import Fronts, fronts
+from ucbench.report.figures import column as column_figures
 from ucbench.report.statistics.significance import holm
 from ucbench.report.styles import nth_style
 
@@ -36,7 +37,8 @@ def comparison(study, tmp_path_factory):
     mine = {"label": "mine", "grid": {"draws": [2, 60], "share": [0.9, 0.5]}, "tuned": "By hand, on 50% of a day."}
     solvers = ["random", mine, {"label": "weak", "settings": {"share": 0.9}}, "priority-list"]
     folder = study(tmp_path_factory.mktemp("paper"), CASES, solvers, runs=8, max_evals=60)
-    return ucbench.make_report(folder, method=MINE)
+    with drawing(column_figures):
+        return ucbench.make_report(folder, method=MINE)
 
 
 def costs(comparison, solver, case):
@@ -209,7 +211,7 @@ def test_a_case_with_parts_is_described_and_its_schedule_keeps_every_unit(study,
 
 def test_no_line_crosses_a_hole_in_a_front():
     front = np.array([[1.0, 9.0], [5.0, 2.0]])
-    [axes] = fronts({"case": Fronts({nth_style(0, "a"): front}, front)}).axes
+    [axes] = column_figures.fronts({"case": column_figures.Fronts({nth_style(0, "a"): front}, front)}).axes
     assert axes.lines[-1].get_path().vertices.tolist() == [[9, 1], [9, 5], [2, 5]]
 
 
@@ -217,7 +219,8 @@ def test_fronts_get_a_paper_too(study, tmp_path):
     cases = [ucbench.generate(4, 4, seed, emissions=True) for seed in range(3)]
     solvers = ["nsga2", "random", {"solver": "random", "label": "keys", "settings": {"encoding": "keys"}}]
     folder = study(tmp_path / "results", cases, solvers, runs=4, max_evals=20, objectives=["cost", "emissions"])
-    summary = ucbench.make_report(folder).summary
+    with drawing(column_figures):
+        summary = ucbench.make_report(folder).summary
     header, *rows = rows_of(folder / "paper/results.tex")
     assert [row[header.index("Mean")].strip("*") for row in rows] == [
         f"{g:.3f}" for g in summary.hypervolume_gap_percent

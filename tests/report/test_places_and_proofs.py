@@ -8,6 +8,7 @@ import pytest
 
 import ucbench
 from tests.forging import edit
+from tests.report.drawing import drawing
 from tests.support import CLEAN_AND_DIRTY, case
 from ucbench.records.book import Origin, Record
 
@@ -61,7 +62,8 @@ def test_a_plugins_bound_on_a_front_is_no_proof(study, tmp_path):
         run.report_front_bound(700, 10)
 
     folder = study(tmp_path, [ucbench.load_case(CLEAN_AND_DIRTY)], [claims], runs=1, objectives="cost,emissions")
-    assert set(ucbench.make_report(folder).summary.reference_kind) == {"best front of this comparison"}
+    with drawing():
+        assert set(ucbench.make_report(folder).summary.reference_kind) == {"best front of this comparison"}
 
 
 def test_a_record_is_proved_optimal_only_within_a_ten_millionth():

@@ -10,6 +10,8 @@ import pandas as pd
 import pytest
 
 import ucbench
+from tests.report.drawing import drawing
+from ucbench.report.figures import costs, repair
 
 LEVELS = ["none", "feasible", "full"]
 SMALL = ucbench.generate(4, 4)
@@ -38,7 +40,8 @@ def rows(folder):
 def sweep(study, tmp_path_factory):
     solvers = [{"label": "dense", "settings": {"draws": 30, "share": 0.999}}, {"label": "once"}, "random", all_on]
     folder = tmp_path_factory.mktemp("sweep")
-    return ucbench.make_report(study(folder, ["kazarlis10"], solvers, repair=LEVELS, max_evals=30))
+    with drawing(costs, repair):
+        return ucbench.make_report(study(folder, ["kazarlis10"], solvers, repair=LEVELS, max_evals=30))
 
 
 class TestSweep:

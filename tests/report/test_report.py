@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import ucbench
+from tests.report.drawing import drawing
 from tests.report.typesetting import compiled, tool
 from ucbench.formats.case_json import case_to_json
 from ucbench.harness.folder import Folder
@@ -162,5 +163,6 @@ def test_a_study_without_a_single_success_still_gets_its_report(study, tmp_path,
     study(tmp_path, [ucbench.generate(3, 2), "kazarlis10"], solvers, runs=1)
     if not finished:
         shutil.rmtree(tmp_path / "runs")
-    ucbench.make_report(tmp_path)
+    with drawing():
+        ucbench.make_report(tmp_path)
     assert ("no run succeeded" if finished else "no run has finished") in (tmp_path / "report.md").read_text()

@@ -8,6 +8,7 @@ from scipy import stats
 
 import ucbench
 from tests.forging import edit
+from tests.report.drawing import drawing
 from ucbench.harness.environment import environment
 from ucbench.harness.field import stored_field, why_no_field
 from ucbench.harness.folder import open_folder
@@ -148,7 +149,8 @@ def test_another_level_of_repair_is_a_reason_for_no_stored_runs():
 
 def test_each_track_has_its_own_table_and_the_line(study, tmp_path):
     solvers = [{"solver": guess, "grid": {"encoding": ["keys", "prices"]}}]
-    comparison = ucbench.make_report(study(tmp_path, [], solvers, runs=1, suite="core"))
+    with drawing():
+        comparison = ucbench.make_report(study(tmp_path, [], solvers, runs=1, suite="core"))
     for table, track in zip(comparison._tables(), ["keys", "prices"], strict=True):
         names = {row[0].removesuffix(f" ({track})") for row in table.groups[""]}
         assert names == stored_on(track) | {f"guess[encoding={track}]"}
@@ -170,7 +172,7 @@ def test_a_clean_sweep_is_no_draw(study, summarise, tmp_path):
 
 
 def test_failed_runs_are_cited_and_cost_the_place(study, summarise, tmp_path):
-    comparison = summarise(study(tmp_path, [], [{"settings": {"fails": 0.5}}], runs=10, suite="core"))
+    comparison = summarise(study(tmp_path, [], [{"settings": {"share": 0, "fails": 0.5}}], runs=10, suite="core"))
     failed = (comparison.runs.status == "crashed").sum()
     assert f"in the {120 - failed} runs that succeeded; {failed} of 120 runs failed, so it has no place." in plain(
         repr(comparison)
@@ -204,7 +206,8 @@ def test_an_open_solver_competes_by_time(from_units, study, tmp_path, monkeypatc
     quick = Study(time_limit=0.2, solvers=["priority-list"])
     monkeypatch.setattr(type(CORE), "open_terms", quick)
     solvers = [{"solver": reader, "settings": {"from_units": from_units}}]
-    comparison = ucbench.make_report(study(tmp_path, [], solvers, runs=1, suite="core"))
+    with drawing():
+        comparison = ucbench.make_report(study(tmp_path, [], solvers, runs=1, suite="core"))
     assert "reader read problem.priority, so it competes by time" in caplog.text
     [table] = comparison._tables()
     assert table.title == "core-1, track open: 0.2 s a run, repair full"
