@@ -71,6 +71,8 @@ def _places(module: str) -> list[Path]:
 
 
 def is_library(file: Path) -> bool:
+    if "site-packages" in file.parts:  # also another environment's, as on a cluster's PYTHONPATH
+        return True
     folders = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
     prefixes = sys.prefix, sys.exec_prefix, sys.base_prefix  # Windows lists them too, and a project may lie there
     return any(file.is_relative_to(folder) for folder in folders if folder not in prefixes)
