@@ -11,7 +11,7 @@ from pydantic import NonNegativeFloat
 
 import ucbench
 
-from .exact.benders.search import Benders
+from .exact.benders.search import Benders, suits_benders
 from .exact.branch_and_price.cap import dive_under_a_cap
 from .exact.branch_and_price.scenarios import dive_under_scenarios
 from .exact.branch_and_price.search import Search as Diving
@@ -55,7 +55,7 @@ def _solve(run: ucbench.Run, gap: float, merge: bool) -> None:
     seconds = _SECONDS_WITHOUT_A_LIMIT if run.time_left == math.inf else math.inf
     problem, effort = run.problem, Effort(run, _DIVING_SHARE, _DIVING_ROUNDS * run.shape[0])
     rng = np.random.default_rng(0)  # `milp` is the same for every seed
-    if problem.scenarios and "ramps" not in problem.features and all(part.is_separable for part in problem.parts):
+    if suits_benders(problem):
         _search_by_ga(run)
         _until_the_limit(run, lambda: Benders(Progress(run, gap, seconds), merge).solve())
     elif problem.scenarios:

@@ -50,7 +50,7 @@ def _number_or_series(value: Any) -> float | list[float]:
     return _NUMBERS.validate_python(value) if isinstance(value, list | np.ndarray) else _NUMBER.validate_python(value)
 
 
-NumberOrSeries = Annotated[float | list[float], PlainValidator(_number_or_series)]
+NonNegativeOrSeries = Annotated[float | list[float], PlainValidator(_number_or_series)]
 
 _NAMED_ENTRIES = {"thermal_generators": "unit", "renewable_generators": "renewable", "storage": "store"}
 _NAMED_ENTRIES |= {"buses": "bus", "lines": "line"}

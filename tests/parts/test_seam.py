@@ -8,9 +8,12 @@ import numpy as np
 import pytest
 
 import ucbench
-from tests.support import KAZARLIS, built_in_solvers, case, quadratic, solve_here, store, unit
+from tests.support import KAZARLIS, built_in_solvers, case, combined_case, quadratic, solve_here, store, unit
+from ucbench.evaluation.evaluator import Evaluator
 from ucbench.formats.case_json import case_to_json
+from ucbench.linear.builder import LpBuilder
 from ucbench.linear.description import DESCRIPTIONS
+from ucbench.loading.schedules import load_schedule
 from ucbench.plugin.external.data import named_arrays
 from ucbench.plugin.facts import Facts
 from ucbench.problem.parts import PARTS
@@ -20,6 +23,8 @@ from ucbench.problem.standard_units import divided
 from ucbench.records.book import find_record
 from ucbench.records.fingerprint import fingerprint
 from ucbench.referee.outputs import RULES_OF_PARTS
+from ucbench.report.figures.schedule import schedule as schedule_figure
+from ucbench.report.styles import Style
 
 KAZARLIS10 = case_to_json(ucbench.load_case("kazarlis10"))
 # A new part needs an example here.
@@ -88,7 +93,7 @@ def test_every_field_of_a_part_is_in_the_digest_the_fingerprint_the_file_and_the
 def test_a_part_survives_saving_pickling_and_a_written_recipe(kind, suffix, tmp_path):
     problem, file = with_part(kind), tmp_path / f"case{suffix}"
     if suffix == ".xlsx" and issubclass(kind, ScenarioSet):
-        with pytest.raises(ucbench.InputError, match="a workbook holds no scenarios"):
+        with pytest.raises(ucbench.InputError, match=f"a workbook holds no {kind.name.replace('_', ' ')}"):
             ucbench.save_case(problem, file)
         return
     ucbench.save_case(problem, file)
@@ -114,6 +119,57 @@ def test_a_part_that_changes_the_dispatch_has_rules_rows_and_a_place_in_the_sche
     assert (kind.name in RULES_OF_PARTS) == has_rules
     assert (kind.name in DESCRIPTIONS) == (has_rules and kind.name != "emissions")  # those go into the units' costs
     assert {series.key for series in with_part(kind).series} <= {field.name for field in fields(ucbench.Schedule)}
+
+
+@EACH_PART
+@pytest.mark.parametrize("with_scenarios", [False, True])
+def test_the_evaluator_gives_a_part_the_cost_of_its_exact_dispatch(kind, with_scenarios):
+    scenarios = {"scenarios": {"demand": [KAZARLIS10["demand"]]}} if with_scenarios else {}
+    problem = ucbench.load_case(KAZARLIS10 | EXAMPLES[kind.name] | scenarios)
+    [cost], [violation], [on] = Evaluator(problem).evaluate(np.zeros((1, *problem.shape), bool), True)
+    assert (violation, cost) == (0, pytest.approx(ucbench.check(problem, on).cost, rel=1e-8))
+    if with_scenarios:
+        assert cost == pytest.approx(ucbench.check(problem.in_scenario(0), on).cost, rel=1e-8)
+
+
+@EACH_PART
+def test_a_part_goes_through_the_commands_and_the_figure_of_a_schedule(kind, cli, tmp_path):
+    ucbench.save_case(problem := with_part(kind), tmp_path / "case.json")
+    assert cli("solve", "case.json", "--solver", "no-search", "--out", "schedule.json").returncode == 0
+    assert "Feasible" in cli("check", "case.json", "schedule.json").stdout
+    shown = load_schedule(problem, tmp_path / "schedule.json")
+    assert schedule_figure(problem, shown, shown.commitment, Style("mine", "#000000", "o", "-")).axes
+
+
+@pytest.mark.parametrize(
+    "others", [(), ("ramps",), ("storage",), ("network",), ("ramps", "storage", "network")], ids=str
+)
+def test_every_dispatch_keeps_a_columns_minimum(others, monkeypatch):
+    """No part has one yet, so here a twentieth of the demand must be shed, and as much more must be wasted."""
+    add_columns = LpBuilder.add_columns
+
+    def with_a_minimum(builder, high, low=0.0, cost=0.0, deferred=False):
+        if np.all(np.equal(cost, 0)) or (builder.problem.network and len(high) != len(builder.problem.network.buses)):
+            return add_columns(builder, high, low, cost, deferred)
+        return add_columns(builder, high, np.minimum(high, builder.problem.demand) / 20, cost)
+
+    monkeypatch.setattr(LpBuilder, "add_columns", with_a_minimum)
+    feasible = 0
+    for seed in range(12):
+        data = combined_case(seed, ("lost_load", "surplus", *others)) | {"lost_load_cost": 40, "surplus_cost": 2}
+        problem = ucbench.load_case(data | {"overload_cost": None})
+        evaluator = Evaluator(problem)
+        for cost, violation, on in zip(*evaluator.evaluate(np.ones((1, *problem.shape), bool), True), strict=True):
+            exact = ucbench.check(problem, evaluator.optimal_schedule(on))
+            assert exact.feasible == (violation == 0), seed
+            if exact.feasible:
+                feasible += 1
+                assert evaluator.schedule(on).unserved.sum() >= problem.demand.sum() / 20 - 1e-6, seed
+                assert ucbench.check(problem, evaluator.schedule(on)).cost == pytest.approx(cost), seed
+                assert "ramps" in others or cost == pytest.approx(exact.cost), seed
+                [bound] = evaluator._scorer.bounds(on[None], np.zeros(1))
+                assert bound <= exact.cost + 1e-4, seed
+    assert feasible >= 5
 
 
 def test_an_absent_part_leaves_no_trace():

@@ -38,7 +38,7 @@ def check(
     from ucbench.loading.schedules import load_schedule
     from ucbench.referee.verdict import costs_by_period, figures_of_the_test, violation_to_json
     from ucbench.report.sections.schedule_table import (
-        COST_NAMES,
+        cost_name,
         emission_summary,
         energies_of,
         energy_summary,
@@ -71,7 +71,7 @@ def check(
         say("Feasible." if verdict.feasible else f"Infeasible: {counted(len(verdict.violations), 'violation')}.")
         for violation in verdict.violations:
             say(f"  {violation}")
-        shares = (f"{COST_NAMES[kind].lower()} {money(dollars, like=verdict.cost)}" for kind, dollars in costs.items())
+        shares = (f"{cost_name(kind).lower()} {money(dollars, like=verdict.cost)}" for kind, dollars in costs.items())
         say(f"{'Expected cost' if problem.scenarios else 'Cost'}: {money(verdict.cost)} ({', '.join(shares)})")
         tonnes = emission_summary(problem, verdict.emissions)
         for line in [*tonnes, *energy_summary(problem, loaded), *trial_summary(problem, verdict, test_bound)]:

@@ -66,7 +66,7 @@ class Evaluator:
         return in_other_units(exact, self._scale.power) if exact else self.schedule(commitment, weight)
 
     def least_cost(self, commitment: Bools) -> float:
-        """A quick lower bound on the cost of `optimal_schedule`."""
+        """A quick lower bound on the cost of `optimal_schedule`. With parts it is minus infinity."""
         return self._scorer.least_cost(_plain(commitment)) * self._scale.money
 
     @cached_property

@@ -63,7 +63,7 @@ class LpBuilder:
         self.finders: list[LimitFinder] = []
 
     def add_columns(self, high: Floats, low: ArrayLike = 0.0, cost: ArrayLike = 0.0, deferred: bool = False) -> Ints:
-        """Their numbers, in the shape of `high`. Where that is 0, there is `NO_COLUMN`."""
+        """Their numbers, in the shape of `high`. Where that is 0, there is `NO_COLUMN`. `low` is never negative."""
         wanted = high > 0
         numbers = np.full(high.shape, NO_COLUMN)
         numbers[wanted] = len(self.columns.cost) + np.arange(wanted.sum())

@@ -39,7 +39,8 @@ class LinearParts:
         if problem.scenarios:
             raise Unsupported("a linear description has one demand, so give it problem.in_scenario(k) or .on_average")
         builder = LpBuilder(problem)
-        for part in problem.parts:
+        # The network comes last, since it places the columns of the other parts.
+        for part in sorted(problem.parts, key=lambda part: part is problem.network):
             if part.name in DESCRIPTIONS:
                 DESCRIPTIONS[part.name](part, builder)
         self._problem, self._series, self._finders = problem, builder.series, builder.finders
@@ -67,7 +68,7 @@ class LinearParts:
 
     @cached_property
     def tied(self) -> Bools:
-        """Per column: whether it is in an equality, which ties it to other periods."""
+        """Per column: whether it is in an equality. The dispatch plans such columns before the units."""
         return np.isin(np.arange(len(self.columns.cost)), self.equalities.indices)
 
     @cached_property

@@ -17,7 +17,6 @@ _NO_FACTOR = 1e-12  # what rounding leaves of 0
 
 
 def describe(network: Network, builder: LpBuilder) -> None:
-    """It comes last, since it places the columns of the other parts."""
     problem = builder.problem
     # It matters now which renewable is curtailed.
     builder.renewable, builder.least = builder.add_columns(problem.renewable_max - problem.renewable_min), builder.most

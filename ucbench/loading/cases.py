@@ -137,10 +137,10 @@ def save_case(case: CaseLike, path: str | os.PathLike[str]) -> None:
     if path.suffix.lower() in (".csv", ".tsv", ".xls", ".mod"):
         raise InputError(f"{path}: a case is written as .json or .xlsx.")
     if path.suffix.lower() == ".xlsx":
-        from ucbench.tables.template import case_workbook
+        from ucbench.tables.template import PARTS_IN_A_WORKBOOK, case_workbook
 
-        if problem.scenarios or problem.test_scenarios:
-            raise InputError(f"{path}: a workbook holds no scenarios. Write the case as .json.")
+        if others := [part.name for part in problem.parts if part.name not in PARTS_IN_A_WORKBOOK]:
+            raise InputError(f"{path}: a workbook holds no {others[0].replace('_', ' ')}. Write the case as .json.")
         write_atomically(path, case_workbook(problem))
     else:
         write_atomically(path, case_text(problem))

@@ -178,8 +178,12 @@ class Problem(SystemWithParts):
 
 
 def is_separable(problem: Problem) -> bool:
-    """Whether each period is dispatched by itself, on one merit order."""
-    return "ramps" not in problem.features and all(part.is_separable for part in problem.parts)
+    """Whether each period is dispatched by itself, on one merit order.
+
+    The quick ways that rest on this know these parts by name, so a new part must not join the list without them.
+    """
+    has_only_known_parts = set(problem.dispatch_parts) <= {"lost_load", "surplus", "emissions", "scenarios"}
+    return has_only_known_parts and problem.emission_cap is None and "ramps" not in problem.features
 
 
 def in_periods(problem: Problem, periods: Ints) -> Problem:

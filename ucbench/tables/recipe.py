@@ -12,7 +12,7 @@ from ucbench.errors import InputError, suggestion
 from ucbench.formats.files import read_toml
 from ucbench.problem.classic import HotStart
 from ucbench.tables.formula import Formula, Span, parse_formula, parse_span
-from ucbench.validation import Number, NumberOrSeries, Schema, require_format, validate
+from ucbench.validation import NonNegativeOrSeries, Number, Schema, require_format, validate
 
 RECIPE_FORMAT = 3  # each is written in the lowest format that holds it
 UNDECIDED = "?"  # in place of a column
@@ -102,7 +102,7 @@ class Recipe(Schema):
     round_hours: bool = False
     period_hours: Annotated[Number, Field(gt=0)] | None = None
     time_unit: Literal["hour", "period"] | None = None  # of the units' times, costs and ramps; by default the period
-    lost_load_cost: NumberOrSeries | None = None
+    lost_load_cost: NonNegativeOrSeries | None = None
     surplus_cost: Number | None = None
     overload_cost: Number | None = None
     emission_price: Number | None = None

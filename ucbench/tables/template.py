@@ -43,6 +43,7 @@ _HELP = [
     "The sheet 'emissions' has tonnes per period, by unit: three terms, or the points mw_1, tonnes_1 and so on.",
     "With another period_hours than 1, times are in periods, and fuel costs and ramps are per period.",
 ]
+PARTS_IN_A_WORKBOOK = ("period_hours", "storage", "lost_load", "surplus", "network", "emissions")
 _MEASURES = dict(zip(PART_NUMBERS, ("h", "$/MWh", "$/MWh", "$/MWh", "$/t", "t"), strict=True))
 _LINES = ["from", "to", "reactance", "limit", "emergency_limit", "contingency"]
 

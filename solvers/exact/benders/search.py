@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+import ucbench
+
 from ...shared.arrays import Bools, Floats
 from ...shared.dual.rounding import rounded
 from ...shared.highs import Status, run_highs
@@ -22,6 +24,12 @@ _OPTIONS: dict[str, float] = {
     f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
 }
 _OPTIONS["mip_pscost_minreliable"] = 0  # strong branching would take most of the time
+
+
+def suits_benders(problem: ucbench.Problem) -> bool:
+    """The cuts know of no ramps, and of no other parts than these."""
+    has_only_known_parts = set(problem.dispatch_parts) <= {"lost_load", "surplus", "scenarios"}
+    return problem.scenarios is not None and has_only_known_parts and "ramps" not in problem.features
 
 
 class Benders:

@@ -30,9 +30,8 @@ def dive_under_a_cap(run: ucbench.Run, effort: Effort, rng: np.random.Generator,
     bound, low, high, weight = -math.inf, 0.0, 1.0, 0.0
     latest: dict[bool, Bools] = {}  # commitments, by whether they broke the cap
     for step in count():
-        if effort.over or (run.best_cost < math.inf and run.best_cost - bound <= gap * abs(run.best_cost)):
-            break
-        if step > 1 and _SHARE * effort.rounds_left < _FEWEST_ROUNDS:
+        is_proved = run.best_cost < math.inf and run.best_cost - bound <= gap * abs(run.best_cost)
+        if is_proved or effort.over or (step > 1 and _SHARE * effort.rounds_left < _FEWEST_ROUNDS):
             break
         price, settings = float(tradeoff.price_of(weight)), {"rounds": int(_FIRST_ROUNDS * _GROWTH ** min(step, 40))}
         result = solve_within(effort, tradeoff.priced_at(price), "dive", settings, _SHARE, int(rng.integers(2**32)))

@@ -32,7 +32,8 @@ def least_cost(model: Model) -> float:
         bound += price * ((rows.least[t] if price > 0 else rows.most[t]) - floor[t] - output)
         for k in range(rows.supply.start[t], rows.supply.start[t + 1]):
             column = rows.supply.place[k]
-            bound += min(model.period.priced_cost[column] - price * rows.supply.value[k], 0.0) * rows.size[column]
+            net_cost = model.period.priced_cost[column] - price * rows.supply.value[k]
+            bound += min(net_cost * rows.low[column], net_cost * rows.high[column])
     return float(bound + least_cost_above_minimum(fleet, limits, model.work, plan))
 
 
@@ -61,7 +62,7 @@ def _price_equalities(model: Model) -> float:
     least = dot(model.multipliers, rows.totals)
     for column in range(len(costs)):
         if rows.tied[column] and model.levels.sign[column] == 0:
-            least += min(costs[column] * rows.low[column], costs[column] * rows.size[column])
+            least += min(costs[column] * rows.low[column], costs[column] * rows.high[column])
     return least
 
 

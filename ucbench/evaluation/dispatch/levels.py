@@ -52,9 +52,10 @@ class Levels(NamedTuple):
 
 
 def levels_of(linear: LinearParts, pieces: int) -> Levels:
-    """It has no stores if there are other equalities too."""
+    """It has no stores if there are other equalities too, or if a level's gains have a minimum."""
     periods, count = linear.supply.shape
-    column = linear.levels if linear.levels.size == len(linear.totals) else linear.levels[:0]
+    has_minimum = (abs(linear.supply) @ (linear.columns.low * linear.tied)).any()
+    column = linear.levels if linear.levels.size == len(linear.totals) and not has_minimum else linear.levels[:0]
     gain = np.where(np.isin(np.arange(count), column), 0, -np.ones(len(linear.totals)) @ linear.equalities)
     step = float((abs(linear.supply) @ (linear.columns.high * linear.tied)).max()) / _STEPS
     steps = pieces + 4 if column.size else 0
@@ -146,11 +147,11 @@ def _plan_store(levels: Levels, rows: PartRows, store: int, values: Floats) -> b
         for k in range(rows.equalities.start[row], rows.equalities.start[row + 1]):
             column = rows.equalities.place[k]
             if levels.gain[column] != 0:  # it begins at whichever end leaves the level lowest
-                values[column] = rows.size[column] if levels.gain[column] < 0 else 0.0
+                values[column] = rows.high[column] if levels.gain[column] < 0 else 0.0
                 level += levels.gain[column] * values[column]
-                on_offer += abs(levels.gain[column]) * rows.size[column]
+                on_offer += abs(levels.gain[column]) * rows.high[column]
                 _make_offers(levels, rows, column, t)
-        lowest, highest = (rows.low[own], rows.size[own]) if own >= 0 else (0.0, 0.0)
+        lowest, highest = (rows.low[own], rows.high[own]) if own >= 0 else (0.0, 0.0)
         if level + on_offer < lowest - SLACK / 10 or level > highest + SLACK / 10:
             return False
         taken = max(lowest - level, 0.0)
@@ -172,7 +173,7 @@ def _shift_load(levels: Levels, rows: PartRows, row: int, t: int, values: Floats
 def _make_offers(levels: Levels, rows: PartRows, column: int, t: int) -> None:
     """One for each step of the supply curve that the column reaches, below, within and above its wanted range."""
     curves, sign, gain = levels.curves, levels.sign[column], levels.gain[column]
-    ends = 0.0, levels.wanted[0, column], levels.wanted[1, column], rows.size[column]
+    ends = 0.0, levels.wanted[0, column], levels.wanted[1, column], rows.high[column]
     for zone in range(3):
         cost, mw = rows.cost[column] + (zone - 1) * rows.penalty / 10, ends[zone + 1] - ends[zone]
         at = curves.load[t] - max(sign * ends[zone], sign * ends[zone + 1])

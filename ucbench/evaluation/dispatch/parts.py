@@ -96,7 +96,9 @@ def plan_tied_columns(model: Model, thoroughly: bool) -> bool:
         values[:] = 0.0
         return False
     for row in range(len(model.multipliers)):
-        model.multipliers[row] = program.memory.by_row[0, program.equality_rows[row]]
+        # A row that pins a column to its bound can get any multiplier, and a vast one would drown a bound in rounding.
+        multiplier = program.memory.by_row[0, program.equality_rows[row]]
+        model.multipliers[row] = min(max(multiplier, -rows.penalty), rows.penalty)
     return True
 
 
@@ -116,10 +118,10 @@ def _set_totals(model: Model) -> None:
 
 @inner
 def leave_to_the_units(model: Model) -> None:
-    """Drop all but the tied columns, and set the load that those leave."""
+    """Put all but the tied columns at their lowest, and set the load that this leaves."""
     values = model.period.values
     for column in range(len(values)):
-        values[column] = values[column] if model.rows.tied[column] else 0.0
+        values[column] = values[column] if model.rows.tied[column] else model.rows.low[column]
     set_load(model, values)
 
 
@@ -139,9 +141,9 @@ def widen_load(model: Model) -> None:
     for t in range(len(rows.least)):
         fleet.least_output[t], fleet.most_output[t] = rows.least[t], rows.most[t]
         for k in range(rows.supply.start[t], rows.supply.start[t + 1]):
-            mw = rows.supply.value[k] * rows.size[rows.supply.place[k]]
-            fleet.least_output[t] -= max(mw, 0.0)
-            fleet.most_output[t] -= min(mw, 0.0)
+            sign, column = rows.supply.value[k], rows.supply.place[k]
+            fleet.least_output[t] -= max(sign * rows.low[column], sign * rows.high[column])
+            fleet.most_output[t] -= min(sign * rows.low[column], sign * rows.high[column])
 
 
 @inner
@@ -202,7 +204,7 @@ def _narrow_wanted_ranges(model: Model) -> bool:
             column = rows.supply.place[k]
             relief = model.trouble.relief_by_column[column]
             if rows.tied[column] and abs(relief) > _LEAST_RELIEF:
-                enough = min(max(values[column] + mw / relief, 0.0), rows.size[column])
+                enough = min(max(values[column] + mw / relief, 0.0), rows.high[column])
                 changed |= abs(enough - values[column]) > SLACK
                 if relief > 0:
                     wanted[0, column], wanted[1, column] = enough, max(wanted[1, column], enough)

@@ -56,8 +56,7 @@ def repair(model: Model, given: Bits, best: Best, trim: bool) -> None:
             break
     # On a tight case the parts' plan can lead the repair astray. So it counts on none of them, and then on all.
     if best.scores[0] > 0:
-        model.period.values[:] = 0.0
-        set_load(model, model.period.values)
+        set_load(model, model.rows.low)
         _try(model, given, best, False, False)
     if best.scores[0] > 0:
         widen_load(model)
@@ -70,7 +69,7 @@ def repair(model: Model, given: Bits, best: Best, trim: bool) -> None:
 @inner
 def _count_on(model: Model, values: Floats, columns: Bools) -> None:
     for column in range(len(values)):
-        model.period.values[column] = values[column] if columns[column] else 0.0
+        model.period.values[column] = values[column] if columns[column] else model.rows.low[column]
     set_load(model, model.period.values)
 
 

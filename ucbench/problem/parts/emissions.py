@@ -41,10 +41,6 @@ class Emissions(Part):
     def is_capped(self) -> bool:
         return self.emission_cap < math.inf
 
-    @property
-    def is_separable(self) -> bool:
-        return not self.is_capped
-
     @classmethod
     def read(cls, case: Any) -> Self | None:
         units = list(case.thermal_generators.values())

@@ -10,11 +10,11 @@ from ucbench.problem.parts.network import Network, series_by_bus
 from ucbench.problem.parts.part import Part, Series, SystemWithParts, part_of
 from ucbench.problem.parts.period_hours import hours_of
 from ucbench.problem.scale import Scale
-from ucbench.validation import NumberOrSeries, Schema, require_length
+from ucbench.validation import NonNegativeOrSeries, Schema, require_length
 
 
 class Keys(Schema):
-    lost_load_cost: NumberOrSeries | None = None
+    lost_load_cost: NonNegativeOrSeries | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +25,6 @@ class LostLoad(Part):
     by_period = ("lost_load_cost",)
 
     lost_load_cost: Floats  # (periods,): $/MWh
-
-    @property
-    def is_separable(self) -> bool:
-        return True
 
     @classmethod
     def read(cls, case: Any) -> Self | None:

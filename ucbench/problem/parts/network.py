@@ -74,13 +74,17 @@ class Network(Part):
     @classmethod
     def read(cls, case: Any) -> Self | None:
         if not case.buses:
-            _refuse_loose_ends(case)
+            _refuse_loose_ends(
+                [f"it has {key}" for key in Keys.model_fields if getattr(case, key) not in (None, [], {})]
+            )
+            for key, kind in AT_BUSES.items():
+                buses_of(case, getattr(case, key), kind)
             return None
         _require_size(case)
         buses, lines = _numbered(case.buses), _numbered(case.lines)
 
-        def buses_of(entries: Mapping[str, Any], key: str, kind: str) -> Ints:
-            found = [_find(getattr(entry, key), buses, f"{kind} {name!r}", "bus") for name, entry in entries.items()]
+        def ends(key: str) -> Ints:
+            found = [_find(getattr(line, key), buses, f"line {name!r}", "bus") for name, line in case.lines.items()]
             return np.array(found, np.int64)
 
         def of_lines(key: str) -> Floats:
@@ -89,12 +93,12 @@ class Network(Part):
         network = cls(
             buses=tuple(buses),
             bus_demand=_demands(case),
-            unit_bus=buses_of(case.thermal_generators, "bus", "unit"),
-            renewable_bus=buses_of(case.renewable_generators, "bus", "renewable"),
-            store_bus=buses_of(case.storage, "bus", "store"),
+            unit_bus=buses_of(case, case.thermal_generators, "unit"),
+            renewable_bus=buses_of(case, case.renewable_generators, "renewable"),
+            store_bus=buses_of(case, case.storage, "store"),
             lines=tuple(lines),
-            line_from=buses_of(case.lines, "start", "line"),
-            line_to=buses_of(case.lines, "end", "line"),
+            line_from=ends("start"),
+            line_to=ends("end"),
             reactance=of_lines("reactance"),
             limit=of_lines("limit"),
             emergency_limit=of_lines("emergency_limit"),
@@ -166,15 +170,17 @@ def series_by_bus(problem: SystemWithParts, key: str, sign: int) -> Series:
     return Series(key, sign, optional=True)
 
 
-def _refuse_loose_ends(case: Any) -> None:
-    placed = [
-        f"{kind} {name!r} has a bus"
-        for key, kind in AT_BUSES.items()
-        for name, entry in getattr(case, key).items()
-        if entry.bus is not None
-    ]
-    given = [f"it has {key}" for key in Keys.model_fields if getattr(case, key) not in (None, [], {})]
-    if loose := given + placed:
+def buses_of(case: Any, entries: Mapping[str, Any], kind: str) -> Ints:
+    """The places in `case.buses` of entries with the key `bus`, such as stores. Empty if there is no network."""
+    if not case.buses:
+        _refuse_loose_ends([f"{kind} {name!r} has a bus" for name, entry in entries.items() if entry.bus is not None])
+        return np.zeros(0, np.int64)
+    buses = _numbered(case.buses)
+    return np.array([_find(entry.bus, buses, f"{kind} {name!r}", "bus") for name, entry in entries.items()], np.int64)
+
+
+def _refuse_loose_ends(loose: list[str]) -> None:
+    if loose:
         raise ValueError(f"{loose[0]}, but the case has no buses. `ucbench convert --network FILE.m` can add them")
 
 

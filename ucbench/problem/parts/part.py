@@ -53,11 +53,6 @@ class Part(ABC):
         return True
 
     @property
-    def is_separable(self) -> bool:
-        """Whether each period can still be dispatched by itself, on one merit order. The quickest ways rest on that."""
-        return False
-
-    @property
     def case_format(self) -> int:
         """The first format of the case file that can hold it."""
         return 2
@@ -89,14 +84,15 @@ class Part(ABC):
         return []
 
     def most_supplied(self, problem: "SystemWithParts") -> Floats | float:
-        """MW by period, whatever else happens. These three keep the quick checks of feasibility true."""
+        """An upper bound on the MW that it gives in each period. It is negative for a part that must take some."""
         return 0.0
 
     def most_absorbed(self, problem: "SystemWithParts") -> Floats | float:
+        """An upper bound on the MW that it takes in each period."""
         return 0.0
 
     def most_cost(self, problem: "SystemWithParts") -> float:
-        """$ over the horizon."""
+        """An upper bound on its cost over the horizon, in $. Earnings may be left out."""
         return 0.0
 
     def highest_price(self, problem: "SystemWithParts") -> float:

@@ -25,10 +25,6 @@ class PeriodHours(Part):
     def changes_dispatch(self) -> bool:
         return False  # only through the parts that count in MWh
 
-    @property
-    def is_separable(self) -> bool:
-        return True
-
     @classmethod
     def read(cls, case: Keys) -> Self | None:
         return None if case.period_hours == 1 else cls(case.period_hours)

@@ -61,10 +61,6 @@ class ScenarioSet(Part):
     def content(self) -> dict[str, Any]:
         return {f"{self.prefix}_{name}": value for name, value in super().content.items()}
 
-    @property
-    def is_separable(self) -> bool:
-        return True
-
     @classmethod
     def read(cls, case: Any) -> Self | None:
         if (samples := getattr(case, cls.name)) is None:

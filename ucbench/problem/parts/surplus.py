@@ -23,10 +23,6 @@ class Surplus(Part):
 
     surplus_cost: float  # $/MWh
 
-    @property
-    def is_separable(self) -> bool:
-        return True
-
     @classmethod
     def read(cls, case: Keys) -> Self | None:
         return None if case.surplus_cost is None else cls(case.surplus_cost)

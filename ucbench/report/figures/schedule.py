@@ -62,10 +62,10 @@ def _dispatch(axes: Axes, problem: Problem, shown: Schedule) -> None:
     others = [(series, mw) for series, mw in others if mw.max() > TOLERANCE * problem.scale.power]
     for series, mw in others:
         if series.sign > 0:
-            names, layers, colours = [*names, series.key.capitalize()], [*layers, mw], [*colours, _COLOURS[series.key]]
+            names, layers, colours = [*names, series.key.capitalize()], [*layers, mw], [*colours, _colour(series.key)]
     areas: list[Any] = _stack(axes, layers, colours)
     if below := [(series.key, -mw) for series, mw in others if series.sign < 0]:
-        areas += _stack(axes, [mw for _, mw in below], [_COLOURS[key] for key, _ in below])
+        areas += _stack(axes, [mw for _, mw in below], [_colour(key) for key, _ in below])
         names += [key.capitalize() for key, _ in below]
     if others:
         edges = np.arange(problem.shape[1] + 1) + 0.5
@@ -75,6 +75,10 @@ def _dispatch(axes: Axes, problem: Problem, shown: Schedule) -> None:
     axes.set_title(f"{what} by unit" if one_each else f"{what} by units' places in the priority order", y=1)
     _measure(axes, "MW")
     _key(axes, areas, names, 4)
+
+
+def _colour(series: str) -> str:
+    return _COLOURS.get(series, "#AA4499")
 
 
 def _places(first: int, last: int) -> str:

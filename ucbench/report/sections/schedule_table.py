@@ -14,15 +14,11 @@ from ucbench.referee.verdict import Verdict, costs_by_period
 from ucbench.report.blocks import Cells, Table
 from ucbench.report.numbers import counted, megawatts, money, percent, period_length
 
-COST_NAMES = {
-    "fuel": "Fuel",
-    "startup": "Start-up",
-    "shutdown": "Shut-down",
-    "lost_load": "Lost load",
-    "surplus": "Surplus",
-    "overload": "Overload",
-    "emission": "Emission",
-}
+_HYPHENATED = {"startup": "Start-up", "shutdown": "Shut-down"}
+
+
+def cost_name(kind: str) -> str:
+    return _HYPHENATED.get(kind) or kind.replace("_", " ").capitalize()
 
 
 def schedule_table(
@@ -142,6 +138,4 @@ def _costs(problem: Problem, verdict: Verdict) -> dict[str, Floats]:
     if "shutdown_costs" not in problem.features:
         del costs["shutdown"]
     # A column of MW may have the same name.
-    return {
-        f"{COST_NAMES[kind]} cost" if kind in verdict.penalties else COST_NAMES[kind]: costs[kind] for kind in costs
-    }
+    return {f"{cost_name(kind)} cost" if kind in verdict.penalties else cost_name(kind): costs[kind] for kind in costs}

@@ -110,7 +110,7 @@ def _merged_columns(linear: LinearParts, in_limits: sparse.csr_array) -> tuple[I
     """Where no limit tells buses apart, their lost load is one column. Returns each column's class, and one of each."""
     periods, count = linear.supply.shape
     sign, period = np.ones(periods) @ linear.supply, np.arange(periods) @ abs(linear.supply)
-    is_apart = linear.tied | np.isin(np.arange(count), in_limits.indices)
+    is_apart = linear.tied | (linear.columns.low > 0) | np.isin(np.arange(count), in_limits.indices)
     traits = np.column_stack([sign, period, linear.columns.cost, np.where(is_apart, np.arange(count), -1)])
     _, first, place = np.unique(traits, axis=0, return_index=True, return_inverse=True)
     return place.ravel(), first

@@ -75,7 +75,7 @@ def _merit_order_will_do(rows: PartRows, fleet: Fleet, plan: Plan, work: PeriodW
         column, sign = rows.supply.place[k], rows.supply.value[k]
         if untie or not rows.tied[column]:
             cost = work.priced_cost[column] if rows.tied[column] else rows.cost[column]
-            work.values[column] = rows.size[column] if cost < sign * price else 0.0
+            work.values[column] = rows.high[column] if cost < sign * price else rows.low[column]
         supplied += sign * work.values[column]
     supplied += set_power(fleet, plan, work, t)
     return (

@@ -31,8 +31,8 @@ class PartRows(NamedTuple):
     most: Floats
     supply: Rows
     cost: Floats  # at the latest weight
-    low: Floats  # it is 0 for any that supply or absorb
-    size: Floats
+    low: Floats
+    high: Floats
     tied: Bools  # to other periods, by an equality
     beside_renewables: Bools
     equalities: Rows
@@ -70,7 +70,7 @@ def part_rows(linear: LinearParts, penalty: float) -> PartRows:
         supply=_rows_of(linear.supply),
         cost=cost.copy(),
         low=low,
-        size=high,
+        high=high,
         tied=linear.tied,
         beside_renewables=linear.beside_renewables,
         equalities=_rows_of(linear.equalities),
@@ -138,7 +138,7 @@ def solve_period(
         if untie or not rows.tied[column]:
             cost = work.priced_cost[column] if rows.tied[column] else rows.cost[column]
             _take_column(rows, work, column, weight * (cost - price * rows.supply.value[k]))
-    _read_out(work)
+    _read_out(rows, work)
 
     work.factor[:units] = 1.0
     _add_row(rows, work, _NONE, most - work.power.sum(), np.inf, lp.counts[1])
@@ -150,7 +150,7 @@ def solve_period(
     _scatter(rows.supply, t, work.factor[units:], 0.0)
 
     while optimise(lp):
-        _read_out(work)
+        _read_out(rows, work)
         limit, room = worst_limit(rows, work, t)
         if limit < 0:
             return _violation(work, shortage)
@@ -204,8 +204,8 @@ def paid_for(rows: PartRows, work: PeriodWorkspace) -> tuple[float, float]:
 
 @inner
 def _take_column(rows: PartRows, work: PeriodWorkspace, column: int, cost: float) -> None:
-    work.present[column], work.values[column] = work.serial[0], 0.0
-    work.owner[add_column(work.lp, cost, rows.size[column])] = len(work.power) + column
+    work.present[column], work.values[column] = work.serial[0], rows.low[column]
+    work.owner[add_column(work.lp, cost, rows.high[column] - rows.low[column])] = len(work.power) + column
 
 
 @inner
@@ -254,13 +254,13 @@ def _is_held(work: PeriodWorkspace, limit: int) -> bool:
 
 
 @inner
-def _read_out(work: PeriodWorkspace) -> None:
+def _read_out(rows: PartRows, work: PeriodWorkspace) -> None:
     units = len(work.power)
     for unit in range(units):
         work.power[unit] = work.low[unit]
     for j in range(work.lp.counts[1]):
         if work.owner[j] >= units:
-            work.values[work.owner[j] - units] = work.lp.x[j]
+            work.values[work.owner[j] - units] = rows.low[work.owner[j] - units] + work.lp.x[j]
         elif work.owner[j] != _NONE:
             work.power[work.owner[j]] += work.lp.x[j]
 
