@@ -137,6 +137,22 @@ def test_the_final_dispatch_of_a_front_is_too_and_loses_no_point(clock):
     assert result.front.emissions.min() == pytest.approx(whole.front.emissions.min(), rel=2e-3)
 
 
+@pytest.mark.parametrize(("limit", "kept"), [(4, 2), (50, 4), (9000, None)])
+def test_under_scenarios_a_front_keeps_what_the_referee_can_check_in_time(clock, limit, kept):
+    problem = ucbench.generate(12, 3, ramps=True, emissions=True, scenarios=2, error="5%", lost_load_cost=1000)
+    whole = solve_here(problem, one_batch, objectives="cost,emissions").front
+    dispatches = clock.charge(ExactDispatch, "cheapest", lambda *_: 30)
+    result = solve_here(problem, one_batch, time_limit=limit, objectives="cost,emissions")
+    assert len(whole.costs) > 4
+    assert (result.status, len(result.front.costs)) == ("ok", kept or len(whole.costs))
+    assert result.front.points[[0, -1]] == pytest.approx(whole.points[[0, -1]])
+    if kept:
+        assert f"the referee check only {kept} of its" in result.note
+        assert len(dispatches) <= 2 + 2 * kept
+    else:
+        assert result.note == ""
+
+
 def test_a_front_makes_each_schedule_once_while_the_clock_runs(clock):
     problem, made_by_then = ucbench.generate(6, 6, ramps=True, emissions=True), []
     made = clock.charge(Evaluator, "schedule", lambda *_: 0)

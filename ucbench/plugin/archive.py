@@ -35,9 +35,9 @@ class Archive:
         if len(self.members) > 2 * MOST_POINTS:
             self._thin_out()
 
-    def best(self) -> list[Candidate | Schedule]:
-        """At most `MOST_POINTS`, the cheapest first."""
-        return [self.members[k] for k in best_points(np.vstack([self._points, *self._waiting]), MOST_POINTS)]
+    def best(self, most: int = MOST_POINTS) -> list[Candidate | Schedule]:
+        """At most so many, the cheapest first."""
+        return [self.members[k] for k in best_points(np.vstack([self._points, *self._waiting]), most)]
 
     def _thin_out(self) -> None:
         points = np.vstack([self._points, *self._waiting])

@@ -7,9 +7,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ucbench.deadline import OutOfTime, require_time
+from ucbench.deadline import OutOfTime, require_time, time_left
 from ucbench.errors import DispatchFailed
 from ucbench.evaluation.checking import judge, leeway, settle
+from ucbench.evaluation.evaluator import cheapest_schedule
 from ucbench.evaluation.scoring.scorer import FrontEvaluation
 from ucbench.plugin.archive import Archive, Candidate
 from ucbench.plugin.budget import Reading
@@ -17,12 +18,14 @@ from ucbench.plugin.keeper import POLISH_SECONDS, Keeper
 from ucbench.plugin.meter import BudgetMeter
 from ucbench.plugin.reporter import Reporter
 from ucbench.problem.arrays import Bools, Floats
-from ucbench.problem.front import OBJECTIVES
-from ucbench.problem.problem import Problem
+from ucbench.problem.front import MOST_POINTS, OBJECTIVES
+from ucbench.problem.problem import Problem, is_separable
 from ucbench.problem.schedule import Schedule
 from ucbench.referee.verdict import Verdict
 
 _BETWEEN_FRONTS = 0.5  # seconds: a solver that is killed loses at most so much of its work
+_SCENARIOS_TIMED = 3
+_REFEREES_TIME = 5  # in times that of a final dispatch. It is more, since a point that it cannot check is lost
 
 
 class FrontKeeper(Keeper[FrontEvaluation]):
@@ -89,9 +92,39 @@ class FrontKeeper(Keeper[FrontEvaluation]):
                 self._send_front()
 
     def finish(self) -> None:
-        """Each kept candidate gets its exact dispatch, at its own weight, for as long as the time lasts."""
-        if not self._archive.members or not self._evaluator.needs_an_lp:
+        if not self._archive.members:
             return
+        if self._evaluator.needs_an_lp:
+            self._polish()
+        elif self._problem.scenarios and not is_separable(self._problem) and time_left() < math.inf:
+            self._thin_out_for_the_referee()
+
+    def _thin_out_for_the_referee(self) -> None:
+        """It solves an LP for each schedule in each scenario, which can take a hundred times as long as the run."""
+        members = self._archive.best()
+        if len(members) <= 2:
+            return
+        self._reporter.report(finishing="its front is being prepared for the referee")
+        allowed, most = _REFEREES_TIME * time_left(), 2  # the two ends always stay
+        with contextlib.suppress(OutOfTime):
+            seconds = self._seconds_to_referee(members[0].commitment)
+            most = max(int(allowed / max(seconds, 1e-9)), most)
+        if most < len(members):
+            self._send_front(most)
+            kept = f"{most} of its {len(members)} schedules"
+            self._reporter.send({"inexact": f"the time limit lets the referee check only {kept}, so it keeps those"})
+
+    def _seconds_to_referee(self, on: Bools) -> float:
+        """An estimate, from the first few scenarios."""
+        assert self._problem.scenarios
+        count = len(self._problem.scenarios.demand)
+        timed, before = min(count, _SCENARIOS_TIMED), time_left()
+        for number in range(timed):
+            cheapest_schedule(self._problem.in_scenario(number), on)
+        return (before - time_left()) * count / timed
+
+    def _polish(self) -> None:
+        """Each kept candidate gets its exact dispatch, at its own weight, for as long as the time lasts."""
         self._reporter.report(finishing="the schedules of its front are being made")
         with self._meter.unlimited():
             self._send_front()
@@ -124,10 +157,10 @@ class FrontKeeper(Keeper[FrontEvaluation]):
             self.flush()
         return True
 
-    def _send_front(self) -> None:
+    def _send_front(self, most: int = MOST_POINTS) -> None:
         """Each candidate's schedule is made once, so all of them take no longer than their scoring did."""
         made, self._made = self._made, {}
-        for member in self._archive.best():
+        for member in self._archive.best(most):
             self._made[id(member)] = made.get(id(member)) or (member, self._schedule_of(member))
         self._has_news = False
         self._reporter.report(offered=True, front=[schedule for _, schedule in self._made.values()])
