@@ -48,6 +48,15 @@ def test_a_case_may_be_too_large_for_a_front_alone(monkeypatch):
     assert solve_here(ucbench.load_case("kazarlis10-emissions"), "priority-list").cost > 0
 
 
+@pytest.mark.parametrize(
+    ("options", "rows"), [({"storage": 3}, 6), ({"buses": 5, "lost_load_cost": 900}, 5), ({"renewables": True}, 3)]
+)
+def test_a_front_holds_the_other_rows_of_its_schedules_too(monkeypatch, options, rows):
+    monkeypatch.setattr(limits, "MAX_FRONT_CELLS", 2 * 4)
+    with pytest.raises(InputError, match=f"has {rows * 4} values of renewables, stores and buses"):
+        ucbench.solve(ucbench.generate(2, 4, emissions=True, **options), "nsga2", objectives="cost,emissions")
+
+
 def test_the_lp_stands_in_where_the_interior_point_would_need_too_much_memory(monkeypatch):
     problem = ucbench.generate(6, 8, storage=3)
     usual = solve_here(problem, "priority-list")

@@ -1,5 +1,6 @@
 """How large an input may be: far above real use, and low enough that a wrong file fails at once."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -21,7 +22,7 @@ MAX_STORE_PERIODS = 2_000_000
 MAX_LINE_PERIODS = 20_000_000
 MAX_PIECE_PERIODS = 50_000_000  # pieces of fuel curves × periods, where the dispatch is an LP
 MAX_UNIT_PRICES = 200_000_000  # units × different marginal costs, under scenarios
-MAX_FRONT_CELLS = 500_000  # units × periods, where a run keeps a front of schedules
+MAX_FRONT_CELLS = 500_000  # units × periods, and a schedule's other values, where a run keeps a front
 MAX_POPULATION_CELLS = 1_000_000_000  # population × units × periods
 MAX_RUNS = 1_000_000  # in a study
 
@@ -51,7 +52,10 @@ def require_room(problem: Problem, source: object) -> None:
 
 def require_room_for_front(problem: Problem) -> None:
     units, periods = problem.shape
-    _at_most(units * periods, MAX_FRONT_CELLS, "units × periods", f"A front of case {problem.name!r}")
+    source = f"A front of case {problem.name!r}"
+    _at_most(units * periods, MAX_FRONT_CELLS, "units × periods", source)
+    others = problem.renewable_max.size + sum(math.prod(series.shape(periods)) for series in problem.series)
+    _at_most(others, MAX_FRONT_CELLS, "values of renewables, stores and buses in each schedule", source)
 
 
 def require_room_for_population(problem: Problem, solver: str, settings: Mapping[str, Any]) -> None:
