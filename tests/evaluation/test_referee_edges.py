@@ -170,3 +170,12 @@ def test_a_claimed_cost_matches_to_its_last_digit_or_to_a_millionth():
     schedule = make_schedule(problem, [[1]], [[50]])
     claims = [(1_000_000.9, 2), (1_000_001.2, 2), (1_000_009, -1), (1_000_011, -1)]
     assert [examine_claim(problem, schedule, *claim).matches for claim in claims] == [True, False, True, False]
+
+
+def test_of_several_outages_the_one_that_loads_a_line_most_is_named():
+    """Without the strong line, the watched one carries half of the 60 MW; without the weak one, a third."""
+    lines = {"weak": line("a", "b"), "strong": line("a", "b"), "watched": line("a", "b", emergency_limit=18)}
+    lines["strong"]["reactance"] /= 2
+    data = two_buses(0, 60) | {"lines": lines, "contingencies": ["weak", "strong"]}
+    [violation] = ucbench.check(data, running(60)).violations
+    assert (violation.unit, violation.outage, violation.amount) == ("watched", "strong", pytest.approx(12))

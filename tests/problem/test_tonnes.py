@@ -8,7 +8,7 @@ import pytest
 import ucbench
 from tests import oracle
 from tests.problem.test_scale import rescaled
-from tests.support import CLEAN_AND_DIRTY, case, emission_case, quadratic, solve_here, unit
+from tests.support import CLEAN_AND_DIRTY, case, emission_case, quadratic, solve_here, store, unit
 from ucbench.evaluation.checking import judge
 from ucbench.evaluation.claims import tolerance_for_rounding
 from ucbench.formats.case_json import case_to_json
@@ -138,3 +138,13 @@ def test_only_a_small_breach_of_the_cap_is_put_down_to_rounding(tonne):
 def test_the_bundled_cases_keep_their_tonnes():
     assert ucbench.load_case("kazarlis10-emissions").tonne_scale == 1
     assert ucbench.generate(8, 4, seed=1, emissions=True).tonne_scale == 1
+
+
+@pytest.mark.parametrize("solver", ["milp", "dive", "ga"])
+def test_a_cap_and_a_price_hold_in_each_scenario_with_a_store_in_grams_and_in_megatonnes(solver):
+    """With the store, either unit serves both scenarios. Coal is cheaper, and just above the cap."""
+    data = coal_or_gas(99.99) | {"emission_price": 2, "storage": {"S": store(level_end_minimum=0)}}
+    data["scenarios"] = {"demand": [[90], [115]]}
+    for tonne in (1e-6, 1e6):
+        result = solve_here(counted_in(data, tonne), solver, max_evals=30)
+        assert [result.cost, result.emissions / tonne] == pytest.approx([5080, 40])
