@@ -1,7 +1,6 @@
 """The best schedule of a run with one objective."""
 
 import math
-from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
@@ -98,7 +97,7 @@ class Incumbent(Keeper[Evaluation]):
             self._reporter.report(no_answer=NOT_JUDGED)
         if self._answer is None or not self._answer.repeats(offer):
             seconds = min(self._meter.clock.seconds, self._meter.time_limit)
-            self._answer = Answer(deepcopy(offer), seconds, self._reporter.conduct.evaluations)
+            self._answer = Answer(offer, seconds, self._reporter.conduct.evaluations)
 
     def finish(self) -> None:
         self._reporter.report(finishing="the final exact dispatch is being made")
