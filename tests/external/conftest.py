@@ -1,5 +1,8 @@
 import os
+import re
+import shlex
 import shutil
+import subprocess
 import sys
 import textwrap
 
@@ -47,3 +50,25 @@ def program(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def readme(cli, tmp_path):
+    """Makes a new solver in a language, and runs its README's commands on a small budget. Returns what they print."""
+
+    def follow(language):
+        assert cli("new-solver", "my-own", "--language", language).returncode == 0
+        shutil.copytree(tmp_path / "my-own", tmp_path, dirs_exist_ok=True)  # where `cli` runs
+        script = re.search(r"```sh\n(.*?)```", (tmp_path / "README.md").read_text(), re.DOTALL)[1]
+        script = script.replace("20000", "500 --runs 2 --no-report").replace("-O2", "-Wall -Wextra -Werror")
+        printed = ""
+        for program, *arguments in map(shlex.split, script.splitlines()):
+            if program == "ucbench":
+                done = cli(*arguments)
+            else:
+                done = subprocess.run([program, *arguments], cwd=tmp_path, capture_output=True, text=True)
+            assert done.returncode == 0, done.stdout + done.stderr
+            printed += done.stdout
+        return printed
+
+    return follow

@@ -3,8 +3,6 @@
 import os
 import re
 import shutil
-import subprocess
-import sys
 import textwrap
 from pathlib import Path
 
@@ -215,12 +213,8 @@ def test_the_client_gives_the_parts_data_and_takes_a_whole_schedule(octave, writ
     assert (result.note, result.cost, result.lower_bound) == ("", 250, 200)
 
 
-def test_the_examples_work_as_their_readme_says(octave, cli, tmp_path):
-    assert cli("new-solver", "my-own", "--language", "octave").returncode == 0
-    script = re.search(r"```sh\n(.*?)```", (tmp_path / "my-own/README.md").read_text(), re.DOTALL)[1]
-    env = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    script = script.replace("20000", "500 --runs 2 --no-report")
-    printed = subprocess.check_output(["sh", "-ec", script], cwd=tmp_path / "my-own", env=env, text=True)
+def test_the_examples_work_as_their_readme_says(octave, readme):
+    printed = readme("octave")
     assert "All checks passed" in printed and "WARN" not in printed
     assert len(re.findall(r"(?m)^my_own( +keys|_bits +commitments) +full .* 2 ", printed)) == 2
 

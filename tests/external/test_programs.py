@@ -1,9 +1,7 @@
 """Any executable as a solver."""
 
-import os
 import re
 import shutil
-import subprocess
 import sys
 import time
 import types
@@ -206,12 +204,8 @@ def test_an_edit_to_a_module_or_its_helper_makes_new_runs(command, tmp_path, mon
     assert (len(digests), plugin.solver.name) == (3, "mine")
 
 
-def test_the_cpp_example_works_as_its_readme_says(compiler, cli, tmp_path):
-    assert cli("new-solver", "my-own", "--language", "cpp").returncode == 0
-    script = re.search(r"```sh\n(.*?)```", (tmp_path / "my-own/README.md").read_text(), re.DOTALL)[1]
-    env = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    script = script.replace("20000", "500 --runs 2 --no-report").replace("-O2", "-Wall -Wextra -Werror")
-    printed = subprocess.check_output(["sh", "-ec", script], cwd=tmp_path / "my-own", env=env, text=True)
+def test_the_cpp_example_works_as_its_readme_says(compiler, readme):
+    printed = readme("cpp")
     assert "All checks passed" in printed and "WARN" not in printed
     assert re.search(r"my_own\[changes=8\] +keys +full .* 2 ", printed)
 
