@@ -45,6 +45,19 @@ def test_an_answer_gets_the_exact_dispatch():
     assert result.cost == pytest.approx(ucbench.check(problem, ucbench.dispatch(problem, on)).cost, rel=1e-9)
 
 
+def test_under_scenarios_an_answer_stands_though_the_referee_finds_it_cheaper_than_it_was_scored():
+    problem = ucbench.generate(12, 24, seed=2, ramps=True, scenarios=2, error="5%", lost_load_cost=1000)
+    scores = []
+
+    def choosy(run):
+        scores.append(run.evaluate(np.zeros(run.shape)))
+        run.answer(scores[0].commitments[0])
+
+    result = run_with(choosy, problem)
+    assert result.status == "ok"
+    assert result.cost < (1 - 2e-6) * scores[0].costs[0]
+
+
 @pytest.mark.parametrize(
     ("answer", "status", "reason"),
     [(fig1_commitment(), "no_solution", "cheaper than any schedule that it scored"), (~ALL_ON, "infeasible", "named")],

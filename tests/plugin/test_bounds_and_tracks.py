@@ -88,3 +88,9 @@ def test_the_track_of_a_submission(use, track, objectives):
 )
 def test_the_track_of_a_run_with_two_objectives(use, track):
     assert front_result_of(CLEAN_AND_DIRTY, use).track == track
+
+
+def test_an_infeasible_schedule_takes_no_place_on_a_front():
+    """With no unit on, nothing is paid or emitted."""
+    result = front_result_of(CLEAN_AND_DIRTY, lambda run: run.evaluate_front([[[0], [0]], [[1], [0]]], 0, repair=False))
+    assert result.front.points.tolist() == [[205, 100]]

@@ -60,6 +60,16 @@ def test_submit_counts_unless_charge_has_paid_for_it():
     assert result.cost == pytest.approx(563_937.69, abs=0.005)
 
 
+def test_only_the_latest_charge_pays_for_submissions_and_each_evaluation_for_one():
+    def own_fitness(run):
+        run.charge(5)
+        run.charge(2)
+        for _ in range(3):
+            run.submit(fig1_commitment())
+
+    assert run_with(own_fitness).evaluations == 5 + 2 + 1
+
+
 def test_a_charge_past_the_budget_buys_nothing():
     def cheat(run):
         run.charge(11)

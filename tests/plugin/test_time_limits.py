@@ -99,6 +99,12 @@ def test_so_is_a_dispatch_of_every_scenario(clock, many_scenarios, call):
     assert (result.cost, result.seconds) == (None, 30)
 
 
+def test_a_submission_whose_dispatch_ends_after_the_limit_does_not_count(clock):
+    clock.charge(Evaluator, "optimal_schedule", lambda *_: 60)
+    result = solve_here("kazarlis10", ucbench.solver(lambda run: run.submit(np.ones(run.shape))), time_limit=50)
+    assert (result.status, result.cost, result.evaluations) == ("timeout", None, 0)
+
+
 def test_what_was_scored_in_time_is_kept_though_its_schedule_comes_later(clock, monkeypatch):
     schedule = Evaluator.schedule
 

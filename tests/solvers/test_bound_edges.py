@@ -37,9 +37,10 @@ def test_milp_goes_on_from_the_mean_of_the_scenarios_to_each_of_them():
 
 def test_milp_holds_each_scenario_to_the_line_that_it_alone_would_overload():
     """Beyond 75 MW, each MW more takes 2 from B and spares 1 of A, for 9 $."""
-    data = triangle(limit=50) | {"scenarios": {"demand": [[30, 60], [30, 81], [102, 30]]}}
+    data = triangle(limit=50) | {"scenarios": {"demand": [[30, 60], [30, 81], [102, 30]], "weights": [5, 3, 2]}}
     result = solve_here(data, "milp")
-    assert [result.cost, result.lower_bound] == pytest.approx([30 + (60 + 75 + 9 * 6 + 75 + 9 * 27) / 3] * 2)
+    optimum = 30 + 0.5 * 60 + 0.3 * (75 + 9 * 6) + 0.2 * (75 + 9 * 27)
+    assert [result.cost, result.lower_bound] == pytest.approx([optimum] * 2)
 
 
 def test_milp_rules_out_nothing_that_is_as_cheap_as_its_best_schedule(monkeypatch):
