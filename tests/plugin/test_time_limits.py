@@ -99,6 +99,12 @@ def test_so_is_a_dispatch_of_every_scenario(clock, many_scenarios, call):
     assert (result.cost, result.seconds) == (None, 30)
 
 
+def test_a_submission_whose_dispatch_ends_after_the_limit_does_not_count(clock):
+    clock.charge(Evaluator, "optimal_schedule", lambda *_: 60)
+    result = solve_here("kazarlis10", ucbench.solver(lambda run: run.submit(np.ones(run.shape))), time_limit=50)
+    assert (result.status, result.cost, result.evaluations) == ("timeout", None, 0)
+
+
 def test_what_was_scored_in_time_is_kept_though_its_schedule_comes_later(clock, monkeypatch):
     schedule = Evaluator.schedule
 
@@ -135,6 +141,22 @@ def test_the_final_dispatch_of_a_front_is_too_and_loses_no_point(clock):
     assert (result.status, len(dispatches), whole.note) == ("ok", 3, "")
     assert "rough ones stood in for" in result.note
     assert result.front.emissions.min() == pytest.approx(whole.front.emissions.min(), rel=2e-3)
+
+
+@pytest.mark.parametrize(("limit", "kept"), [(4, 2), (50, 4), (9000, None)])
+def test_under_scenarios_a_front_keeps_what_the_referee_can_check_in_time(clock, limit, kept):
+    problem = ucbench.generate(12, 3, ramps=True, emissions=True, scenarios=2, error="5%", lost_load_cost=1000)
+    whole = solve_here(problem, one_batch, objectives="cost,emissions").front
+    dispatches = clock.charge(ExactDispatch, "cheapest", lambda *_: 30)
+    result = solve_here(problem, one_batch, time_limit=limit, objectives="cost,emissions")
+    assert len(whole.costs) > 4
+    assert (result.status, len(result.front.costs)) == ("ok", kept or len(whole.costs))
+    assert result.front.points[[0, -1]] == pytest.approx(whole.points[[0, -1]])
+    if kept:
+        assert f"the referee check only {kept} of its" in result.note
+        assert len(dispatches) <= 2 + 2 * kept
+    else:
+        assert result.note == ""
 
 
 def test_a_front_makes_each_schedule_once_while_the_clock_runs(clock):
