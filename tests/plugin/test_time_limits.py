@@ -15,6 +15,7 @@ from ucbench.evaluation.evaluator import Evaluator
 from ucbench.evaluation.scoring.parts import PartsScorer
 from ucbench.linear.lp import Lp
 from ucbench.plugin import budget
+from ucbench.referee.scenarios import Outcomes
 
 
 class FakeTime:
@@ -184,3 +185,12 @@ def test_a_run_within_a_run_leaves_time_to_use_its_result(clock):
     clock.charge(Lp, "solve", lambda _: 30)
     result = solve_here(problem, outer, time_limit=100)
     assert (result.status, result.seconds) == ("ok", 60)  # two LPs pass half of the time left
+
+
+def test_of_a_front_only_the_cheapest_schedule_meets_the_test_scenarios(clock):
+    problem = ucbench.generate(12, 3, emissions=True, test_scenarios=5, error="5%", lost_load_cost=1000)
+    trials = clock.charge(Outcomes, "trial", lambda *_: 0)
+    result = solve_here(problem, one_batch, objectives="cost,emissions")
+    assert len(result.front.costs) > 4
+    assert len({outcomes for outcomes, _ in trials}) == 1
+    assert result.test_cost == pytest.approx(ucbench.check(problem, result.schedule).test_cost)

@@ -14,6 +14,8 @@ from ucbench.errors import InputError
 from ucbench.evaluation.checking import settle
 from ucbench.formats.schedule_json import schedule_format, schedule_to_json
 from ucbench.problem.front import MOST_POINTS, Front, FrontBound, are_refuted, best_points
+from ucbench.problem.parts.part import without
+from ucbench.problem.parts.scenarios import TestScenarios
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule, checked
 from ucbench.validation import NonNegative, Number, validate
@@ -25,6 +27,7 @@ _Bounds = list[tuple[float, NonNegative, Number | None]]
 
 def refereed(problem: Problem, schedules: Iterable[Schedule], bounds: Sequence[FrontBound] = ()) -> Front | None:
     """Those that the referee accepts and no other dominates, at its figures. Bounds that they refute are dropped."""
+    problem = without(problem, TestScenarios)  # only the cheapest schedule is tested, and not here
     judged = [settle(problem, checked(problem, schedule)) for schedule in schedules]
     if not (accepted := [(schedule, verdict) for schedule, verdict in judged if verdict.feasible]):
         return None
