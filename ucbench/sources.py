@@ -14,6 +14,11 @@ from types import CodeType
 Sources = dict[str, bytes]  # by path, relative to the folder from which they are imported
 
 
+def main_file(sources: Sources) -> str:
+    """The name of the file that the user gave. It comes first."""
+    return next(iter(sources))
+
+
 def digest(sources: Mapping[str, bytes]) -> str:
     hashed = hashlib.sha256()
     for name, content in sorted(sources.items()):

@@ -113,3 +113,9 @@ def test_the_repair_finds_a_feasible_commitment_in_nearly_every_small_case_that_
             found.append((Evaluator(ucbench.load_case(data)).evaluate(batch, True).violations == 0).mean())
     assert min(found) > 0
     assert np.mean(found) > 0.9
+
+
+def test_a_unit_that_must_run_and_cannot_is_never_called_feasible():
+    problem = ucbench.load_case(parts_case(86, 7, 8, ramps=True))
+    assert (problem.must_run & (problem.held_off > 0)).any()
+    assert Evaluator(problem).evaluate(np.zeros((1, 7, 8), bool), True).violations[0] > 0

@@ -123,3 +123,9 @@ def test_the_reference_optima_with_scenarios(shared, line):
     example = json.loads((shared / "cases/examples.jsonl").read_text().splitlines()[line])
     result = solve_here(example["case"], "milp")
     assert [result.cost, result.lower_bound] == pytest.approx([example["optimum"]] * 2, rel=1e-6)
+
+
+def test_under_a_cap_the_scenarios_share_one_search_for_the_usual_weight():
+    scorer = Evaluator(ucbench.load_case(combined_case(3, ("ramps", "cap", "lost_load", "demand scenarios"))))._scorer
+    scorer._design._usual_weight = 0.123  # no search of a scenario's own would end on this
+    assert {scorer._scorer_in(k)._usual_weight for k in range(2)} == {0.123}

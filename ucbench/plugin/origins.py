@@ -15,7 +15,7 @@ import cloudpickle
 from ucbench.errors import InputError
 from ucbench.plugin.snapshot import Snapshot
 from ucbench.plugin.solver import Solver
-from ucbench.sources import Sources, digest, module_sources
+from ucbench.sources import Sources, digest, main_file, module_sources
 
 
 @dataclass(frozen=True)
@@ -44,13 +44,13 @@ class File:
     def load(self) -> Solver:
         path = Path(self.path)  # not absolute, if it is another operating system's
         if not (path.is_absolute() and all(holds(path.parent / name, text) for name, text in self.sources.items())):
-            path = unpack(self.sources, Path(tempfile.mkdtemp())) / next(iter(self.sources))
+            path = unpack(self.sources, Path(tempfile.mkdtemp())) / main_file(self.sources)
         sys.path.insert(0, str(path.parent))
         return solver_in(run_file(path, self.sources[path.name]), self.attribute)
 
     def entry(self, folder: str) -> str:
         """How a study names it, if its files lie in `folder`."""
-        return f"{folder}/{next(iter(self.sources))}:{self.attribute}"
+        return f"{folder}/{main_file(self.sources)}:{self.attribute}"
 
 
 @dataclass(frozen=True)

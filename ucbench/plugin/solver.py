@@ -82,7 +82,8 @@ def solver(
         deterministic: it ignores `run.rng`, so one run is enough.
         stops_itself: it has a stopping rule of its own, so it gets no default budget.
         unsupported: the model features that it cannot handle, such as "ramps".
-        own_repair: it is no search to be held to a repair level. `run.evaluate` repairs in full, and tables say "own".
+        own_repair: it repairs its own schedules, so `--repair` does not apply to it. `run.evaluate` repairs in
+            full, and tables say "own".
         supports: the parts of the model, such as "storage", that its own bounds and outputs take into account.
             Evaluating and submitting commitments needs none.
         objectives: 1 or 2, if it works with only that many. With the other number it is unsupported.

@@ -4,6 +4,7 @@ Every other rule is linear, so a mix keeps it. Emissions are convex, so a mix em
 """
 
 import math
+from copy import copy
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -34,9 +35,16 @@ class CapScorer(GeneralScorer):
     def __init__(self, problem: Problem, uncapped: GeneralScorer) -> None:
         super().__init__(problem)
         self._uncapped, self._cap = uncapped, problem.emission_cap or 0.0
-        self._is_rough = "ramps" in problem.features
+        self._is_rough, self._tradeoff = "ramps" in problem.features, problem.tradeoff
         self._fleet, self._curves = fleet_of(problem), limits_of(problem)
         self.cells_at_a_time = uncapped.cells_at_a_time // (4 if self._is_rough else 30)
+
+    def for_case(self, problem: Problem) -> "CapScorer":
+        """It begins from this one's weight, which takes ten repairs to find."""
+        other = copy(self)
+        other.problem, other._uncapped = problem, self._uncapped.for_case(problem)
+        other._latest, other._usual_weight = None, self._usual_weight
+        return other
 
     def dispatch(self, commitments: Bools, weights: Floats, repair: bool = False, trim: bool = False) -> Dispatches:
         """It finds its own weights."""
@@ -90,8 +98,8 @@ class CapScorer(GeneralScorer):
         gap = np.minimum((slope - low_price) * excess, (high_price - slope) * spare)
         is_open = gap > (_ROUGH_GAP if self._is_rough else _EXACT_GAP) * np.abs(dirty.costs[rows])
         between = np.where(is_open, slope.clip(low_price, high_price), np.nan)
-        higher = np.maximum(_RISE * high_price, self.problem.tradeoff.exchange_rate / _RISE)
-        wanted = self.problem.tradeoff.weight_of(np.where(spare < 0, higher, between))
+        higher = np.maximum(_RISE * high_price, self._tradeoff.exchange_rate / _RISE)
+        wanted = self._tradeoff.weight_of(np.where(spare < 0, higher, between))
         wanted[(spare < 0) & (high > _HIGH_WEIGHT)] = 1.0
         wanted[(spare < 0) & (high > TOP_WEIGHT)] = np.nan
         return np.where(excess > 0, wanted, np.where(low > 0, 0.0, np.nan))
@@ -113,7 +121,7 @@ class CapScorer(GeneralScorer):
             return found
         for k in rows[self.bounds(found.commitments[rows], np.ones(len(rows))) < dearest(self.problem)]:
             on = found.commitments[k]
-            if (outputs := self._exact.cheapest(on)) and not outputs.violation:
+            if (outputs := self._exact().cheapest(on)) and not outputs.violation:
                 found.above[k], found.values[k] = (outputs.power - self.problem.p_min[:, None] * on).T, outputs.values
                 found.costs[k] = self._costs_of(on[None], found.above[k : k + 1], found.values[k : k + 1])[0]
                 found.violations[k], found.emissions[k] = 0.0, self._cap
@@ -141,7 +149,7 @@ class CapScorer(GeneralScorer):
         return costs_of(self._fleet, self._curves, batch.view(np.uint8), above) + self._uncapped.cost_of_parts(values)
 
     def _price_of(self, weight: Floats | float) -> Floats:
-        return self.problem.tradeoff.price_of(weight)
+        return self._tradeoff.price_of(weight)
 
     @cached_property
     def _usual_weight(self) -> float:
@@ -158,12 +166,11 @@ class CapScorer(GeneralScorer):
     @cached_property
     def _cleanest(self) -> Bools:
         """A guess: so many of the cleanest units run throughout as gives the least, and the repair does the rest."""
-        places = np.argsort(np.argsort(self.problem.tradeoff.tonnes.full_load_price, kind="stable"))
+        places = np.argsort(np.argsort(self._tradeoff.tonnes.full_load_price, kind="stable"))
         batch = np.repeat(places[None, :, None] < self._stages[:, None, None], self.problem.shape[1], axis=2)
         tried = self._uncapped.dispatch(batch, np.ones(len(batch)), True, True)
         return np.asarray(tried.commitments[np.lexsort((tried.emissions, tried.violations))[0]])
 
-    @cached_property
     def _exact(self) -> "ExactDispatch":
         from ucbench.evaluation.dispatch.exact.dispatch import ExactDispatch  # HiGHS and SciPy are slow to import
 

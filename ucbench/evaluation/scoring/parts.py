@@ -1,6 +1,6 @@
 """Scoring for any parts and any weight: by the compiled dispatch where that is sure, and else by the LP."""
 
-from functools import cached_property
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -21,11 +21,11 @@ from ucbench.evaluation.fleet import Bits, Fleet, fleet_of
 from ucbench.evaluation.repair.parts import Best, are_equal, keep, repair
 from ucbench.evaluation.scoring.scorer import Dispatches, GeneralScorer
 from ucbench.evaluation.timing import in_time, obey_timing
-from ucbench.evaluation.workspace import copy_bits, copy_values, new_workspace
+from ucbench.evaluation.workspace import copy_bits, copy_values, new_workspace, recount
 from ucbench.linear.description import LinearParts
 from ucbench.problem.arrays import Bools, Floats, Ints, frozen
 from ucbench.problem.problem import Problem
-from ucbench.problem.rules import SLACK
+from ucbench.problem.rules import SLACK, Load
 from ucbench.problem.schedule import Schedule
 
 _PENALTY = 1e3  # on a MW of violation, in times the highest price
@@ -45,23 +45,34 @@ class Objectives(NamedTuple):
     cost_curves: Limits
     tonne_curves: Limits
     full_load: Floats
-    cost_of_parts: Floats
-    latest: Floats  # the share of the cost, at which the tables stand
+    cost_of_parts: Floats = np.zeros(0)
+    latest: Floats = np.zeros(0)  # the share of the cost, at which the tables stand
 
 
 class PartsScorer(GeneralScorer):
     """Without ramps its costs are exact. Under ramps they are rough, and it leaves any cap to `CapScorer`."""
 
     def __init__(self, problem: Problem, weighted: bool = False) -> None:
-        super().__init__(problem)
         cost, tonnes, self._rate = problem.tradeoff if weighted else (problem, problem, 0.0)
-        self.linear, self._weighted, self._curves = LinearParts(problem), weighted, cost
-        self._objectives = _objectives_of(cost, tonnes, self.linear)
-        self._model = _model_of(cost, self._objectives, self._rate, self.linear)
+        self._weighted, self._curves = weighted, cost
+        self._objectives = _objectives_of(cost, tonnes)
+        self._take_case(problem)
+
+    def for_case(self, problem: Problem) -> "PartsScorer":
+        other = copy(self)
+        other._take_case(problem)
+        return other
+
+    def _take_case(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self.linear = LinearParts(problem)
+        self._objectives = self._objectives._replace(cost_of_parts=self.linear.columns.cost, latest=np.full(1, np.nan))
+        self._model = _model_of(self._curves, problem.load, self._objectives, self._rate, self.linear)
+        self._exact = ExactDispatch(problem, self.linear, ignore_cap=True)
         self._program_with_limits: RelaxedProgram | None = None
         self._weights_to_learn = []
         if self.linear.has_limits and self._model.levels.column.size:
-            self._weights_to_learn = [0.0, 0.5] if weighted else [0.0]
+            self._weights_to_learn = [0.0, 0.5] if self._weighted else [0.0]
 
         cells = problem.shape[0] * problem.shape[1]
         self.cells_at_a_time = _VALUES_AT_A_TIME * cells // (cells + len(self.linear.tied))
@@ -161,29 +172,18 @@ class PartsScorer(GeneralScorer):
             return dollars, np.zeros(len(batch))
         return dollars, costs_of(tonnes, tonne_curves, batch.view(np.uint8), above)
 
-    @cached_property
-    def _exact(self) -> ExactDispatch:
-        return ExactDispatch(self.problem, self.linear, ignore_cap=True)
 
-
-def _objectives_of(cost: Problem, tonnes: Problem, linear: LinearParts) -> Objectives:
+def _objectives_of(cost: Problem, tonnes: Problem) -> Objectives:
     curves = limits_of(cost, also_curved=tonnes.segments.curvature > 0)
     order = np.lexsort((curves.piece_begin, curves.piece_unit))
     pieces = {name: frozen(values[order]) for name, values in curves._asdict().items() if name.startswith("piece_")}
     fleet, curves = fleet_of(cost), curves._replace(**pieces)
     emitting, emission_curves = (fleet, curves) if tonnes is cost else (fleet_of(tonnes), limits_of(tonnes))
-    return Objectives(
-        fleet,
-        emitting,
-        curves,
-        emission_curves,
-        full_load_prices(cost, tonnes),
-        linear.columns.cost,
-        np.full(1, np.nan),
-    )
+    return Objectives(fleet, emitting, curves, emission_curves, full_load_prices(cost, tonnes))
 
 
-def _model_of(problem: Problem, objectives: Objectives, rate: float, linear: LinearParts) -> Model:
+def _model_of(problem: Problem, load: Load, objectives: Objectives, rate: float, linear: LinearParts) -> Model:
+    """Of the `problem`, only the units count."""
     curves, (units, periods), cost = objectives.cost_curves, problem.shape, linear.columns.cost
     changing = [name for name in curves._fields if name.startswith("piece_")] + ["price", "curvature"]
     prices = np.concatenate([curves.piece_price, rate * objectives.tonne_curves.piece_price, cost])
@@ -198,7 +198,7 @@ def _model_of(problem: Problem, objectives: Objectives, rate: float, linear: Lin
         fleet=writable(objectives.cost),
         limits=curves._replace(**{name: getattr(curves, name).copy() for name in changing}),
         rows=part_rows(linear, penalty),
-        load=problem.load,
+        load=load,
         is_exact=is_exact,
         program=program or no_program(),
         levels=levels._replace(column=levels.column[:0]) if program and is_exact else levels,
@@ -280,5 +280,6 @@ def _score_as_given(model: Model, given: Bits, best: Best, then_repair: bool) ->
     best.scores[4] = in_doubt
     if best.scores[0] > 0:
         copy_bits(best.on, model.work.on)
+        _, is_legal = recount(model.fleet, model.work)  # the LP would not look at the minimum times
         dispatch_with_parts(model, True)
-        best.scores[2] = not is_proved_infeasible(model)
+        best.scores[2] = is_legal and not is_proved_infeasible(model)

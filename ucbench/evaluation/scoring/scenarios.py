@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,11 +11,13 @@ from ucbench.evaluation.fleet import fleet_of
 from ucbench.evaluation.scoring.scorer import Dispatches, GeneralScorer
 from ucbench.evaluation.timing import in_time
 from ucbench.problem.arrays import Bools, Floats, Ints
+from ucbench.problem.parts.scenarios import Scenarios
 from ucbench.problem.problem import Problem
 from ucbench.problem.schedule import Schedule, make_schedule
 
 _ROUNDS = 6  # of mending a commitment for the scenario in which it is most infeasible
 _CELLS_KEPT = 5_000_000  # scenarios × cells, of scorers that stay in memory
+_CELLS_OF_ANY_SCORER = 1_500  # what it holds however small its case is
 
 
 class ScenarioScorer(GeneralScorer):
@@ -24,9 +26,11 @@ class ScenarioScorer(GeneralScorer):
     def __init__(self, problem: Problem, scorer_of: Callable[[Problem], GeneralScorer]) -> None:
         super().__init__(problem)
         assert problem.scenarios
-        self._scenarios, self._scorer_of, self._fleet = problem.scenarios, scorer_of, fleet_of(problem)
+        self._scenarios, self._fleet = problem.scenarios, fleet_of(problem)
+        self._design = scorer_of(_design_case(problem, problem.scenarios))
         cells = math.prod(problem.shape) + sum(math.prod(series.shape(problem.shape[1])) for series in problem.series)
-        self._scorer_in = lru_cache(max(_CELLS_KEPT // cells, 1))(lambda k: scorer_of(problem.in_scenario(k)))
+        kept = max(_CELLS_KEPT // (cells + _CELLS_OF_ANY_SCORER), 1)
+        self._scorer_in = lru_cache(kept)(lambda k: self._design.for_case(problem.in_scenario(k)))
         self.cells_at_a_time = self._design.cells_at_a_time * 4 // (4 + len(self._scenarios.demand))
 
     def dispatch(self, commitments: Bools, weights: Floats, repair: bool = False, trim: bool = False) -> Dispatches:
@@ -82,19 +86,16 @@ class ScenarioScorer(GeneralScorer):
             found.put(rows[is_better], tried.take(is_better))
             rows, batch, worst = rows[is_open], tried.commitments[is_open], worst[is_open]
 
-    @cached_property
-    def _design(self) -> GeneralScorer:
-        """For the case that the repair commits units for. In each period it has the highest load that is worth serving.
 
-        That is the newsvendor's quantile: the chance of more, times the price of lost load, pays for the dearest unit.
-        """
-        problem, least = self.problem, self._scenarios.load(self.problem).least
-        order, risk = np.argsort(-least, axis=0, kind="stable"), np.zeros(problem.shape[1])
-        if problem.lost_load_cost is not None:
-            dearest = np.abs(problem.full_load_price[problem.p_max > 0]).max(initial=0)
-            risk = np.minimum(dearest / np.maximum(problem.lost_load_cost * problem.period_hours, 1e-100), 0.5)
-        places, periods = (
-            (self._scenarios.probabilities[order].cumsum(axis=0) <= risk).sum(axis=0),
-            np.arange(len(risk)),
-        )
-        return self._scorer_of(self._scenarios.mixed_case(problem, order[places, periods], periods))
+def _design_case(problem: Problem, scenarios: Scenarios) -> Problem:
+    """What the repair commits units for. In each period it has the highest load that is worth serving.
+
+    That is the newsvendor's quantile: the chance of more, times the price of lost load, pays for the dearest unit.
+    """
+    periods, risk = np.arange(problem.shape[1]), np.zeros(problem.shape[1])
+    if problem.lost_load_cost is not None:
+        dearest = np.abs(problem.full_load_price[problem.p_max > 0]).max(initial=0)
+        risk = np.minimum(dearest / np.maximum(problem.lost_load_cost * problem.period_hours, 1e-100), 0.5)
+    order = np.argsort(-scenarios.load(problem).least, axis=0, kind="stable")
+    places = (scenarios.probabilities[order].cumsum(axis=0) <= risk).sum(axis=0)
+    return scenarios.mixed_case(problem, order[places, periods], periods)

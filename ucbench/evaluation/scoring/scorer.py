@@ -75,6 +75,10 @@ class GeneralScorer(ABC):
     def bounds(self, commitments: Bools, weights: Floats, quick: bool = False) -> Floats:
         """No outputs of a commitment have a lower cost + price × tonnes. A `quick` bound may be weaker."""
 
+    def for_case(self, problem: Problem) -> "GeneralScorer":
+        """One of this kind for other series on the same units, as in a scenario. It may share what this one knows."""
+        return type(self)(problem)
+
     def score(self, commitments: Bools, repair: bool, trim: bool) -> Evaluation:
         self._latest = found = self.dispatch(commitments, np.zeros(len(commitments)), repair, trim)
         return Evaluation(found.costs, found.violations, found.commitments.copy())

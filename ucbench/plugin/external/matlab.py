@@ -22,7 +22,7 @@ from ucbench.plugin.external.program import ENCODING, OWN_SETTINGS
 from ucbench.plugin.origins import unpack
 from ucbench.plugin.settings import Setting
 from ucbench.plugin.solver import Solver
-from ucbench.sources import Sources, digest
+from ucbench.sources import Sources, digest, main_file
 
 if TYPE_CHECKING:
     from ucbench.plugin.run import Run
@@ -70,12 +70,12 @@ class MatlabFile:
         def solve(run: "Run", encoding: Encoding = "keys", interpreter: str = "octave", **settings: Any) -> None:
             self._run(run, encoding, interpreter, settings)
 
-        solve.__doc__ = f"The MATLAB file {next(iter(self.sources))}"
+        solve.__doc__ = f"The MATLAB file {main_file(self.sources)}"
         return Solver(self.name, solve, False, False, frozenset(), self._settings, objectives=1)
 
     def entry(self, folder: str) -> str:
         """How a study names it, if its files lie in `folder`."""
-        return f"{folder}/{next(iter(self.sources))}"
+        return f"{folder}/{main_file(self.sources)}"
 
     @property
     def _function(self) -> str:
@@ -141,13 +141,13 @@ class MatlabFile:
         code = "\n".join(content.decode() for name, content in files.items() if is_code(name))
         unpack(stand_ins(code, {Path(name).stem for name in files}), scratch / "stand_ins")
         shutil.copytree(_CLIENT, scratch / "client")
-        files[f"{self._function}.m"] = next(iter(files.values()))
+        files[f"{self._function}.m"] = files[main_file(files)]
         unpack(files, scratch / "trial")
         return unpack(files, scratch / "solver")
 
     def _in_the_users_terms(self, message: str, folder: Path) -> str:
         message = re.sub(re.escape(str(folder)) + r"[/\\]", "", message)
-        return message.replace(f"{self._function}.m", next(iter(self.sources)))
+        return message.replace(f"{self._function}.m", main_file(self.sources))
 
 
 def find_matlab_file(path: Path) -> MatlabFile:

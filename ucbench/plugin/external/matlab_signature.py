@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ucbench.errors import InputError
 from ucbench.plugin.external.matlab_source import as_text, is_code, without_comment_lines
-from ucbench.sources import Sources
+from ucbench.sources import Sources, main_file
 
 # The six arguments in their order, with their usual names. One of those in another place means another signature.
 _ROLES = {
@@ -86,7 +86,7 @@ def _is_customary(names: list[str]) -> bool:
 
 def _never_calls(path: Path, sources: Sources) -> str:
     """Such a file is mostly a demonstration, which runs the optimiser on a test function."""
-    lines = as_text(next(iter(sources.values()))).split("\n")
+    lines = as_text(sources[main_file(sources)]).split("\n")
     code = [(number, line) for number, line in enumerate(lines, 1) if _code(line.encode()).strip()]
     if any(re.match(rf"\s*function\b.*\b{re.escape(path.stem)}\s*\(", line) for _, line in code[1:]):
         return f"{path}, line {code[0][0]}: stands above the function, and is no comment. Begin it with %."

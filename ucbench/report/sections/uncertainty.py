@@ -66,8 +66,10 @@ def tested_standings(ranking: Ranking) -> Iterator[Table]:
     """Across the cases that have test scenarios, for the solvers that have a tested cost on each."""
     places = [k for k, case in enumerate(ranking.cases) if case.problem.test_scenarios]
     cases = [ranking.cases[k] for k in places]
+    if len(cases) < 2:
+        return
     results = {}
-    for name in ranking.names if len(cases) > 1 else ():
+    for name in ranking.names:
         found = [tested(ranking.entries_of(name)[k], ranking.cases[k].record) for k in places]
         if len(costed := [one for one in found if one and one.test_cost is not None]) == len(cases):
             results[name] = costed
