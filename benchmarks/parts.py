@@ -30,8 +30,11 @@ def cases() -> dict[str, tuple[ucbench.Problem, str]]:
         "all, with a cap": (ucbench.convert(everything, emission_cap=cap), "all of them"),
         "lost load, 20 scenarios": (lost_load(scenarios=20, error="5%"), "lost load"),
         "all, 20 scenarios": (ucbench.convert(everything, scenarios=20, error="5%"), "all of them"),
+        "all, 1 scenario": (ucbench.convert(everything, scenarios=1, error="5%"), "all of them"),
         "2 stores, no lost load": (ramps(storage=2), "ramps alone"),
         "24 buses, no lost load": (ramps(buses=24), "ramps alone"),
+        "lost load, 24 buses, no ramps": (lost_load(ramps=False, buses=24), "ramps alone"),
+        "all, no ramps": (lost_load(ramps=False, storage=2, buses=24, emissions=True), "ramps alone"),
     }
 
 

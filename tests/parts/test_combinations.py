@@ -44,7 +44,7 @@ def test_every_commitment_gets_the_oracles_cost_and_no_repair_spoils_it(seeds):
             if not verdict.feasible:
                 continue
             assert verdict.cost == pytest.approx(exact, rel=1e-5, abs=ERROR), where
-            assert plain.costs[k] >= verdict.cost - 1e-3, where
+            assert plain.costs[k] >= verdict.cost - 1e-3 - 1e-7 * abs(verdict.cost), where  # the LP's own gap
             assert "ramps" in parts or plain.costs[k] == pytest.approx(verdict.cost, rel=1e-7, abs=1e-3), where
             assert (mended.commitments[k] == on).all(), where
             assert mended.violations[k] == trimmed.violations[k] == 0, where
@@ -59,14 +59,17 @@ def test_the_quick_bound_is_never_above_the_exact_cost_and_the_referee_accepts_e
         rng = np.random.default_rng(seed)
         parts = [part for part in PARTS[:-2] if rng.random() < 0.6]
         problem = ucbench.load_case(combined_case(seed, parts, int(rng.integers(2, 8)), int(rng.integers(2, 10))))
-        if not problem.dispatch_parts:
+        if not problem.priced.dispatch_parts:
             continue
         evaluator = Evaluator(problem)
         for cost, violation, on in zip(*evaluator.evaluate(rng.random((2, *problem.shape)) < 0.7, True), strict=True):
             verdict = ucbench.check(problem, evaluator.schedule(on), tolerance=1e-6)
             assert verdict.feasible == (violation == 0), (seed, parts)
             if verdict.feasible:
-                assert verdict.cost == pytest.approx(cost, rel=1e-8, abs=1e-4), (seed, parts)
+                # Under a cap two rough dispatches are mixed, and the mix may be spared an overload that it paid for.
+                may_be_spared = {"ramps", "cap", "network"} <= set(parts) and problem.network.is_soft
+                is_the_same = verdict.cost == pytest.approx(cost, rel=1e-8, abs=1e-4)
+                assert is_the_same or (may_be_spared and verdict.cost < cost), (seed, parts)
                 [bound] = evaluator._scorer.bounds(on[None], np.zeros(1)) * problem.priced.scale.money
                 assert bound <= ucbench.check(problem, on).cost + 1e-3, (seed, parts)
                 held += 1

@@ -68,7 +68,8 @@ def test_every_commitment_gets_the_oracles_cost_and_no_repair_spoils_it(kind, se
                 assert verdict.cost == pytest.approx(exact, abs=ERROR, rel=2e-6), (seed, k)
                 assert verdict.cost < dearest(problem), (seed, k)
                 rough = ucbench.check(problem, evaluator.schedule(on), tolerance=1e-6)
-                assert rough.feasible and verdict.cost - 1e-4 <= rough.cost <= plain.costs[k] + 1e-4, (seed, k)
+                least = verdict.cost - 1e-4 - 1e-6 * abs(verdict.cost)  # the LP keeps a few grams clear of the cap
+                assert rough.feasible and least <= rough.cost <= plain.costs[k] + 1e-4, (seed, k)
                 assert kind != "plain" or plain.costs[k] == pytest.approx(verdict.cost, rel=1e-8, abs=1e-5)
                 assert (mended.commitments[k] == on).all()
                 assert mended.violations[k] == trimmed.violations[k] == 0
