@@ -1,6 +1,7 @@
 """Cases, schedules and known answers that several tests use."""
 
 import numpy as np
+import pytest
 
 import ucbench
 from ucbench.plugin.discovery import find_plugin, installed, is_built_in
@@ -308,6 +309,11 @@ def built_in_solvers():
     """The names of those that take runs with one objective."""
     names = [name for name, [entry, *_] in installed().items() if is_built_in(entry.module)]
     return [name for name in names if find_plugin(name).solver.objectives != 2]
+
+
+def slow_unless(is_quick, *values):
+    """A test's parameters. Of many like ones, `make test` takes a few, and `make test-slow` the rest."""
+    return pytest.param(*values, marks=() if is_quick else pytest.mark.slow)
 
 
 def solve_here(case, solver, **options):

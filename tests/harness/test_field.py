@@ -3,6 +3,7 @@
 import pytest
 
 import ucbench
+from tests.support import slow_unless
 from tools import field, field_page
 from ucbench.evaluation.revision import REVISION
 from ucbench.harness.field import stored_field
@@ -50,7 +51,12 @@ def require_a_repeat(member, case, number, exactly=True):
     assert abs(fresh.trace[-1][1] - stored.trace[-1][1]) <= max(ends) - min(ends) + 1e-8 * max(ends)
 
 
-@pytest.mark.parametrize(("number", "name"), list(enumerate(MEMBERS)))
+def is_quick(name):
+    """Ours, and one optimiser of each library."""
+    return name == "pymoo-de on keys" or "WOA on keys" in name or not name.startswith(("mealpy:", "pymoo-"))
+
+
+@pytest.mark.parametrize(("number", "name"), [slow_unless(is_quick(name), k, name) for k, name in enumerate(MEMBERS)])
 def test_a_stored_run_of_each_solver_repeats(number, name):
     require_a_repeat(MEMBERS[name], field.SAMPLE[number % 2], number)
 

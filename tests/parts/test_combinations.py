@@ -76,7 +76,7 @@ def test_the_quick_bound_is_never_above_the_exact_cost_and_the_referee_accepts_e
     assert held > len(seeds) / 2
 
 
-@pytest.mark.parametrize("seeds", [range(12), pytest.param(range(12, 150), marks=SLOW)], ids=str)
+@pytest.mark.parametrize("seeds", [range(7), pytest.param(range(7, 150), marks=SLOW)], ids=str)
 def test_milp_proves_the_optimum_of_brute_force_and_dive_bounds_it(seeds):
     solved = 0
     for seed in seeds:

@@ -74,8 +74,15 @@ def test_a_weight_gives_the_cheapest_outputs_at_its_price_and_the_referee_agrees
     assert feasible > 10
 
 
-@pytest.mark.parametrize("kind", ["plain", "ramps"])
-@pytest.mark.parametrize("seeds", [range(3), pytest.param(range(3, 25), marks=SLOW)], ids=["few", "many"])
+@pytest.mark.parametrize(
+    ("kind", "seeds"),
+    [
+        ("plain", range(2)),
+        pytest.param("plain", range(2, 25), marks=SLOW),
+        pytest.param("ramps", range(25), marks=SLOW),
+    ],
+    ids=str,
+)
 def test_frontier_traces_the_front_of_brute_force_and_its_bounds_hold(kind, seeds):
     traced = 0
     for seed in seeds:

@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 import ucbench
-from tests.support import KAZARLIS, corner_case, solve_here
+from tests.support import KAZARLIS, corner_case, slow_unless, solve_here
 from tools import records_page
 from tools.adopt import Offer, adopt, offer_of_file, offers_of_folder
 from ucbench.formats.bundled import bundled_cases, bundled_path
@@ -37,7 +37,9 @@ def disguised(name):
     return data | {"reserves": [mw * 0.1 * 10 for mw in data["reserves"]]}
 
 
-@pytest.mark.parametrize("name", bundled_cases())
+@pytest.mark.parametrize(
+    "name", [slow_unless("rl4uc" not in name or name.endswith("2016-07-25"), name) for name in bundled_cases()]
+)
 def test_every_bundled_case_has_a_record_that_the_referee_accepts(name):
     hold_against_the_referee(ucbench.load_case(name), name)
 

@@ -8,7 +8,7 @@ from pymoo.algorithms.soo.nonconvex.isres import ISRES
 
 import ucbench
 from tests import oracle
-from tests.support import KAZARLIS, built_in_solvers, case, solve_here
+from tests.support import KAZARLIS, built_in_solvers, case, slow_unless, solve_here
 from ucbench.harness.conformance import examine
 from ucbench.plugin.discovery import find_plugin
 from ucbench_solvers.pymoo import minimize
@@ -17,9 +17,7 @@ BUILT_IN = built_in_solvers()
 ITERATIVE = [name for name in BUILT_IN if name not in ("milp", "k-sigma", "dive", "priority-list", "dp", "no-search")]
 
 
-@pytest.mark.parametrize(
-    "name", [name if name == "ga" else pytest.param(name, marks=pytest.mark.slow) for name in BUILT_IN]
-)
+@pytest.mark.parametrize("name", [slow_unless(name == "ga", name) for name in BUILT_IN])
 def test_passes_the_conformance_checks(name):
     findings = list(examine(find_plugin(name), {}))
     assert [finding for finding in findings if finding.verdict in ("fail", "warn")] == []
@@ -32,7 +30,7 @@ def small_cases():
     return [(data, optimum) for data, optimum in cases if optimum < np.inf]
 
 
-@pytest.mark.parametrize("name", BUILT_IN)
+@pytest.mark.parametrize("name", [slow_unless(name == "pymoo-ga" or "pymoo" not in name, name) for name in BUILT_IN])
 def test_never_undercuts_brute_force(name, small_cases):
     results = [(solve_here(data, name, max_evals=400), optimum) for data, optimum in small_cases]
     solved = [(result.cost, optimum) for result, optimum in results if result.status == "ok"]

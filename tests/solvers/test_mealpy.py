@@ -9,6 +9,7 @@ from ucbench.harness.conformance import examine
 from ucbench.plugin.discovery import find_plugin
 
 
+@pytest.mark.slow
 def test_passes_the_conformance_checks():
     findings = list(examine(find_plugin("mealpy:OriginalGWO"), {}))
     assert [finding for finding in findings if finding.verdict in ("fail", "warn")] == []

@@ -102,6 +102,7 @@ def ask_about_unread(columns: UnitColumns, defaults: Mapping[str, float], guess:
 
 def ask_about_the_rest(blocks: list[Block], guess: Guess) -> None:
     """Any column of numbers could change the case, unless its header is known to be harmless."""
+    may_offer = not guess.questions  # or the column may be just what another question lacks
     for block in blocks:
         is_hourly = not (block.unit_data or block.kind)
         harmless = _HARMLESS_BY_HOUR if is_hourly else _HARMLESS
@@ -115,7 +116,8 @@ def ask_about_the_rest(blocks: list[Block], guess: Guess) -> None:
             text = (
                 f"{block.sheet.source}: {', '.join(map(str, doubted[:24]))}: not understood, and may change the case."
             )
-            guess.pose(f"{text} Say what each is, or ignore it.", offers_of([dict.fromkeys(doubted, "ignore")]))
+            offers = offers_of([dict.fromkeys(doubted, "ignore")]) if may_offer else {}
+            guess.pose(f"{text} Say what each is, or ignore it.", offers)
 
 
 def _is_a_switch(found: Field) -> bool:
