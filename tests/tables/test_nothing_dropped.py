@@ -417,10 +417,11 @@ def test_a_recipe_written_for_another_question_asks_about_unread_columns_too():
     assert "# QUESTION 2. units.csv: 'Anzahl'" in Path("r.toml").read_text()
 
 
-def test_bare_numbers_that_may_be_names_or_places_are_a_question():
+@pytest.mark.parametrize("word", ["", "unit_"])
+def test_numbers_that_may_be_names_or_places_are_a_question(word):
     """As in rl4uc's cases, whose units run G1, G11, G2, G12."""
-    Path("plan.csv").write_text("hour,1,2,3\n1,1,0,0\n2,1,1,0\n")
+    Path("plan.csv").write_text(f"hour,{word}1,{word}2,{word}3\n1,1,0,0\n2,1,1,0\n")
     load = "Load\n210\n305\n"
-    with pytest.raises(ucbench.InputError, match=r"'3' for 'G3', '2' for 'G2'.*'2' for 'G3', '3' for 'G2'"):
+    with pytest.raises(ucbench.InputError, match=f"'{word}3' for 'G3'.*'{word}2' for 'G3', '{word}3' for 'G2'"):
         ucbench.check(convert({"name": "G1 G3 G2"}, load), "plan.csv")
     assert ucbench.check(convert({"name": "G1 G2 G3"}, load), "plan.csv").cost == 12 * 470 + 21 * 45

@@ -51,15 +51,15 @@ def _by_number(keys: list[str], loose: dict[str, str]) -> Iterator[list[str]]:
             families.setdefault(affix, {})[int(parts[2])] = label
     own = [int(parts[2]) for key in keys if (parts := _NUMBERED.fullmatch(key))]
     for affix, numbered in families.items():
-        # Bare numbers may only count places, as do the columns schedule_0, schedule_1, ... of rl4uc's saved policies.
-        may_be_names = affix not in ("", "schedule")
         if len(own) == len(keys) and sorted(own) == sorted(numbered):
             yield [numbered[number] for number in own]
-            if not may_be_names and own != sorted(own) and keys != sorted(keys):
+            if own != sorted(own) and keys != sorted(keys):  # then the labels may count places instead
                 yield [numbered[number] for number in sorted(own)]
         elif any(sorted(numbered) == list(range(first, first + len(keys))) for first in (1, 0)):
             order = sorted(numbered)
             yield [numbered[number] for number in order]
-            # If the table counts from 0 and the case from 1, its numbers may still follow the units' names.
+            # If the table counts from 0 and the case from 1, its numbers may still follow the units' names. Bare
+            # numbers only count places, as do the columns schedule_0, schedule_1, ... of rl4uc's saved policies.
+            may_be_names = affix not in ("", "schedule")
             if may_be_names and len(set(own)) == len(keys) == max(own) - min(own) + 1 and own != sorted(own):
                 yield [numbered[number - min(own) + order[0]] for number in own]
