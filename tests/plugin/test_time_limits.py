@@ -15,6 +15,7 @@ from ucbench.evaluation.evaluator import Evaluator
 from ucbench.evaluation.scoring.parts import PartsScorer
 from ucbench.linear.lp import Lp
 from ucbench.plugin import budget
+from ucbench.plugin.front_keeper import FrontKeeper
 from ucbench.referee.scenarios import Outcomes
 
 
@@ -194,3 +195,14 @@ def test_of_a_front_only_the_cheapest_schedule_meets_the_test_scenarios(clock):
     assert len(result.front.costs) > 4
     assert len({outcomes for outcomes, _ in trials}) == 1
     assert result.test_cost == pytest.approx(ucbench.check(problem, result.schedule).test_cost)
+
+
+def test_a_front_is_not_sent_again_after_every_quick_batch(clock):
+    @ucbench.solver
+    def many_batches(run):
+        for _ in range(30):
+            run.evaluate_front(run.rng.random((4, *run.shape)) < 0.5, run.rng.random(4))
+
+    sent = clock.charge(FrontKeeper, "_send_front", lambda *_: 0)
+    solve_here("kazarlis10-emissions", many_batches, objectives="cost,emissions")
+    assert len(sent) <= 3  # at the first slice, after its batch, and at the end

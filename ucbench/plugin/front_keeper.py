@@ -77,10 +77,10 @@ class FrontKeeper(Keeper[FrontEvaluation]):
 
     def end_batch(self) -> None:
         """If the front was sent partway through the batch, the rest follows at once."""
-        if self._sent_within_batch:
-            self._sent_within_batch = False
+        if self._sent_within_batch and self._has_news:
             self._next_front = -math.inf
             self.heartbeat()
+        self._sent_within_batch = False
 
     def heartbeat(self) -> None:
         self._send_front_if_due()

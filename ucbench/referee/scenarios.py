@@ -18,7 +18,7 @@ Dispatch = Callable[[Problem, Bools], Schedule]  # the cheapest outputs of an or
 
 _ROUNDING = 1e-7  # MW in standard units
 _EXACT = 1e-6  # a smaller shortage is none
-_CELLS_AT_A_TIME = 200_000  # scenarios × generators × periods
+_CELLS_AT_A_TIME = 80_000  # scenarios × generators × periods
 
 
 class Outcomes:
